@@ -1,0 +1,1 @@
+"""Demographic estimation with uncertainty: the library under the popest dashboard."""

@@ -1,0 +1,1 @@
+"""Census quality: age and sex indices, cohort survival and coverage."""

@@ -1,0 +1,55 @@
+"""What every command shares: results on standard output, notes and progress on standard error."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import pandas as pd
+import rich.progress
+import typer
+from rich.console import Console
+
+from popest_core.errors import InputError
+from popest_core.exports.spreadsheet_text import to_csv
+from popest_core.progress import Progress
+
+SourceArgument = Annotated[
+    str, typer.Argument(help="A file, a dataset folder or zip, or a bundled dataset's name.")
+]
+AreaOption = Annotated[str | None, typer.Option(help="An area's code or name.")]
+OutOption = Annotated[Path | None, typer.Option(help="Write the CSV here, not to the screen.")]
+
+
+def write_table(table: pd.DataFrame, out: Path | None) -> None:
+    content = to_csv(table).encode()
+    if out is None:
+        typer.echo(content, nl=False)
+        return
+    try:
+        out.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"Cannot write {out}: {error.strerror}. Choose another --out.") from None
+
+
+def note(text: str) -> None:
+    typer.echo(text, err=True)
+
+
+def parse_numbers(text: str, option: str, example: str) -> tuple[float, ...]:
+    """The numbers in an option such as `--years 2014,2024`."""
+    try:
+        return tuple(float(part) for part in text.split(","))
+    except ValueError:
+        raise InputError(f"{option} cannot be '{text}'. Write it as {option} {example}.") from None
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A progress callback that draws a bar on a terminal and nothing elsewhere."""
+    with rich.progress.Progress(
+        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
+    ) as bar:
+        task = bar.add_task("", total=1)
+        yield lambda share_done, step: bar.update(task, completed=share_done, description=step)

@@ -1,0 +1,1 @@
+"""Widgets, caching and downloads that the pages share."""

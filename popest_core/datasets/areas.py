@@ -1,0 +1,91 @@
+"""The hierarchy of a dataset's areas."""
+
+import unicodedata
+from functools import cached_property
+
+import pandas as pd
+from rapidfuzz import process
+
+from popest_core.errors import InputError
+
+# `country` is an ISO3 code where it differs from the manifest's; `code` is a second official code.
+COLUMNS = ["area_id", "area_name", "level", "parent_id", "country", "code"]
+
+
+def plain_name(name: str) -> str:
+    """A name without accents, case or punctuation, for matching."""
+    letters = unicodedata.normalize("NFKD", name.casefold())
+    kept = (c if c.isalnum() else " " for c in letters if not unicodedata.combining(c))
+    return " ".join("".join(kept).split())
+
+
+class Areas:
+    """Areas in a tree with one root, whose `parent_id` is empty. Levels run from large to small."""
+
+    def __init__(self, table: pd.DataFrame) -> None:
+        self.table = table.reindex(columns=COLUMNS).fillna("").astype(str).set_index("area_id")
+        self._check()
+
+    def __contains__(self, area_id: object) -> bool:
+        return area_id in self.table.index
+
+    @property
+    def ids(self) -> pd.Index:
+        return self.table.index
+
+    @property
+    def names(self) -> pd.Series:
+        return self.table["area_name"]
+
+    @cached_property
+    def root(self) -> str:
+        return str(self.ids[self.table["parent_id"] == ""][0])
+
+    def name(self, area_id: str) -> str:
+        return str(self.table.at[area_id, "area_name"])
+
+    def level(self, area_id: str) -> str:
+        return str(self.table.at[area_id, "level"])
+
+    def lineage(self, area_id: str) -> list[str]:
+        """The areas from the root down to this one."""
+        parent = self.table.at[area_id, "parent_id"]
+        return [*self.lineage(parent), area_id] if parent else [area_id]
+
+    def children(self, area_id: str) -> list[str]:
+        return self.ids[self.table["parent_id"] == area_id].tolist()
+
+    def descendants(self, area_id: str) -> pd.DataFrame:
+        """The rows of every area inside this one, nearest generation first."""
+        generations = [self.table[self.table["parent_id"] == area_id]]
+        while len(generations[-1]):
+            generations.append(self.table[self.table["parent_id"].isin(generations[-1].index)])
+        return pd.concat(generations)
+
+    def find(self, text: str) -> str:
+        """The id of the area that has this id, code or name."""
+        if text in self:
+            return text
+        wanted = plain_name(text)
+        for labels in (self.ids.to_series(), self.table["code"], self.names):
+            matches = self.ids[(labels.map(plain_name) == wanted) & (labels != "")]
+            if len(matches) == 1:
+                return str(matches[0])
+            if len(matches) > 1:
+                listed = ", ".join(f"{match} ({self.level(match)})" for match in matches[:10])
+                raise InputError(f"Several areas are called '{text}': {listed}. Give the code.")
+        closest = process.extract(text, self.names.to_dict(), processor=plain_name, limit=3)
+        listed = ", ".join(f"{name} ({area_id})" for name, _, area_id in closest)
+        raise InputError(f"There is no area '{text}' in this data. The closest are {listed}.")
+
+    def _check(self) -> None:
+        if self.ids.has_duplicates:
+            repeated = self.ids[self.ids.duplicated()][0]
+            raise InputError(f"Two areas have the code '{repeated}'. Give each its own.")
+        if (self.table["parent_id"] == "").sum() != 1:
+            raise InputError("Exactly one area must have no parent. Put the others inside it.")
+        adrift = self.ids.difference(self.descendants(self.root).index).drop(self.root)
+        if len(adrift):
+            raise InputError(
+                f"The area '{adrift[0]}' does not lie inside '{self.root}'. Correct its parent."
+            )

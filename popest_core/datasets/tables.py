@@ -1,0 +1,117 @@
+"""The tables that a dataset may hold, and their one form in memory."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from popest_core.demography.ages import age_label, age_limits
+from popest_core.errors import InputError
+
+SEXES = ("female", "male", "both")
+
+_BY_YEAR = ("area_id", "year")
+_BY_AGE = (*_BY_YEAR, "sex", "age", "age_span")
+
+
+@dataclass(frozen=True)
+class Schema:
+    keys: tuple[str, ...]
+    values: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+    # Values that may be below zero.
+    signed: tuple[str, ...] = ()
+
+
+SCHEMAS = {
+    "population": Schema(_BY_AGE, ("population",)),
+    # Events of one calendar year.
+    "deaths": Schema(_BY_AGE, ("deaths",)),
+    # Sex is the child's and age the mother's; a lone open group at 0 means mothers of all ages.
+    "births": Schema(_BY_AGE, ("births",)),
+    # Per person-year, with an optional standard error.
+    "death_rates": Schema(_BY_AGE, ("death_rate",), optional=("death_rate_se",)),
+    # Births per person-year; sex and age are the parent's.
+    "fertility_rates": Schema(_BY_AGE, ("fertility_rate",)),
+    # Net migrants per person-year.
+    "migration_rates": Schema(_BY_YEAR, ("net_migration_rate",), signed=("net_migration_rate",)),
+    # The probability of dying before age five, both sexes.
+    "child_mortality": Schema(_BY_YEAR, ("q5",), optional=("q5_low", "q5_high")),
+    "official_tfr": Schema((*_BY_YEAR, "sex"), ("tfr",)),
+    # Events since the previous population, by the cohort's age in `year`. Births are the
+    # children of that `sex` born to the cohort's women.
+    "cohort_flows": Schema(_BY_AGE, ("deaths", "net_migrants", "births"), signed=("net_migrants",)),
+}
+
+
+def standardise(name: str, table: pd.DataFrame, area_ids: pd.Index) -> pd.DataFrame:
+    """A checked copy of `table` with the schema's columns, types and order."""
+    if name not in SCHEMAS:
+        raise InputError(f"'{name}' is not a kind of table. Use one of {', '.join(SCHEMAS)}.")
+    schema = SCHEMAS[name]
+    absent = [column for column in (*schema.keys, *schema.values) if column not in table]
+    if absent:
+        raise InputError(f"The {name} table lacks the column {absent[0]}. Add it.")
+    values = [*schema.values, *(column for column in schema.optional if column in table)]
+    table = table[[*schema.keys, *values]].copy()
+
+    for column, allowed in (("area_id", area_ids), ("sex", pd.Index(SEXES))):
+        if column in table:
+            table[column] = _as_categories(table[column], allowed, name)
+    types = {"year": "int64", "age": "int64", "age_span": "Int64"} | dict.fromkeys(values, float)
+    for column in table.columns.intersection(list(types)):
+        try:
+            table[column] = table[column].astype(types[column])
+        except (TypeError, ValueError):
+            raise InputError(
+                f"The column {column} of the {name} table has an empty cell or one that is not "
+                "a number of the right kind. Correct that cell."
+            ) from None
+
+    table = table.sort_values([key for key in schema.keys if key != "age_span"], ignore_index=True)
+    _check_values(name, table, schema)
+    _check_nothing_twice(name, table, schema)
+    return table
+
+
+def _as_categories(labels: pd.Series, allowed: pd.Index, name: str) -> pd.Series:
+    categories = labels.astype("category").cat.set_categories(allowed)
+    if categories.isna().any():
+        raise InputError(
+            f"The {name} table has the unknown {labels.name} "
+            f"'{labels[categories.isna()].iloc[0]}'. Use one such as '{allowed[0]}'."
+        )
+    return categories
+
+
+def _check_values(name: str, table: pd.DataFrame, schema: Schema) -> None:
+    for column in schema.values:
+        numbers = table[column].to_numpy()
+        wrong = ~np.isfinite(numbers) | ((numbers < 0) & (column not in schema.signed))
+        if wrong.any():
+            row = int(wrong.argmax())
+            raise InputError(
+                f"The {name} table has {numbers[row]:g} as {column} for {_describe(table, row)}. "
+                "Correct the figure or remove the row."
+            )
+
+
+def _check_nothing_twice(name: str, table: pd.DataFrame, schema: Schema) -> None:
+    repeats = table.duplicated([key for key in schema.keys if not key.startswith("age")]).to_numpy()
+    if "age" in table:
+        lower, upper = age_limits(table)
+        repeats = repeats & (lower < np.roll(upper, 1))
+    if repeats.any():
+        raise InputError(
+            f"The {name} table counts {_describe(table, int(repeats.argmax()))} twice. "
+            "Remove one of the rows that overlap."
+        )
+
+
+def _describe(table: pd.DataFrame, position: int) -> str:
+    row = table.iloc[[position]]
+    parts = [str(row[key].iloc[0]) for key in ("area_id", "year", "sex") if key in row]
+    if "age" in row:
+        lower, upper = age_limits(row)
+        parts.append(f"age {age_label(lower[0], upper[0])}")
+    return ", ".join(parts)

@@ -1,0 +1,1 @@
+"""Formulas that several methods share: ages, life tables, model schedules and priors."""

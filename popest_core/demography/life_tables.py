@@ -1,0 +1,95 @@
+"""Abridged life tables from death rates, for one schedule or many at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from popest_core.arrays import Floats
+from popest_core.demography.ages import Sex
+
+SEX_RATIO_AT_BIRTH = 1.05
+
+
+@dataclass(frozen=True)
+class LifeTable:
+    """Columns of a life table with radix 1. Age is the last axis; the last group is open."""
+
+    ages: Floats
+    death_rate: Floats
+    years_lived_by_dying: Floats
+    death_probability: Floats
+    survivors: Floats
+    person_years: Floats
+
+    @property
+    def life_expectancy(self) -> Floats:
+        years_ahead = np.cumsum(self.person_years[..., ::-1], axis=-1)[..., ::-1]
+        return years_ahead / self.survivors
+
+    def dying_between(self, start: int, end: int) -> Floats:
+        """The probability of dying between two exact ages that start age groups."""
+        at_start, at_end = (list(self.ages).index(age) for age in (start, end))
+        return 1 - self.survivors[..., at_end] / self.survivors[..., at_start]
+
+
+def abridged_ages(open_age: int) -> Floats:
+    """0, 1, 5, 10, ..., open_age."""
+    return np.concatenate([[0.0, 1.0], np.arange(5, open_age + 1, 5)])
+
+
+def life_table(ages: ArrayLike, death_rates: ArrayLike, sex: Sex) -> LifeTable:
+    """The life table for groups that start at `ages`.
+
+    Infants follow Andreev and Kingkade (2015) and ages 1-4 Coale and Demeny's West family.
+    Other deaths fall at mid-interval, or under a constant hazard where that would kill everyone.
+    """
+    ages, rates = np.asarray(ages, dtype=float), np.asarray(death_rates, dtype=float)
+    widths, closed = np.diff(ages), rates[..., :-1]
+    lived = np.broadcast_to(widths / 2, closed.shape).copy()
+    if list(ages[:2]) == [0, 1]:
+        lived[..., 0] = infant_years_lived(closed[..., 0], sex)
+    if list(ages[:3]) == [0, 1, 5]:
+        infant_risk = closed[..., 0] / (1 + (1 - lived[..., 0]) * closed[..., 0])
+        lived[..., 1] = child_years_lived(infant_risk, sex)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        under_constant_hazard = 1 / closed - widths / np.expm1(widths * closed)
+        lived = np.where(lived * closed >= 1, under_constant_hazard, lived)
+        lived = np.concatenate([lived, 1 / rates[..., -1:]], axis=-1)
+
+    everyone = np.ones_like(rates[..., :1])
+    risk = widths * closed / (1 + (widths - lived[..., :-1]) * closed)
+    survivors = np.concatenate([everyone, np.cumprod(1 - risk, axis=-1)], axis=-1)
+    risk = np.concatenate([risk, everyone], axis=-1)
+    person_years = survivors * risk * lived
+    person_years[..., :-1] += widths * survivors[..., 1:]
+    return LifeTable(ages, rates, lived, risk, survivors, person_years)
+
+
+def infant_years_lived(rate: Floats, sex: Sex) -> Floats:
+    """a(0) from the infant death rate (Andreev and Kingkade 2015)."""
+    male = np.select(
+        [rate < 0.0230, rate < 0.08307],
+        [0.14929 - 1.99545 * rate, 0.02832 + 3.26021 * rate],
+        0.29915,
+    )
+    female = np.select(
+        [rate < 0.01724, rate < 0.06891],
+        [0.14903 - 2.05527 * rate, 0.04667 + 3.88089 * rate],
+        0.31411,
+    )
+    return of_sex(female, male, sex)
+
+
+def child_years_lived(infant_risk: Floats, sex: Sex) -> Floats:
+    """4a1 from the probability of dying in infancy (Coale and Demeny 1983, West)."""
+    male = np.where(infant_risk <= 0.1, 1.653 - 3.013 * infant_risk, 1.352)
+    female = np.where(infant_risk <= 0.1, 1.524 - 1.627 * infant_risk, 1.361)
+    return of_sex(female, male, sex)
+
+
+def of_sex(female: Floats, male: Floats, sex: Sex) -> Floats:
+    """One sex's values, or for "both" their mean weighted by births."""
+    if sex == "both":
+        return (female + SEX_RATIO_AT_BIRTH * male) / (1 + SEX_RATIO_AT_BIRTH)
+    return female if sex == "female" else male

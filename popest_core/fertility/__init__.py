@@ -1,0 +1,1 @@
+"""Total fertility from population pyramids."""

@@ -1,0 +1,1 @@
+"""Sampling and diagnostics that the full engines share."""

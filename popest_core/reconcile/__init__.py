@@ -1,0 +1,1 @@
+"""Censuses and vital rates made consistent by Bayesian melding."""

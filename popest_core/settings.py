@@ -1,0 +1,111 @@
+"""Settings objects: one per method, driving its sliders, address, scenario file and cache key."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from popest_core.errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Control:
+    """How a setting appears on a page. Attach one to a field with `Annotated`."""
+
+    label: str
+    help: str
+    group: str = ""
+    # The control is shown only while each named setting has one of the listed values.
+    shown_when: Mapping[str, tuple[Any, ...]] | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Slider(Control):
+    """A number, or a (low, high) pair of numbers, between two limits."""
+
+    unit: str
+    low: float
+    high: float
+    step: float = 1
+    # Stops at two significant figures, for quantities that span orders of magnitude.
+    logarithmic: bool = False
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Choice(Control):
+    """One of a few values, each with the words that a page shows for it."""
+
+    options: Mapping[Any, str]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Switch(Control):
+    """On or off."""
+
+
+class Settings(BaseModel):
+    """Base of every method's settings. `None` in a field means "take it from the data"."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    seed: int = 1
+    # Where a value came from when it was carried over from another method, by field name.
+    origins: dict[str, str] = {}
+
+    def __init__(self, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            raise InputError(self._explain(error)) from None
+
+    @classmethod
+    def controls(cls) -> dict[str, Control]:
+        """The fields that have a control, in the order in which they are declared."""
+        return {
+            name: item
+            for name, field in cls.model_fields.items()
+            for item in field.metadata
+            if isinstance(item, Control)
+        }
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some fields changed."""
+        return type(self)(**{**dict(self), **changes})
+
+    def shows(self, control: Control) -> bool:
+        """Whether the control has any effect under these settings."""
+        conditions = control.shown_when or {}
+        return all(getattr(self, name) in values for name, values in conditions.items())
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        if self.seed < 0:
+            raise ValueError(f"The seed is {self.seed}. Give a whole number of 0 or more.")
+        for name, control in self.controls().items():
+            if isinstance(control, Slider) and getattr(self, name) is not None:
+                _check_slider(control, getattr(self, name))
+        return self
+
+    @classmethod
+    def _explain(cls, error: ValidationError) -> str:
+        problem = error.errors()[0]
+        if problem["type"] == "value_error":
+            return str(problem["ctx"]["error"])
+        name = str(problem["loc"][0])
+        if problem["type"] == "extra_forbidden":
+            return f"There is no setting called '{name}'. Use one of {', '.join(cls.model_fields)}."
+        label = cls.controls()[name].label if name in cls.controls() else name
+        return f"{label} cannot be {problem['input']!r}. {problem['msg']}."
+
+
+def _check_slider(slider: Slider, value: float | tuple[float, float]) -> None:
+    ends = value if isinstance(value, tuple) else (value,)
+    shown = " to ".join(f"{end:g}" for end in ends)
+    if min(ends) < slider.low or max(ends) > slider.high:
+        raise ValueError(
+            f"{slider.label} is {shown}, but must lie between "
+            f"{slider.low:g} and {slider.high:g} ({slider.unit})."
+        )
+    if ends[0] > ends[-1]:
+        raise ValueError(f"{slider.label} is {shown}. Give the lower end first.")

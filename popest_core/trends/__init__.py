@@ -1,0 +1,1 @@
+"""Probabilistic total fertility, past and future."""
