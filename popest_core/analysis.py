@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from textwrap import shorten
 from typing import Any, Generic, Protocol, TypeVar
 
 import pandas as pd
 
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
+from popest_core.errors import InputError
 from popest_core.settings import Settings
 
 
@@ -74,3 +76,50 @@ class Analysis(Generic[SettingsT, ResultT]):
     lacks: Callable[[Dataset], str | None] = _lacks_nothing
     # Whether a result rests on simulated input, so that pages and exports can say so.
     simulated: Callable[[ResultT], bool] = lambda result: False
+
+    def suggested(self, place: Place, settings: SettingsT) -> Mapping[str, Any]:
+        """`defaults_for`, or nothing where the place has no data to take them from."""
+        try:
+            return self.defaults_for(place, settings)
+        except InputError:
+            return {}
+
+
+@dataclass(frozen=True, eq=False)
+class Run(Generic[SettingsT, ResultT]):
+    """A result together with everything that produced it."""
+
+    analysis: Analysis[SettingsT, ResultT]
+    place: Place
+    settings: SettingsT
+    result: ResultT
+
+    @property
+    def simulated(self) -> bool:
+        return self.analysis.simulated(self.result)
+
+    def values(self) -> dict[str, Any]:
+        """Every setting as it was used, with those left to the data filled in."""
+        suggested = self.analysis.suggested(self.place, self.settings)
+        return {
+            name: suggested.get(name) if value is None else value for name, value in self.settings
+        }
+
+    def settings_table(self) -> pd.DataFrame:
+        """The settings that had an effect, in words, with where each value came from."""
+        controls, changes = self.settings.controls(), self.settings.changes()
+        rows = []
+        for name, value in self.values().items():
+            control = controls.get(name)
+            if value is None or name == "origins":
+                continue
+            if control and self.settings.shows(control):
+                label, text = control.label, control.describe(value)
+            elif not control and (name in changes or name == "seed"):
+                label, text = name.replace("_", " ").capitalize(), shorten(str(value), 120)
+            else:
+                continue
+            unset = "the data" if getattr(self.settings, name) is None else "default"
+            origin = self.settings.origins.get(name, "set by you" if name in changes else unset)
+            rows.append((name, label, text, getattr(control, "unit", ""), origin))
+        return pd.DataFrame(rows, columns=["name", "setting", "value", "unit", "origin"])

@@ -19,6 +19,10 @@ class Control:
     # The control is shown only while each named setting has one of the listed values.
     shown_when: Mapping[str, tuple[Any, ...]] | None = None
 
+    def describe(self, value: Any) -> str:
+        """A value of this setting, in the words of the page."""
+        return str(value)
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Slider(Control):
@@ -31,6 +35,10 @@ class Slider(Control):
     # Stops at two significant figures, for quantities that span orders of magnitude.
     logarithmic: bool = False
 
+    def describe(self, value: Any) -> str:
+        ends = value if isinstance(value, tuple) else (value,)
+        return " to ".join(f"{end:g}" for end in ends)
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Choice(Control):
@@ -38,10 +46,16 @@ class Choice(Control):
 
     options: Mapping[Any, str]
 
+    def describe(self, value: Any) -> str:
+        return self.options.get(value, str(value))
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Switch(Control):
     """On or off."""
+
+    def describe(self, value: Any) -> str:
+        return "on" if value else "off"
 
 
 class Settings(BaseModel):
@@ -73,6 +87,15 @@ class Settings(BaseModel):
         """A validated copy with some fields changed."""
         return type(self)(**{**dict(self), **changes})
 
+    def changes(self) -> dict[str, Any]:
+        """The fields that differ from their defaults."""
+        fields = type(self).model_fields
+        return {
+            name: value
+            for name, value in self
+            if value != fields[name].get_default(call_default_factory=True)
+        }
+
     def shows(self, control: Control) -> bool:
         """Whether the control has any effect under these settings."""
         conditions = control.shown_when or {}
@@ -83,8 +106,12 @@ class Settings(BaseModel):
         if self.seed < 0:
             raise ValueError(f"The seed is {self.seed}. Give a whole number of 0 or more.")
         for name, control in self.controls().items():
-            if isinstance(control, Slider) and getattr(self, name) is not None:
-                _check_slider(control, getattr(self, name))
+            value = getattr(self, name)
+            if isinstance(control, Slider) and value is not None:
+                _check_slider(control, value)
+            if isinstance(control, Choice) and value is not None and value not in control.options:
+                allowed = ", ".join(map(str, control.options))
+                raise ValueError(f"{control.label} cannot be {value!r}. Choose from {allowed}.")
         return self
 
     @classmethod
@@ -101,7 +128,7 @@ class Settings(BaseModel):
 
 def _check_slider(slider: Slider, value: float | tuple[float, float]) -> None:
     ends = value if isinstance(value, tuple) else (value,)
-    shown = " to ".join(f"{end:g}" for end in ends)
+    shown = slider.describe(value)
     if min(ends) < slider.low or max(ends) > slider.high:
         raise ValueError(
             f"{slider.label} is {shown}, but must lie between "

@@ -1,10 +1,19 @@
 """A chart is a figure together with its numbers, so that every chart can be downloaded."""
 
 import html
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import pandas as pd
 import plotly.graph_objects as go
+
+PLOTLY_CONFIG = {
+    # Without this, a map asks a CDN for a base map and draws nothing offline.
+    "topojsonURL": 'data:application/json,{"type":"Topology","objects":{},"arcs":[]}#',
+    "displaylogo": False,
+    "scrollZoom": False,
+    "modeBarButtonsToRemove": ["select2d", "lasso2d", "sendChartToCloud"],
+}
 
 
 @dataclass(frozen=True)
@@ -20,3 +29,10 @@ class Chart:
 def plain(text: object) -> str:
     """Text that Plotly shows as written, in labels, legends and hover templates."""
     return html.escape(str(text), quote=False).replace("%{", "%&#123;")
+
+
+def listed(names: Iterable[str], most: int = 5) -> str:
+    """The first few names, and how many more there are."""
+    names = list(names)
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

@@ -1,0 +1,3 @@
+from popest_core.cli.main import main
+
+main()

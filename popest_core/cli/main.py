@@ -1,0 +1,65 @@
+"""The `popest` command and its subcommands."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from popest_core.cli.serve import serve
+from popest_core.errors import InputError
+
+COMMANDS = (
+    "read",
+    "fertility",
+    "evaluate",
+    "completeness",
+    "reconcile",
+    "project",
+    "fit-world",
+    "run",
+)
+
+
+def _dashboard(
+    context: typer.Context,
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 8501,
+    data: Annotated[
+        list[str] | None,
+        typer.Option(metavar="DIR", help="A saved dataset to offer every visitor. Repeatable."),
+    ] = None,
+    address: Annotated[
+        str, typer.Option(help="The address to listen on; 0.0.0.0 serves your network.")
+    ] = "127.0.0.1",
+    browser: Annotated[bool, typer.Option(help="Open the dashboard in a browser.")] = True,
+) -> None:
+    """Demographic estimates with honest uncertainty. With no command, starts the dashboard."""
+    if context.invoked_subcommand is None:
+        serve(port, address, data or [], browser)
+
+
+def _application(arguments: Sequence[str]) -> typer.Typer:
+    application = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    application.callback(invoke_without_command=True)(_dashboard)
+    # Each command imports its own methods, so load only those that may be needed.
+    first = arguments[0] if arguments else "--"
+    needed: Sequence[str] = COMMANDS
+    if first in COMMANDS:
+        needed = [first]
+    elif first.startswith("--") and "--help" not in arguments:
+        needed = []
+    for name in needed:
+        module = import_module(f"popest_core.cli.{name.replace('-', '_')}")
+        application.command(name)(module.command)
+    return application
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command. Bad input exits with status 2 and a message."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        _application(arguments)(args=list(arguments), prog_name="popest")
+    except InputError as error:
+        typer.echo(f"popest: {error}", err=True)
+        sys.exit(2)

@@ -1,0 +1,148 @@
+"""Sliders, choices and switches, drawn from a method's settings class."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from popest_core.analysis import Analysis, SettingsT
+from popest_core.dashboard.text import show_note
+from popest_core.dashboard.url import check_settings, settings_parameters
+from popest_core.dashboard.visit import bind, drawing, visit
+from popest_core.datasets.place import Place
+from popest_core.settings import Choice, Control, Slider
+
+_OPEN_GROUPS = 2
+_MOST_RADIO_OPTIONS = 3
+
+
+def remember_settings(
+    analysis: Analysis[Any, Any], origin: str | None = None, **values: Any
+) -> None:
+    """Change some of the visitor's settings. `origin` says where carried-over values came from."""
+    changes = _changes(analysis)
+    origins = {
+        name: text for name, text in changes.get("origins", {}).items() if name not in values
+    }
+    changes.update(values, origins=origins | (dict.fromkeys(values, origin) if origin else {}))
+
+
+def reset_settings(analysis: Analysis[Any, Any]) -> None:
+    """Return every control to its default. Tables that the visitor entered are kept."""
+    changes = _changes(analysis)
+    controls = analysis.settings_type.controls()
+    for name in controls:
+        changes.pop(name, None)
+    origins = changes.get("origins", {})
+    changes["origins"] = {name: text for name, text in origins.items() if name not in controls}
+
+
+def current_settings(analysis: Analysis[SettingsT, Any]) -> SettingsT:
+    """The visitor's settings, which also go into the page's address."""
+    settings = analysis.settings_type(**_changes(analysis))
+    drawing().url |= settings_parameters(analysis, settings)
+    return settings
+
+
+def show_controls(
+    analysis: Analysis[Any, Any], place: Place, only: Sequence[str] | None = None
+) -> None:
+    """Draw an analysis's controls in the current container: all by group, or `only` those named."""
+    # Unvalidated, so that an impossible combination stays on screen to be corrected.
+    settings = analysis.settings_type.model_construct(**_changes(analysis))
+    left_to_data = dict.fromkeys(
+        name for name in settings.controls() if type(settings).model_fields[name].default is None
+    )
+    suggested = analysis.suggested(place, settings.model_copy(update=left_to_data))
+    groups: dict[str, dict[str, Control]] = {"": {}}
+    for name, control in settings.controls().items():
+        if settings.shows(control) and (only is None or name in only):
+            groups.setdefault("" if only else control.group, {})[name] = control
+    for position, (group, controls) in enumerate(groups.items()):
+        with st.expander(group, expanded=position <= _OPEN_GROUPS) if group else st.container():
+            for name, control in controls.items():
+                _show_control(analysis, name, control, settings, suggested)
+
+
+def _changes(analysis: Analysis[Any, Any]) -> dict[str, Any]:
+    this = visit()
+    if analysis.name in this.unchecked:
+        texts = this.unchecked.pop(analysis.name)
+        this.changes[analysis.name], problems = check_settings(analysis.settings_type, texts)
+        for problem in problems:
+            show_note(problem, "warning")
+    return this.changes.setdefault(analysis.name, {})
+
+
+def _show_control(
+    analysis: Analysis[Any, Any],
+    name: str,
+    control: Control,
+    settings: Any,
+    suggested: Mapping[str, Any],
+) -> None:
+    chosen, from_data = getattr(settings, name), suggested.get(name)
+    value = from_data if chosen is None else chosen
+    key = f"{analysis.name}.{name}"
+    shared = {
+        "key": key,
+        "help": control.help,
+        "on_change": lambda: remember_settings(analysis, **{name: st.session_state[key]}),
+    }
+    if isinstance(control, Slider):
+        is_range = "tuple[" in str(type(settings).model_fields[name].annotation)
+        _show_slider(control, value, is_range, shared)
+    elif isinstance(control, Choice):
+        bind(key, value if value in control.options else next(iter(control.options)))
+        widget = st.radio if len(control.options) <= _MOST_RADIO_OPTIONS else st.selectbox
+        widget(control.label, list(control.options), format_func=control.describe, **shared)
+    else:
+        bind(key, bool(value))
+        st.toggle(control.label, **shared)
+
+    if name in settings.origins:
+        show_note(f"From {settings.origins[name]}", "caption")
+    elif value is None and isinstance(control, Slider):
+        show_note("Not set: move the slider to use it.", "caption")
+    elif chosen is not None and from_data is not None and isinstance(control, Slider):
+        usual = control.describe(_on_slider(control, from_data))
+        show_note(f"Set by you; the default for this place is {usual}.", "caption")
+
+
+def _show_slider(slider: Slider, value: Any, is_range: bool, shared: dict[str, Any]) -> None:
+    if value is None:
+        value = (slider.low, slider.high) if is_range else slider.low
+    value = _on_slider(slider, value)
+    label = f"{slider.label} ({slider.unit})"
+    if slider.logarithmic:
+        stops = sorted({*_logarithmic_stops(slider), *np.atleast_1d(value).tolist()})
+        bind(shared["key"], value)
+        # Streamlit decides between one handle and two from `value`, not from the bound state.
+        st.select_slider(label, stops, value=value, format_func="{:g}".format, **shared)
+    else:
+        bind(shared["key"], value)
+        limits = map(float, (slider.low, slider.high))
+        number = f"%.{_decimals(slider.step)}f"
+        st.slider(label, *limits, step=float(slider.step), format=number, **shared)
+
+
+def _on_slider(slider: Slider, value: Any) -> Any:
+    """A value as the slider can show it: within its limits and without spurious digits."""
+    if isinstance(value, tuple | list):
+        return tuple(_on_slider(slider, end) for end in value)
+    rounded = float(f"{value:.3g}") if slider.logarithmic else round(value, _decimals(slider.step))
+    return float(np.clip(rounded, slider.low, slider.high))
+
+
+def _decimals(step: float) -> int:
+    return len(f"{step:f}".rstrip("0").partition(".")[2])
+
+
+def _logarithmic_stops(slider: Slider) -> list[float]:
+    inner = (float(f"{stop:.2g}") for stop in np.geomspace(slider.low, slider.high, 160))
+    return [
+        float(slider.low),
+        *(s for s in inner if slider.low < s < slider.high),
+        float(slider.high),
+    ]

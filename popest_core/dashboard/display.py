@@ -1,0 +1,176 @@
+"""Headlines, charts, maps and tables, each with its numbers to download."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from popest_core.analysis import Headline, ResultT, Run
+from popest_core.charts.chart import PLOTLY_CONFIG, Chart
+from popest_core.charts.what_if import with_pinned
+from popest_core.dashboard.picker import choose_area
+from popest_core.dashboard.text import escape, show_note
+from popest_core.dashboard.visit import bind, drawing, visit
+from popest_core.datasets.areas import plain_name
+from popest_core.datasets.place import Place
+from popest_core.errors import InputError
+from popest_core.exports.map_files import to_geojson, to_geopackage
+from popest_core.exports.provenance import labelled
+from popest_core.exports.spreadsheet_text import to_csv
+from popest_core.progress import Progress
+
+_MOST_HEADLINES_IN_A_ROW = 6
+
+
+def choose_section(options: Mapping[str, str], name: str = "view") -> str:
+    """A row of tabs, kept in the address. Returns the open one's key, so only it is computed."""
+    sections = visit().sections.setdefault(visit().page, {})
+    current = sections[name] if sections.get(name) in options else next(iter(options))
+    key = bind(f"section.{visit().page}.{name}", current)
+    st.segmented_control(
+        name.capitalize(),
+        list(options),
+        format_func=options.__getitem__,
+        required=True,
+        key=key,
+        on_change=lambda: sections.update({name: st.session_state[key]}),
+        label_visibility="collapsed",
+        wrap=True,
+    )
+    drawing().url[name] = current
+    return current
+
+
+def show_headlines(headlines: Sequence[Headline]) -> None:
+    if not headlines:
+        return
+    rows = -(-len(headlines) // _MOST_HEADLINES_IN_A_ROW)
+    per_row = -(-len(headlines) // rows)
+    for start in range(0, len(headlines), per_row):
+        for column, headline in zip(st.columns(per_row), headlines[start:], strict=False):
+            with column.container(gap=None):
+                value = headline.format(headline.value)
+                st.metric(escape(headline.label), value, help=escape(headline.source) or None)
+                interval = headline.interval and f"80% interval {headline.interval}"
+                st.caption("  \n".join(escape(line) for line in (headline.unit, interval) if line))
+
+
+def show_chart(chart: Chart) -> None:
+    """Draw a chart that does not depend on the settings; for those, see `show_result_chart`."""
+    _heading(chart.title, chart.table)
+    _plot(chart)
+
+
+def show_result_chart(run: Run[Any, ResultT], make_chart: Callable[[ResultT], Chart]) -> None:
+    """Draw a chart of a result and, if one is pinned, the pinned result's estimates with it."""
+    chart, pinned = make_chart(run.result), visit().pinned.get(run.analysis.name)
+    if pinned and pinned.place.address == run.place.address and pinned.settings != run.settings:
+        try:
+            chart = with_pinned(chart, make_chart(pinned.result))
+        except InputError:
+            show_note("The pinned result has no such chart.", "caption")
+    show_chart(chart)
+
+
+def show_map(chart: Chart, place: Place) -> None:
+    """Draw a map or ranking from `charts.maps` or `charts.ranking`; a click picks the area."""
+    key = drawing().unique_key("map")
+
+    def pick() -> None:
+        for point in st.session_state[key]["selection"]["points"][:1]:
+            clicked = point.get("customdata")
+            area_id = clicked[0] if isinstance(clicked, list) else clicked
+            if area_id in place.dataset.areas:
+                choose_area(place, area_id)
+
+    is_map = any(trace.type == "choropleth" for trace in chart.figure.data)
+    with _heading(chart.title, chart.table):
+        if is_map:
+            table = _labelled(chart.table)
+            for label, suffix, export in (
+                ("GeoJSON", "geojson", to_geojson),
+                ("GeoPackage", "gpkg", to_geopackage),
+            ):
+                name = f"{file_stem(chart.title)}.{suffix}"
+                offer_download(label, name, lambda export=export: export(place.dataset, table))  # type: ignore[misc]
+    _plot(chart, key=key, on_select=pick, selection_mode="points")
+
+
+def show_table(title: str, table: pd.DataFrame, caption: str = "", decimals: int = 2) -> None:
+    """A sortable table. The download has every digit."""
+    _heading(title, table)
+    formats = {
+        str(name): st.column_config.NumberColumn(format=f"%,.{_decimals(column, decimals)}f")
+        for name, column in table.select_dtypes("float").items()
+    }
+    st.dataframe(table, hide_index=True, column_config=formats, placeholder="–")
+    if caption:
+        show_note(caption, "caption")
+
+
+def offer_download(
+    label: str, file_name: str, make: Callable[[], str | bytes], **button: Any
+) -> None:
+    """A download button whose file is built only when it is clicked."""
+    st.download_button(
+        label,
+        make,
+        file_name,
+        key=drawing().unique_key(f"download.{file_name}"),
+        on_click="ignore",
+        **{"type": "tertiary", "icon": ":material/download:"} | button,
+    )
+
+
+def offer_csv(title: str, table: pd.DataFrame, label: str = "CSV", **button: Any) -> None:
+    table = _labelled(table)
+    # The byte-order mark makes Excel read accented names as UTF-8.
+    offer_download(
+        label, f"{file_stem(title)}.csv", lambda: to_csv(table).encode("utf-8-sig"), **button
+    )
+
+
+def file_stem(title: str) -> str:
+    return plain_name(title).replace(" ", "-")[:80] or "popest"
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A progress callback for work done on the page itself; the bar goes when the work ends."""
+    bar = st.progress(0.0)
+
+    def report(share_done: float, step: str) -> None:
+        bar.progress(min(max(share_done, 0.0), 1.0), escape(step))
+
+    try:
+        yield report
+    finally:
+        bar.empty()
+
+
+def _labelled(table: pd.DataFrame) -> pd.DataFrame:
+    run = drawing().run
+    return labelled(table, run is not None and run.simulated)
+
+
+def _heading(title: str, table: pd.DataFrame) -> Any:
+    row = st.container(horizontal=True, vertical_alignment="center", gap="small")
+    with row:
+        st.markdown(f"**{escape(title)}**", width="stretch")
+        offer_csv(title, table)
+    return row
+
+
+def _plot(chart: Chart, **selection: Any) -> None:
+    selection.setdefault("key", drawing().unique_key("chart"))
+    st.plotly_chart(chart.figure, config=PLOTLY_CONFIG, alt=chart.title, **selection)
+    if chart.caption:
+        show_note(chart.caption, "caption")
+
+
+def _decimals(column: pd.Series, wanted: int) -> int:
+    """No decimals for whole numbers and large counts."""
+    known = column.dropna()
+    return 0 if (known % 1 == 0).all() or known.abs().median() > 1000 else wanted

@@ -1,0 +1,99 @@
+"""The end of every model page: what moves the answer, downloads, scenarios and sources."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from popest_core.analysis import ResultT, Run
+from popest_core.charts.chart import Chart
+from popest_core.dashboard.display import file_stem, offer_download
+from popest_core.dashboard.library import find_dataset, own_datasets
+from popest_core.dashboard.navigation import go_to
+from popest_core.dashboard.text import escape, show_note
+from popest_core.dashboard.url import fits_in_url
+from popest_core.dashboard.visit import drawing, visit
+from popest_core.dashboard.what_if import show_influence
+from popest_core.errors import InputError
+from popest_core.exports.provenance import provenance
+from popest_core.exports.report import to_report
+from popest_core.exports.scenario import Scenario
+from popest_core.exports.workbook import to_workbook
+from popest_core.settings import Slider
+
+_UPLOADER = "scenario.upload"
+
+
+def close_page(run: Run[Any, ResultT], report_charts: Callable[[ResultT], Iterable[Chart]]) -> None:
+    """`report_charts` makes the HTML report's charts. It runs on a click, outside Streamlit."""
+    st.divider()
+    show_note(f"Data: {run.place.dataset.manifest.credit()}", "caption")
+    _downloads(run, report_charts)
+    if any(isinstance(control, Slider) for control in run.settings.controls().values()):
+        panel = st.expander(
+            "Which prior moves the answer most?", key="influence", on_change="rerun"
+        )
+        if panel.open:
+            with panel:
+                show_influence(run)
+    with st.expander("Sources and methods"):
+        st.markdown(
+            "\n".join(
+                f"- **{escape(row.item)}:** {escape(row.detail)}"
+                for row in provenance(run).itertuples()
+            )
+        )
+    with st.expander("Open a saved scenario"):
+        st.file_uploader("Scenario file", type="json", key=_UPLOADER, on_change=_open_scenario)
+
+
+def _downloads(run: Run[Any, Any], report_charts: Callable[[Any], Iterable[Chart]]) -> None:
+    stem = file_stem(f"{run.analysis.title} {run.place.name}")
+    page = visit().page
+    sections = {k: v for k, v in visit().sections.get(page, {}).items() if k in drawing().url}
+    with st.container(horizontal=True):
+        offer_download(
+            "Report",
+            f"{stem}.html",
+            lambda: to_report(run, report_charts(run.result)),
+            type="secondary",
+            help="One HTML file with the charts, priors, sources and methods. It opens offline.",
+        )
+        offer_download(
+            "Excel workbook",
+            f"{stem}.xlsx",
+            lambda: to_workbook(run),
+            type="secondary",
+            help="Every table of this result, with a sheet of sources and settings.",
+        )
+        offer_download(
+            "Scenario",
+            f"{stem}.json",
+            lambda: Scenario.of(run, page=page, sections=sections).to_json(),
+            type="secondary",
+            help="This place and these settings, to open here again or repeat with `popest run`.",
+        )
+    if not fits_in_url(run.analysis, run.settings):
+        show_note("Your table is too long for the page's address: share the scenario.", "caption")
+
+
+def _open_scenario() -> None:
+    this, upload = visit(), st.session_state[_UPLOADER]
+    if upload is None:
+        return
+    try:
+        scenario = Scenario.from_json(upload.getvalue())
+        settings = scenario.read_settings()
+        # The same upload may have another name on this visit.
+        same = (d for d in own_datasets().values() if d.fingerprint == scenario.data_fingerprint)
+        dataset = next(same, None) or find_dataset(scenario.place.data)
+    except InputError as error:
+        this.notices.append(str(error))
+        return
+    if warning := scenario.data_warning(dataset):
+        this.notices.append(warning)
+    this.address = replace(scenario.place, data=dataset.manifest.name)
+    this.changes[scenario.analysis] = settings.changes()
+    this.sections[scenario.page] = dict(scenario.sections)
+    go_to(scenario.page)

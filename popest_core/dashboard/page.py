@@ -1,0 +1,104 @@
+"""The start of every page, and running its analysis."""
+
+from typing import Any
+
+import streamlit as st
+
+from popest_core.analysis import Analysis, ResultT, Run, SettingsT
+from popest_core.catalogue import PAGES
+from popest_core.dashboard.cache import cached
+from popest_core.dashboard.controls import current_settings, reset_settings, show_controls
+from popest_core.dashboard.navigation import PageEnded, ensure_navigation
+from popest_core.dashboard.picker import choose_place, current_place, show_picker
+from popest_core.dashboard.text import escape, show_note
+from popest_core.dashboard.visit import drawing, visit
+from popest_core.dashboard.what_if import show_comparison, show_pin_button
+from popest_core.datasets.bundled import load_bundled
+from popest_core.datasets.place import Address, Place
+from popest_core.errors import InputError, MissingDataError
+from popest_core.exports.provenance import SIMULATED
+
+
+def start_page(introduction: str) -> None:
+    """The title and one line on what the page is for. Call this or `open_page` first."""
+    ensure_navigation()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.subheader(PAGES[visit().page].title, anchor=False, width="content")
+        st.caption(introduction, width="stretch")
+
+
+def open_page(introduction: str, opens_on: Address, year: bool = True, areas: bool = True) -> Place:
+    """`start_page` and the place picker, without its year or area lists if they have no effect."""
+    start_page(introduction)
+    place = current_place(opens_on)
+    show_picker(place, year, areas)
+    with st.container():
+        while visit().notices:
+            show_note(visit().notices.pop(0), "warning")
+    return place
+
+
+def run_analysis(analysis: Analysis[SettingsT, ResultT], place: Place) -> Run[SettingsT, ResultT]:
+    """Draw the analysis's controls in the sidebar and run it.
+
+    If it cannot run, the page ends here with the reason, and with other data where that would help.
+    """
+    with st.sidebar:
+        buttons = st.container(horizontal=True)
+        show_controls(analysis, place)
+    try:
+        run = compute(analysis, place, current_settings(analysis))
+    except InputError as error:
+        with buttons:
+            _reset_button(analysis)
+        show_problem(error, analysis.example)
+        raise PageEnded from None
+    drawing().run = run
+    with buttons:
+        show_pin_button(run)
+        _reset_button(analysis)
+    # One container, whatever it holds, so that the charts below keep their places.
+    with st.container():
+        if run.simulated:
+            st.badge("Simulated data", icon=":material/science:", color="orange", help=SIMULATED)
+        show_comparison(run)
+    return run
+
+
+def compute(
+    analysis: Analysis[SettingsT, ResultT], place: Place, settings: SettingsT
+) -> Run[SettingsT, ResultT]:
+    """An analysis's result through the cache, with nothing drawn but a spinner if it is slow."""
+    with st.spinner("Calculating", show_time=True):
+        result = cached(analysis.name, place, settings, lambda: analysis.run(place, settings))
+    return Run(analysis, place, settings, result)
+
+
+def show_problem(error: InputError, example: Address) -> None:
+    """Say what is wrong and, if data are missing, offer bundled data that has them."""
+    missing = isinstance(error, MissingDataError)
+    show_note(str(error), "warning" if missing else "error")
+    if missing:
+        offer_data(example)
+
+
+def offer_data(example: Address) -> None:
+    dataset = load_bundled(example.data)
+    area = f"{dataset.areas.name(dataset.areas.find(example.area))}: " if example.area else ""
+    st.button(
+        escape(f"Try it on {area}{dataset.manifest.title}"),
+        key=drawing().unique_key("offer"),
+        icon=":material/arrow_forward:",
+        on_click=choose_place,
+        args=(example,),
+    )
+
+
+def _reset_button(analysis: Analysis[Any, Any]) -> None:
+    st.button(
+        "Reset",
+        icon=":material/restart_alt:",
+        help="Return every slider to its default.",
+        on_click=reset_settings,
+        args=(analysis,),
+    )

@@ -1,0 +1,169 @@
+"""The place picker at the top of every page."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from popest_core.dashboard.library import find_dataset, own_datasets, served_datasets
+from popest_core.dashboard.url import address_parameters
+from popest_core.dashboard.visit import bind, drawing, visit
+from popest_core.datasets.areas import plain_name
+from popest_core.datasets.bundled import bundled_manifests, load_bundled
+from popest_core.datasets.place import Address, Place, view_levels
+from popest_core.errors import InputError
+
+WORLD = "world"
+_ALL = ""
+
+
+def current_place(opens_on: Address) -> Place:
+    """The visitor's place or, before they pick one, the page's own. A faulty part is dropped."""
+    this = visit()
+    default = Address(next(iter(served_datasets()))) if served_datasets() else opens_on
+    wanted = this.address or default
+    problems = []
+    for address in (wanted, Address(wanted.data, wanted.area), Address(wanted.data)):
+        try:
+            place = _resolve(address)
+            break
+        except InputError as error:
+            problems.append(str(error))
+    else:
+        place = _resolve(default)
+    if problems:
+        this.notices.append(f"{problems[0]} Showing {place.name}, {place.year} instead.")
+        this.address = place.address
+    drawing().url |= address_parameters(place.address)
+    return place
+
+
+def choose_place(address: Address) -> None:
+    """Move every page to this place. For use in a widget's callback."""
+    visit().address = address
+
+
+def choose_area(place: Place, area_id: str) -> None:
+    """Move to another area of the same data and year."""
+    choose_place(replace(place.address, area=area_id, level=None))
+
+
+def show_picker(place: Place, year: bool = True, areas: bool = True) -> None:
+    with st.container(horizontal=True, gap="small"):
+        _country_and_source(place)
+        if areas and place.dataset.manifest.name != WORLD:
+            _areas(place)
+        if year:
+            years = {year: str(year) for year in reversed(place.dataset.years)}
+            _select("Year", years, place.year, lambda y: replace(place.address, year=y), width=95)
+        levels = view_levels(place.dataset, place.area_id)
+        if areas and len(levels) > 1:
+            own_level = place.dataset.areas.level(place.area_id)
+            labels = {level: level.capitalize() for level in levels}
+            if place.area_id == place.dataset.areas.root:
+                del labels[own_level]
+            if len(labels) > 1 and place.level in labels:
+                _select(
+                    "Compare by", labels, place.level, lambda to: replace(place.address, level=to)
+                )
+
+
+def _resolve(address: Address) -> Place:
+    return Place.of(find_dataset(address.data), address.area, address.year, address.level)
+
+
+def _select(
+    label: str,
+    options: Mapping[Any, str],
+    current: Any,
+    address_for: Callable[[Any], Address],
+    width: Any = "stretch",
+) -> None:
+    key = bind(f"picker.{label}", current)
+    st.selectbox(
+        label,
+        list(options),
+        format_func=options.__getitem__,
+        key=key,
+        on_change=lambda: choose_place(address_for(st.session_state[key])),
+        width=width,
+        filter_mode="contains" if len(options) > 500 else "fuzzy",
+    )
+
+
+def _country_and_source(place: Place) -> None:
+    name, own = place.dataset.manifest.name, own_datasets()
+    options = {key: f"Your data: {dataset.manifest.title}" for key, dataset in own.items()}
+    options = _distinct(pd.Series(options, dtype=str)) | _countries()
+    current = name if name in own else place.area_id if name == WORLD else place.country
+
+    def best_address(choice: str) -> Address:
+        if choice in own:
+            return Address(choice)
+        best = next(iter(_sources(choice).values()))
+        # Someone leafing through the UN's countries stays in the year that they chose.
+        return replace(best, year=place.year) if best.data == name else best
+
+    _select("Country", options, current, best_address)
+    sources = {} if name in own else _sources(str(current))
+    if len(sources) > 1:
+        titles = {source: bundled_manifests()[source].title for source in sources}
+        _select("Source", titles, name, sources.__getitem__)
+
+
+@cache
+def _countries() -> dict[str, str]:
+    """The world, then its countries and the UN's groups, each in alphabetical order."""
+    areas = load_bundled(WORLD).areas.table
+    by_level = [rows["area_name"] for _, rows in areas.groupby("level", sort=False)]
+    return _distinct(pd.concat(names.sort_values(key=_sort_keys) for names in by_level))
+
+
+def _sources(country: str) -> dict[str, Address]:
+    """The bundled data for a country: its own statistics, the UN's, then the papers' examples."""
+    own = [name for name, manifest in bundled_manifests().items() if manifest.country == country]
+    examples = [name for name in own if name in ("sweden", "kanamari")]
+    return {
+        **{name: Address(name) for name in own if name not in examples},
+        WORLD: Address(WORLD, country),
+        **{name: Address(name) for name in examples},
+    }
+
+
+def _areas(place: Place) -> None:
+    """One list per level, each holding every such area inside the nearest chosen one."""
+    areas = place.dataset.areas
+    chosen = {areas.level(area_id): area_id for area_id in areas.lineage(place.area_id)[1:]}
+    within = areas.root
+    for level in areas.descendants(areas.root)["level"].unique():
+        inside = areas.descendants(within)
+        inside = inside[inside["level"] == level]
+        if inside.empty:
+            continue
+        names = inside["area_name"].sort_values(key=_sort_keys)
+        parents = inside["parent_id"].map(areas.names)
+        options = {_ALL: "All"} | _distinct(names, parents)
+
+        def address_for(choice: str, parent: str = within) -> Address:
+            return replace(place.address, area=choice or parent, level=None)
+
+        label = level.capitalize()
+        label += " (area)" if label in ("Country", "Source", "Year") else ""
+        _select(label, options, chosen.get(level, _ALL), address_for)
+        within = chosen.get(level, within)
+
+
+def _sort_keys(names: pd.Series) -> pd.Series:
+    return names.map(plain_name)
+
+
+def _distinct(names: pd.Series, parents: pd.Series | None = None) -> dict[str, str]:
+    """Labels by id. Streamlit tells options apart by label, so namesakes get a qualifier."""
+    for qualifier in (parents, names.index.to_series()):
+        repeated = names.duplicated(keep=False)
+        if qualifier is not None and repeated.any():
+            names = names.mask(repeated, names + " (" + qualifier + ")")
+    return dict(names.items())

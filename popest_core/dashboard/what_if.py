@@ -1,0 +1,61 @@
+"""Pinning a result to compare with, and finding which prior matters most."""
+
+from typing import Any
+
+import streamlit as st
+
+from popest_core.analysis import Run
+from popest_core.charts.what_if import influence_chart
+from popest_core.dashboard.cache import cached
+from popest_core.dashboard.display import progress_bar, show_chart, show_table
+from popest_core.dashboard.text import show_note
+from popest_core.dashboard.visit import visit
+from popest_core.what_if import changed_settings, compare_headlines, slider_effects
+
+
+def show_pin_button(run: Run[Any, Any]) -> None:
+    pins, name = visit().pinned, run.analysis.name
+    if name in pins:
+        st.button("Unpin", icon=":material/keep_off:", on_click=pins.pop, args=(name, None))
+    else:
+        st.button(
+            "Pin result",
+            icon=":material/keep:",
+            help="Keep this result on the page, then move sliders to see the difference.",
+            on_click=pins.update,
+            args=({name: run},),
+        )
+
+
+def show_comparison(run: Run[Any, Any]) -> None:
+    pinned = visit().pinned.get(run.analysis.name)
+    if pinned is None:
+        return
+    changes = changed_settings(pinned, run)
+    if pinned.place.address != run.place.address:
+        places = (f"{each.place.name}, {each.place.year}" for each in (pinned, run))
+        changes.insert(0, "Place: " + " → ".join(places))
+    if not changes and pinned.settings == run.settings:
+        show_note("Pinned. Move a slider or pick another place to see the difference.")
+        return
+    with st.container(border=True):
+        show_table("Pinned and now", compare_headlines(pinned, run), "; ".join(changes))
+
+
+def show_influence(run: Run[Any, Any]) -> None:
+    headlines = {headline.label: headline for headline in run.result.headlines()}
+    if not headlines:
+        show_note("This result has no single figure to follow. Pick an area that has one.")
+        return
+    label = st.selectbox("Figure to follow", list(headlines), key=f"influence.{run.analysis.name}")
+    with progress_bar() as progress:
+        effects = cached(
+            (run.analysis.name, label),
+            run.place,
+            run.settings,
+            lambda: slider_effects(run, label, progress),
+        )
+    if effects.empty:
+        show_note("No slider acts on this figure under the current settings.")
+    else:
+        show_chart(influence_chart(effects, headlines[label]))

@@ -1,0 +1,76 @@
+"""Scenario files: everything needed to repeat what a page showed."""
+
+import json
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+from popest_core.analysis import Run
+from popest_core.catalogue import find_analysis
+from popest_core.datasets.dataset import Dataset
+from popest_core.datasets.place import Address, Place
+from popest_core.errors import InputError
+
+FORMAT_VERSION = 1
+
+
+class Scenario(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    format_version: int = FORMAT_VERSION
+    analysis: str
+    place: Address
+    data_fingerprint: str
+    seed: int
+    # Every setting, so that a later change of defaults leaves the scenario as it was.
+    settings: dict[str, Any]
+    # The page that saved it, and which of its sections were open.
+    page: str = ""
+    sections: dict[str, str] = {}
+
+    @classmethod
+    def of(cls, run: Run[Any, Any], **where: Any) -> "Scenario":
+        return cls(
+            analysis=run.analysis.name,
+            place=run.place.address,
+            data_fingerprint=run.place.dataset.fingerprint,
+            seed=run.settings.seed,
+            settings=run.settings.model_dump(mode="json", exclude={"seed"}),
+            **where,
+        )
+
+    @classmethod
+    def from_json(cls, content: bytes) -> "Scenario":
+        try:
+            fields = json.loads(content)
+            version = int(fields["format_version"])
+            if version <= FORMAT_VERSION:
+                return cls.model_validate(fields)
+        except (ValueError, KeyError, TypeError):
+            raise InputError(
+                "This is not a popest scenario, or it is damaged. Choose a file that was saved "
+                "with the Scenario button under a page's results."
+            ) from None
+        raise InputError(
+            f"This scenario has format version {version}, and this popest reads up to version "
+            f"{FORMAT_VERSION}. Upgrade popest to open it."
+        )
+
+    def to_json(self) -> str:
+        return self.model_dump_json(indent=2) + "\n"
+
+    def read_settings(self) -> Any:
+        return find_analysis(self.analysis).settings_type(**self.settings | {"seed": self.seed})
+
+    def data_warning(self, dataset: Dataset) -> str | None:
+        if dataset.fingerprint == self.data_fingerprint:
+            return None
+        return (
+            f"The figures in '{dataset.manifest.title}' are not those with which this scenario "
+            "was saved, so its results may differ."
+        )
+
+    def repeat(self, dataset: Dataset) -> Run[Any, Any]:
+        analysis, settings = find_analysis(self.analysis), self.read_settings()
+        place = Place.of(dataset, self.place.area, self.place.year, self.place.level)
+        return Run(analysis, place, settings, analysis.run(place, settings))
