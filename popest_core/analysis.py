@@ -1,6 +1,6 @@
 """The shape that every page's calculation has, so that what-ifs and exports are written once."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from textwrap import shorten
 from typing import Any, Generic, Protocol, TypeVar
@@ -10,7 +10,7 @@ import pandas as pd
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
 from popest_core.errors import InputError
-from popest_core.settings import Settings
+from popest_core.settings import Control, Settings
 
 
 @dataclass(frozen=True)
@@ -72,10 +72,21 @@ class Analysis(Generic[SettingsT, ResultT]):
     citations: tuple[str, ...]
     # The values that settings left at None take for a place, for the sliders to show.
     defaults_for: Callable[[Place, SettingsT], Mapping[str, Any]] = _nothing_from_data
+    # The settings that have no effect on this place's data, so that their controls are hidden.
+    idle: Callable[[Place, SettingsT], Collection[str]] = lambda place, settings: ()
     # A sentence on what a dataset lacks for this analysis, or None if it lacks nothing.
     lacks: Callable[[Dataset], str | None] = _lacks_nothing
     # Whether a result rests on simulated input, so that pages and exports can say so.
     simulated: Callable[[ResultT], bool] = lambda result: False
+
+    def active_controls(self, place: Place, settings: SettingsT) -> dict[str, Control]:
+        """The controls that have an effect at this place and under these settings."""
+        try:
+            idle = self.idle(place, settings)
+        except InputError:
+            idle = ()
+        controls = settings.controls().items()
+        return {name: c for name, c in controls if settings.shows(c) and name not in idle}
 
     def suggested(self, place: Place, settings: SettingsT) -> Mapping[str, Any]:
         """`defaults_for`, or nothing where the place has no data to take them from."""
@@ -108,12 +119,13 @@ class Run(Generic[SettingsT, ResultT]):
     def settings_table(self) -> pd.DataFrame:
         """The settings that had an effect, in words, with where each value came from."""
         controls, changes = self.settings.controls(), self.settings.changes()
+        active = self.analysis.active_controls(self.place, self.settings)
         rows = []
         for name, value in self.values().items():
             control = controls.get(name)
             if value is None or name == "origins":
                 continue
-            if control and self.settings.shows(control):
+            if control and name in active:
                 label, text = control.label, control.describe(value)
             elif not control and (name in changes or name == "seed"):
                 label, text = name.replace("_", " ").capitalize(), shorten(str(value), 120)

@@ -50,8 +50,8 @@ def slider_effects(run: Run[Any, Any], label: str, progress: Progress = silent) 
     values = run.values()
     trials = [
         (name, control, direction, moved)
-        for name, control in run.settings.controls().items()
-        if isinstance(control, Slider) and run.settings.shows(control) and values[name] is not None
+        for name, control in run.analysis.active_controls(run.place, run.settings).items()
+        if isinstance(control, Slider) and values[name] is not None
         for direction, moved in _nudges(control, values[name])
     ]
     rows = []

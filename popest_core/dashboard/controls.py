@@ -56,8 +56,8 @@ def show_controls(
     )
     suggested = analysis.suggested(place, settings.model_copy(update=left_to_data))
     groups: dict[str, dict[str, Control]] = {"": {}}
-    for name, control in settings.controls().items():
-        if settings.shows(control) and (only is None or name in only):
+    for name, control in analysis.active_controls(place, settings).items():
+        if only is None or name in only:
             groups.setdefault("" if only else control.group, {})[name] = control
     for position, (group, controls) in enumerate(groups.items()):
         with st.expander(group, expanded=position <= _OPEN_GROUPS) if group else st.container():
@@ -85,7 +85,7 @@ def _show_control(
     chosen, from_data = getattr(settings, name), suggested.get(name)
     value = from_data if chosen is None else chosen
     key = f"{analysis.name}.{name}"
-    shared = {
+    shared: dict[str, Any] = {
         "key": key,
         "help": control.help,
         "on_change": lambda: remember_settings(analysis, **{name: st.session_state[key]}),
@@ -95,7 +95,7 @@ def _show_control(
         _show_slider(control, value, is_range, shared)
     elif isinstance(control, Choice):
         bind(key, value if value in control.options else next(iter(control.options)))
-        widget = st.radio if len(control.options) <= _MOST_RADIO_OPTIONS else st.selectbox
+        widget: Any = st.radio if len(control.options) <= _MOST_RADIO_OPTIONS else st.selectbox
         widget(control.label, list(control.options), format_func=control.describe, **shared)
     else:
         bind(key, bool(value))

@@ -15,8 +15,12 @@ from popest_core.what_if import changed_settings, compare_headlines, slider_effe
 
 def show_pin_button(run: Run[Any, Any]) -> None:
     pins, name = visit().pinned, run.analysis.name
+
+    def unpin() -> None:
+        pins.pop(name, None)
+
     if name in pins:
-        st.button("Unpin", icon=":material/keep_off:", on_click=pins.pop, args=(name, None))
+        st.button("Unpin", icon=":material/keep_off:", on_click=unpin)
     else:
         st.button(
             "Pin result",

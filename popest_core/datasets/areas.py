@@ -23,7 +23,8 @@ class Areas:
     """Areas in a tree with one root, whose `parent_id` is empty. Levels run from large to small."""
 
     def __init__(self, table: pd.DataFrame) -> None:
-        self.table = table.reindex(columns=COLUMNS).fillna("").astype(str).set_index("area_id")
+        text = table.reindex(columns=COLUMNS).astype(object).fillna("").astype(str)
+        self.table = text.set_index("area_id")
         self._check()
 
     def __contains__(self, area_id: object) -> bool:

@@ -19,7 +19,7 @@ _SUPPORT = {
     "beta": (0, 1),
 }
 # Equal ends mean "as good as certain"; a sliver of width keeps the parameters finite.
-_LEAST_RELATIVE_WIDTH = 1e-4
+_LEAST_RELATIVE_WIDTH = 1e-5
 
 
 @lru_cache(maxsize=16_384)
@@ -46,7 +46,7 @@ def prior_from_range(
 
 
 def _root_on_log_scale(function: Any) -> float:
-    return float(np.exp(optimize.brentq(lambda log: function(np.exp(log)), -4.5, 25, xtol=1e-10)))
+    return float(np.exp(optimize.brentq(lambda log: function(np.exp(log)), -4.5, 27, xtol=1e-10)))
 
 
 def _fit_gamma(low: float, high: float, tail: float) -> tuple[float, float]:
