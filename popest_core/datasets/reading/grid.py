@@ -1,0 +1,187 @@
+"""Any file as grids of cells. Each distinct cell is stored, and later parsed, only once."""
+
+import csv
+import io
+import itertools
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from popest_core.datasets.reading.files import File, check_shape, check_unpacked_size
+from popest_core.datasets.reading.numbers import Figures, parse_figures
+from popest_core.datasets.reading.text import decode, split_rows
+from popest_core.errors import InputError
+
+Codes = NDArray[np.int32]
+
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\xad]")
+_GUARDED_FORMULA = re.compile(r"^'(?=[=+\-@\d])")
+_TEXT_FORMULA = re.compile(r'^="(.*)"$')
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """One sheet. `codes` holds each cell's position in `texts`; 0 is the empty cell."""
+
+    file: str
+    sheet: str
+    codes: Codes
+    texts: NDArray[np.object_]
+    # For each text, the number that a workbook stored; NaN for cells stored as text.
+    stored: NDArray[np.float64]
+    separator: str = ""
+    encoding: str = ""
+
+    @cached_property
+    def figures(self) -> Figures:
+        return parse_figures(self.texts, self.stored)
+
+    @property
+    def name(self) -> str:
+        return f"{self.file}, sheet {self.sheet}" if self.sheet else self.file
+
+    def row(self, position: int) -> list[str]:
+        return list(self.texts[self.codes[position]])
+
+    def cell_name(self, row: int, column: int) -> str:
+        return f"{self.name}, row {row + 1}, column {column_letter(column)}"
+
+
+def column_letter(position: int) -> str:
+    """A, B, ... Z, AA, as in a spreadsheet."""
+    before, last = divmod(position, 26)
+    return (column_letter(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def read_grids(file: File, encoding: str | None = None) -> list[Grid]:
+    """The sheets of an unpacked file that have anything in them. Content decides, not the name."""
+    if file.is_zip or file.content.startswith(_OLD_EXCEL):
+        grids = _workbook_grids(file)
+    elif file.content.startswith(b"PAR1"):
+        grids = [_parquet_grid(file)]
+    else:
+        grids = [_text_grid(file, encoding)]
+    if not any(grid.codes.any() for grid in grids):
+        raise InputError(f"{file.name} is empty. Download or save it again.")
+    return [grid for grid in grids if grid.codes.any()]
+
+
+def _text_grid(file: File, encoding: str | None) -> Grid:
+    check_shape(file.name, max(file.content.count(b"\n"), file.content.count(b"\r")) - 1)
+    text, encoding = decode(file.name, file.content, encoding)
+    rows, separator = split_rows(text)
+    try:
+        grid = Grid(file.name, "", *_encode(file.name, rows), separator, encoding)
+    except csv.Error:
+        raise InputError(
+            f"{file.name} has a quotation mark that is never closed. Remove it, or close it."
+        ) from None
+    _check_quotes(grid)
+    return grid
+
+
+def _check_quotes(grid: Grid) -> None:
+    """An unclosed quotation mark swallows the rows after it into one cell."""
+    swallowed = re.compile(
+        rf"(?:{re.escape(grid.separator)}\d[\d.]*(?=[ {grid.separator}]|$).*?){{6}}"
+    )
+    for code, text in enumerate(grid.texts):
+        if len(text) > 60 and not re.search(r"[^\W\d]+ [^\W\d]+ [^\W\d]+ [^\W\d]+ ", text):
+            if grid.separator != " " and swallowed.search(text[:2000]):
+                row, column = np.argwhere(grid.codes == code)[0]
+                raise InputError(
+                    f"{grid.cell_name(row, column)} has many figures in one cell, as when a "
+                    "quotation mark is not closed. Correct that cell."
+                )
+
+
+def _workbook_grids(file: File) -> list[Grid]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
+        grids = []
+        for name in workbook.sheet_names:
+            sheet = workbook.get_sheet_by_name(name)
+            check_shape(file.name, sheet.total_height, sheet.total_width + 1)
+            rows = sheet.to_python(skip_empty_area=False)
+            grids.append(Grid(file.name, name, *_encode(file.name, rows)))
+    except CalamineError:
+        raise InputError(
+            f"{file.name} is damaged, locked by a password or not a workbook. "
+            "Save it again as xlsx or CSV."
+        ) from None
+    return grids
+
+
+def _parquet_grid(file: File) -> Grid:
+    import pyarrow as pa
+    from pyarrow.parquet import ParquetFile
+
+    try:
+        parquet = ParquetFile(io.BytesIO(file.content))
+        facts = parquet.metadata
+        check_shape(file.name, facts.num_rows, facts.num_columns)
+        groups = map(facts.row_group, range(facts.num_row_groups))
+        check_unpacked_size(file.name, sum(group.total_byte_size for group in groups))
+        batches = (
+            zip(*(column.to_pylist() for column in batch.columns), strict=True)
+            for batch in parquet.iter_batches()
+        )
+        rows = itertools.chain([parquet.schema_arrow.names], itertools.chain.from_iterable(batches))
+        return Grid(file.name, "", *_encode(file.name, rows))
+    except (pa.ArrowException, OSError, TypeError):
+        raise InputError(f"{file.name} is damaged or is not a flat table. Save it again.") from None
+
+
+def _encode(
+    name: str, rows: Iterable[Sequence[Any]]
+) -> tuple[Codes, NDArray[np.object_], NDArray[np.float64]]:
+    vocabulary: dict[Any, int] = defaultdict(itertools.count(1).__next__, {"": 0})
+    widths: list[int] = []
+
+    def measured(row: Sequence[Any]) -> Sequence[Any]:
+        widths.append(len(row))
+        if len(widths) % 10_000 == 0:
+            check_shape(name, len(widths) - 1, len(row))
+        return row
+
+    cells = itertools.chain.from_iterable(map(measured, rows))
+    flat = np.fromiter(map(vocabulary.__getitem__, cells), np.int32)
+    width = max(widths, default=0)
+    check_shape(name, len(widths) - 1, width)
+
+    texts = np.array([_text(cell) for cell in vocabulary], dtype=object)
+    stored = np.array([c if isinstance(c, int | float) else np.nan for c in vocabulary], float)
+    # Cells that differ only in their padding are the same cell.
+    same, _ = pd.factorize(pd.Series(texts, dtype=object))
+    first = np.unique(same, return_index=True)[1]
+    numbers = pd.Series(stored).groupby(same).first().to_numpy()
+    codes = np.zeros((len(widths), width), np.int32)
+    codes[np.arange(width) < np.array(widths, dtype=int)[:, None]] = same.astype(np.int32)[flat]
+    return codes, texts[first], numbers
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, str):
+        if cell.isdigit() and cell.isascii():
+            return cell
+        text = " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).split())
+        return _GUARDED_FORMULA.sub("", _TEXT_FORMULA.sub(r"\1", text))
+    if cell is None or cell != cell:
+        return ""
+    if isinstance(cell, datetime):
+        cell = cell.date()
+    if isinstance(cell, date):
+        return cell.isoformat()
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)

@@ -1,0 +1,132 @@
+"""From bytes to rows of cells: the encoding and the separator of a text file."""
+
+import codecs
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from popest_core.errors import InputError
+
+SPACES = " "
+# In order of preference: a comma may be a decimal mark, and a space may be anywhere.
+_SEPARATORS = ("\t", ";", "|", ",", SPACES)
+_SAMPLE_LINES = 400
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_WESTERN_CODE_PAGES = ("cp1252", "cp850", "mac_roman")
+_WESTERN_LETTERS = "áàâãäåæçéèêëíîïìñóòôõöøœúùûüß"
+_WESTERN_SIGNS = "\xa0–—…’‘“”«»°ºª©±×§"
+_FIGURE = re.compile(r"[-+]?\d[\d.,'\s]*(?:[eE][-+]?\d+)?(?: ?[a-z*]{1,2})?")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+
+
+def decode(name: str, content: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """The text, with plain line ends, and the name of its encoding."""
+    encoding = encoding or _detect_encoding(content)
+    try:
+        text = content.decode(encoding).lstrip("\ufeff").rstrip("\x00\x1a")
+    except (UnicodeError, LookupError):
+        raise InputError(
+            f"{name} is not {encoding} text, or is damaged. Name its encoding, or save it as UTF-8."
+        ) from None
+    if _CONTROL.search(text[:100_000]) or "\x00" in text:
+        raise InputError(
+            f"{name} is damaged, or is not a table. Give CSV, text, xls, xlsx, ods or Parquet."
+        )
+    if re.match(r"\s*(<[!?a-zA-Z][^\n]*>\s*[<\n]|%PDF|[{\[]\s*[\"{\[])", text):
+        raise InputError(f"{name} is a web page, PDF or JSON. Save its table as CSV or xlsx.")
+    return re.sub(r"\r\r?\n?", "\n", text) if "\r" in text else text, encoding
+
+
+def split_rows(text: str) -> tuple[Iterator[list[str]], str]:
+    """The rows of cells, and the separator between the cells."""
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
+        return _rows(text[declared.end() - 1 :], declared[1]), declared[1]
+    sample = "".join(itertools.islice(io.StringIO(text[:2_000_000]), _SAMPLE_LINES))
+    scores = {separator: _rows_with_figures(sample, separator) for separator in _SEPARATORS}
+    separator = next(s for s in _SEPARATORS if scores[s] >= 0.5 * max(scores.values()))
+    if not scores[separator]:
+        separator = max(_SEPARATORS[:-1], key=sample.count)
+    if separator != SPACES:
+        return _rows(text, separator), separator
+    # Labels may hold single spaces where the columns are aligned by runs of them.
+    patterns = (re.compile(r"\s{2,}"), re.compile(r"\s+"))
+    gap = max(patterns, key=lambda pattern: _rows_of_usual_width(sample, pattern))
+    if gap is patterns[1] and '"' in sample:
+        return _rows(text, SPACES), separator
+    return (gap.split(line.strip()) for line in io.StringIO(text)), separator
+
+
+def _rows(text: str, separator: str) -> Iterator[list[str]]:
+    lines = (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
+    return csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t")
+
+
+def _rows_with_figures(sample: str, separator: str) -> int:
+    try:
+        rows = [[cell.strip() for cell in row] for row in _rows(sample, separator)]
+    except csv.Error:
+        return 0
+    return sum(
+        len(row) > 1 and not row[0].endswith((",", ";")) and any(map(_FIGURE.fullmatch, row))
+        for row in rows
+    )
+
+
+def _rows_of_usual_width(sample: str, gap: re.Pattern[str]) -> int:
+    widths = Counter(len(gap.split(line.strip())) for line in sample.splitlines())
+    return max((rows for width, rows in widths.items() if width > 1), default=0)
+
+
+def _detect_encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    start = content[:2000]
+    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if high_bytes.count(0) > 0.7 * len(high_bytes):
+            return encoding
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return _code_page(content)
+    return "utf-8"
+
+
+def _code_page(content: bytes) -> str:
+    """Statistical detectors do badly on a few accents among many digits, so spelling goes first."""
+    found = re.finditer(rb"[A-Za-z]?[\x80-\xff]+[A-Za-z]?", content)
+    words = b" ".join({match[0] for match in itertools.islice(found, 20_000)})
+    oddities = {page: _oddity(words.decode(page, "replace")) for page in _WESTERN_CODE_PAGES}
+    best = min(oddities, key=oddities.__getitem__)
+    if oddities[best] <= 0.2:
+        return best
+    from charset_normalizer import from_bytes
+
+    lines = [line for line in content[:1_000_000].splitlines() if not line.isascii()]
+    match = from_bytes(b"\n".join(lines)).best()
+    return match.encoding if match else "latin-1"
+
+
+def _oddity(text: str) -> float:
+    """The share of the non-ASCII characters that no Western European word would have there."""
+    odd = []
+    for before, character, after in zip(" " + text, text, text[1:] + " ", strict=False):
+        if character.isascii():
+            continue
+        if character.lower() in _WESTERN_LETTERS:
+            crowded = not before.isascii() and not after.isascii()
+            odd.append(crowded or (character.isupper() and before.islower()))
+        else:
+            inside_word = before.isalpha() and after.isalpha() and character not in "’\xa0–"
+            odd.append(character not in _WESTERN_SIGNS or inside_word)
+    return sum(odd) / max(len(odd), 1)
