@@ -1,4 +1,4 @@
-"""The log-quadratic mortality model: its published coefficients and its death rates.
+"""The log-quadratic mortality model: its published coefficients and its life tables.
 
 Wilmoth, Zureick, Canudas-Romo, Inoue and Sawyer (2012), Population Studies 66(1), 1-28.
 """
@@ -6,8 +6,21 @@ Wilmoth, Zureick, Canudas-Romo, Inoue and Sawyer (2012), Population Studies 66(1
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from popest_core.arrays import Floats
 from popest_core.demography.ages import Sex
+from popest_core.demography.life_tables import (
+    LifeTable,
+    abridged_ages,
+    child_years_lived,
+    infant_death_probability,
+    life_table,
+)
+
+# The paper's k is usually within 2 of zero; beyond 4 the schedule is implausible.
+PLAUSIBLE_ADULT_LEVEL = 4
+WIDEST_ADULT_LEVEL = 10
 
 # Ages 1-4 have no coefficients: that group takes whatever mortality reproduces the given 5q0.
 MODEL_AGES = np.arange(0, 111, 5)
@@ -108,3 +121,24 @@ def log_death_rates(log_q5: Any, adult_level: Any, sex: Sex, last_age: int = 110
     constant, linear, quadratic, adult = COEFFICIENTS[sex][last_age >= MODEL_AGES].T
     log_q5, adult_level = log_q5[..., None], adult_level[..., None]
     return log_q5 * linear + log_q5**2 * quadratic + adult_level * adult + constant
+
+
+def model_life_table(q5: ArrayLike, adult_level: ArrayLike, sex: Sex) -> LifeTable:
+    """The model's abridged life table, to age 110+, for each 5q0 and k."""
+    q5, adult_level = np.broadcast_arrays(np.asarray(q5, float), np.asarray(adult_level, float))
+    rates = np.exp(log_death_rates(np.log(q5), adult_level, sex))
+    infant_risk = infant_death_probability(rates[..., 0], sex)
+    child_risk = np.maximum(1 - (1 - q5) / (1 - infant_risk), 0)
+    child_rate = child_risk / (4 - (4 - child_years_lived(infant_risk, sex)) * child_risk)
+    return life_table(abridged_ages(110), np.insert(rates, 1, child_rate, axis=-1), sex)
+
+
+def fit_adult_level(q5: ArrayLike, q45_15: ArrayLike, sex: Sex) -> Floats:
+    """The k at which the model has this 45q15, or the nearer of its limits if there is none."""
+    shape = np.broadcast_shapes(np.shape(q5), np.shape(q45_15))
+    level, step = np.zeros(shape), WIDEST_ADULT_LEVEL / 2
+    # 45q15 rises with k, so bisection finds every root at once.
+    while step > 1e-7:
+        too_high = model_life_table(q5, level, sex).dying_between(15, 60) > np.asarray(q45_15)
+        level, step = level + np.where(too_high, -step, step), step / 2
+    return level
