@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from popest_core.demography.ages import Sex
 from popest_core.settings import Choice, Settings, Slider, Switch
@@ -75,7 +75,7 @@ class ReconcileSettings(Settings):
     sex: Sex = "both"
     # ISO3 code of the country whose UN rates stand in for missing data; by default the place's.
     rates_from: str | None = None
-    by_year: dict[int, YearPriors] = {}
+    by_year: dict[int, YearPriors] = Field(default_factory=dict)
 
     evidence: Annotated[
         Literal["pooled", "independent"],
@@ -120,7 +120,7 @@ class ReconcileSettings(Settings):
         Slider(
             label="Error of a single age group",
             help="Nine age groups in ten are miscounted by less than this, beyond the errors "
-            "above. Raise it where ages are badly reported.",
+            "above; among the old it is wider. Raise it where ages are badly reported.",
             unit="± %",
             low=0.5,
             high=25,
@@ -220,6 +220,14 @@ class ReconcileSettings(Settings):
             return None
         third = self.third_pooling_weight
         return self.pooling_weight, self.pooling_weight if third is None else third
+
+    def range_of(self, name: str) -> Range:
+        """A range that has been given or filled in."""
+        return getattr(self, name)
+
+    def range_in(self, year: int, name: str) -> Range:
+        """The range of one of the `YearPriors` at a census."""
+        return getattr(self.by_year.get(year), name, None) or self.range_of(name)
 
     @model_validator(mode="after")
     def _two_or_three_censuses(self) -> Self:
