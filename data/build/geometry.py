@@ -1,0 +1,60 @@
+"""Making outlines light enough for a browser, with neighbours still sharing their borders."""
+
+import numpy as np
+import pandas as pd
+import shapely
+from shapely.affinity import translate
+
+
+def repair(shape: shapely.Geometry) -> shapely.Geometry:
+    """Valid polygons that are cut at the antimeridian rather than stretched around the globe."""
+    pieces = []
+    for polygon in shapely.get_parts(shape):
+        if np.abs(np.diff(shapely.get_coordinates(polygon.exterior)[:, 0])).max(initial=0) <= 180:
+            pieces.append(_valid(polygon))
+            continue
+        whole = _valid(shapely.transform(polygon, lambda xy: np.c_[xy[:, 0] % 360, xy[:, 1]]))
+        pieces.append(whole & shapely.box(0, -90, 180, 90))
+        pieces.append(translate(whole & shapely.box(180, -90, 360, 90), -360))
+    return _valid(shapely.union_all(pieces))
+
+
+def dissolve(shapes: pd.Series, owners: pd.Series | pd.Index) -> pd.Series:
+    """One outline for each owner: the union of its shapes."""
+    return shapes.groupby(owners).agg(lambda parts: shapely.union_all(parts.to_numpy()))
+
+
+def tile(shapes: pd.Series, gap: float = 0.0) -> pd.Series:
+    """Outlines without overlaps, or gaps narrower than `gap` degrees. Enclaves keep their land."""
+    tiles = shapely.coverage_clean(shapes.to_numpy(), gap_width=gap, merge_strategy="min_area")
+    return pd.Series(tiles, index=shapes.index)
+
+
+def lighten(tiles: pd.Series, tolerance: float, decimals: int) -> pd.Series:
+    """Tiles without detail or islets below `tolerance` degrees, on a grid of `decimals` places."""
+    mainlands = [_without_islets(shape, tolerance**2) for shape in tiles]
+    simple = shapely.coverage_simplify(mainlands, tolerance)
+    # Maps join points along great circles, which would bend a long border that follows a parallel.
+    snapped = shapely.set_precision(shapely.segmentize(simple, 2), 10.0**-decimals)
+    light = pd.Series(shapely.transform(snapped, lambda xy: xy.round(decimals)), index=tiles.index)
+    return light[~shapely.is_empty(light.to_numpy())]
+
+
+def with_parents(
+    tiles: pd.Series, parents: pd.Series, tolerances: list[float], decimals: int
+) -> pd.Series:
+    """Light outlines of the tiles and of the levels above them, with one tolerance per level."""
+    levels = [tiles]
+    for _ in tolerances[1:]:
+        levels.append(dissolve(levels[-1], parents))
+    return pd.concat(lighten(*pair, decimals) for pair in zip(levels, tolerances, strict=True))
+
+
+def _valid(shape: shapely.Geometry) -> shapely.Geometry:
+    return shapely.make_valid(shape, method="structure", keep_collapsed=False)
+
+
+def _without_islets(shape: shapely.Geometry, least_area: float) -> shapely.Geometry:
+    parts = shapely.get_parts(shape)
+    areas = shapely.area(parts)
+    return shapely.multipolygons(parts[areas >= min(least_area, areas.max(initial=0))])
