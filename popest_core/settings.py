@@ -37,7 +37,7 @@ class Slider(Control):
 
     def describe(self, value: Any) -> str:
         ends = value if isinstance(value, tuple) else (value,)
-        return " to ".join(f"{end:g}" for end in ends)
+        return " to ".join(f"{end:.4g}" if abs(end) < 1000 else f"{end:.0f}" for end in ends)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -35,4 +35,5 @@ def listed(names: Iterable[str], most: int = 5) -> str:
     """The first few names, and how many more there are."""
     names = list(names)
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
+    separator = "; " if any("," in name for name in names[:most]) else ", "
+    return separator.join(names[:most]) + more

@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from popest_core.charts.chart import Chart, listed
-from popest_core.charts.outlines import framing, geojson_url
+from popest_core.charts.outlines import WHOLE_WORLD, framing, geojson_url
 from popest_core.charts.ranking import hover_texts, ranking, values_in_view
 from popest_core.charts.style import (
     DIVERGING_SCALE,
@@ -35,7 +35,7 @@ def choropleth(
     midpoint: float | None = None,
     colour_range: tuple[float, float] | None = None,
     caption: str = "",
-    height: int = 460,
+    height: int = 420,
 ) -> Chart:
     """A map of the column `value` of a table with one row per `area_id`.
 
@@ -73,6 +73,10 @@ def choropleth(
         margin={"l": 0, "r": 0, "t": 0, "b": 0},
         dragmode="pan",
     )
+    if figure.layout.geo.projection.type == WHOLE_WORLD:
+        # The world is wide and low, so its colour bar goes underneath.
+        below = {"orientation": "h", "y": 0, "yanchor": "top", "len": 0.6, "title_side": "top"}
+        figure.update_traces(colorbar=below).update_layout(height=min(height, 400))
     return Chart(title, figure, rows, " ".join(filter(None, remarks)))
 
 

@@ -9,6 +9,8 @@ import shapely
 
 from popest_core.datasets.dataset import Dataset
 
+WHOLE_WORLD = "equal earth"
+
 # An entry lives exactly as long as its dataset, so an upload's outlines go when the upload does.
 _GEOMETRY_TEXT: WeakKeyDictionary[Dataset, dict[str, str]] = WeakKeyDictionary()
 
@@ -40,7 +42,7 @@ def framing(dataset: Dataset, area_ids: Sequence[str]) -> dict[str, Any]:
     west, east, south, north = longitudes.min(), longitudes.max(), latitudes.min(), latitudes.max()
     hidden = {"visible": False, "bgcolor": "rgba(0,0,0,0)"}
     if east - west > 200:
-        return hidden | {"projection": {"type": "equal earth"}, "lataxis": {"range": [-58, 85]}}
+        return hidden | {"projection": {"type": WHOLE_WORLD}, "lataxis": {"range": [-58, 85]}}
     centre = {"lon": ((west + east) / 2 + 180) % 360 - 180, "lat": (south + north) / 2}
     margin, width = 0.02 * (north - south), 0.51 * (east - west)
     return hidden | {

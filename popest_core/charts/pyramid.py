@@ -22,7 +22,7 @@ def pyramid(
     overlay: pd.DataFrame | None = None,
     overlay_name: str = "",
     caption: str = "",
-    height: int = 460,
+    height: int = 420,
 ) -> Chart:
     """One area and year from a long table with `sex`, `age`, `age_span` and the `count` column.
 
@@ -45,6 +45,7 @@ def pyramid(
             y=(side["age"] + side["top"]) / 2,
             width=side["top"] - side["age"] - 0.08 * width,
             orientation="h",
+            opacity=1 if overlay is None else 0.6,
             name=SEX_NAMES[sex],
             marker={"color": SEX_COLOURS[sex], "line": {"width": 0}},
             customdata=side[["ages", "value"]],

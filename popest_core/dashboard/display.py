@@ -46,15 +46,13 @@ def choose_section(options: Mapping[str, str], name: str = "view") -> str:
 def show_headlines(headlines: Sequence[Headline]) -> None:
     if not headlines:
         return
+    pinned = _pinned_headlines()
     rows = -(-len(headlines) // _MOST_HEADLINES_IN_A_ROW)
     per_row = -(-len(headlines) // rows)
     for start in range(0, len(headlines), per_row):
         for column, headline in zip(st.columns(per_row), headlines[start:], strict=False):
             with column.container(gap=None):
-                value = headline.format(headline.value)
-                st.metric(escape(headline.label), value, help=escape(headline.source) or None)
-                interval = headline.interval and f"80% interval {headline.interval}"
-                st.caption("  \n".join(escape(line) for line in (headline.unit, interval) if line))
+                _show_headline(headline, pinned.get(headline.label))
 
 
 def show_chart(chart: Chart) -> None:
@@ -86,15 +84,14 @@ def show_map(chart: Chart, place: Place) -> None:
                 choose_area(place, area_id)
 
     is_map = any(trace.type == "choropleth" for trace in chart.figure.data)
-    with _heading(chart.title, chart.table):
-        if is_map:
-            table = _labelled(chart.table)
-            for label, suffix, export in (
-                ("GeoJSON", "geojson", to_geojson),
-                ("GeoPackage", "gpkg", to_geopackage),
-            ):
-                name = f"{file_stem(chart.title)}.{suffix}"
-                offer_download(label, name, lambda export=export: export(place.dataset, table))  # type: ignore[misc]
+    heading = _heading(chart.title, chart.table)
+    if is_map:
+        table, stem = _labelled(chart.table), file_stem(chart.title)
+        with heading.popover("GIS", type="tertiary", help="These figures with their outlines."):
+            offer_download("GeoJSON", f"{stem}.geojson", lambda: to_geojson(place.dataset, table))
+            offer_download(
+                "GeoPackage", f"{stem}.gpkg", lambda: to_geopackage(place.dataset, table)
+            )
     _plot(chart, key=key, on_select=pick, selection_mode="points")
 
 
@@ -150,15 +147,35 @@ def progress_bar() -> Iterator[Progress]:
         bar.empty()
 
 
+def _pinned_headlines() -> dict[str, Headline]:
+    run = drawing().run
+    pinned = run and visit().pinned.get(run.analysis.name)
+    return {headline.label: headline for headline in pinned.result.headlines()} if pinned else {}
+
+
+def _show_headline(headline: Headline, pinned: Headline | None) -> None:
+    value = headline.format(headline.value)
+    st.metric(escape(headline.label), value, help=escape(headline.source) or None)
+    lines = [headline.unit, headline.interval and f"80% interval {headline.interval}"]
+    if any(lines):
+        st.caption("  \n".join(escape(line) for line in lines if line))
+    if pinned:
+        interval = pinned.interval and f" ({pinned.interval})"
+        st.caption(
+            f"**{headline.value - pinned.value:+,.{headline.decimals}f}** on the pinned "
+            f"{pinned.format(pinned.value)}{interval}"
+        )
+
+
 def _labelled(table: pd.DataFrame) -> pd.DataFrame:
     run = drawing().run
     return labelled(table, run is not None and run.simulated)
 
 
 def _heading(title: str, table: pd.DataFrame) -> Any:
-    row = st.container(horizontal=True, vertical_alignment="center", gap="small")
+    row = st.container(horizontal=True, vertical_alignment="center", wrap=False)
     with row:
-        st.markdown(f"**{escape(title)}**", width="stretch")
+        st.markdown(f"**{escape(title)}**", width="stretch", wrap=True)
         offer_csv(title, table)
     return row
 

@@ -6,6 +6,7 @@ import streamlit as st
 
 from popest_core.analysis import Analysis
 from popest_core.catalogue import PAGES
+from popest_core.charts.style import ESTIMATE, FEMALE, MALE
 from popest_core.dashboard.text import escape, show_note
 from popest_core.dashboard.url import address_parameters, read_parameters, settings_parameters
 from popest_core.dashboard.visit import Drawing, drawing, visit
@@ -14,10 +15,26 @@ from popest_core.errors import InputError
 from popest_core.paths import APP_FOLDER
 from popest_core.settings import Settings
 
+_PYRAMID = (
+    f'<path d="M9 3h3v5H9zM5 9h7v5H5zM1 15h11v5H1z" fill="{MALE}"/>'
+    f'<path d="M13 3h3v5h-3zM13 9h7v5h-7zM13 15h11v5H13z" fill="{FEMALE}"/>'
+)
+_ICON = f'<svg viewBox="0 0 25 24">{_PYRAMID}</svg>'
+_LOGO = (
+    f'<svg viewBox="0 0 100 24" width="100" height="24">{_PYRAMID}<text x="30" y="18" font-size="18" '
+    f'font-family="sans-serif" font-weight="600" fill="{ESTIMATE}">popest</text></svg>'
+)
 _STYLE = """<style>
-[data-testid="stMainBlockContainer"] { padding: 3.6rem 2rem 3rem; }
-[data-testid="stSidebarHeader"] { height: 2.5rem; margin-bottom: 0; }
-[data-testid="stMetricValue"] { font-size: 1.7rem; }
+[data-testid="stMainBlockContainer"] { padding: 3.5rem 2rem 3rem; }
+[data-testid="stMainBlockContainer"] [data-testid="stVerticalBlock"] { row-gap: 0.6rem; }
+[data-testid="stColumn"] [data-testid="stVerticalBlock"]:has(> * > [data-testid="stMetric"]) {
+    row-gap: 0;
+}
+[data-testid="stCaptionContainer"] { opacity: 0.8; }
+[data-testid="stCaptionContainer"] p { line-height: 1.35; }
+[data-testid="stSidebarContent"] { padding: 0 0.6rem; }
+[data-testid="stSidebarHeader"] { margin-bottom: 0; }
+[data-testid="stMetricValue"] { font-size: 1.7rem; line-height: 1.2; padding-bottom: 0; }
 [data-testid="stMetricLabel"] p { white-space: normal; }
 </style>"""
 
@@ -29,7 +46,8 @@ class PageEnded(Exception):
 def run_current_page() -> None:
     pages = {name: _page(name) for name in PAGES if (APP_FOLDER / "pages" / f"{name}.py").exists()}
     page = st.navigation(list(pages.values()), position="top")
-    st.set_page_config(page_title=f"{page.title} · popest", page_icon="📊", layout="wide")
+    st.set_page_config(page_title=f"{page.title} · popest", layout="wide", page_icon=_ICON)
+    st.logo(_LOGO)
     st.html(_STYLE)
 
     this, name = visit(), next(name for name in pages if pages[name] is page)

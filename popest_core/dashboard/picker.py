@@ -18,6 +18,7 @@ from popest_core.errors import InputError
 
 WORLD = "world"
 _ALL = ""
+_PAPERS_EXAMPLES = {"sweden": "Women, 1975–80", "kanamari": "Kanamari people"}
 
 
 def current_place(opens_on: Address) -> Place:
@@ -110,7 +111,7 @@ def _country_and_source(place: Place) -> None:
     _select("Country", options, current, best_address)
     sources = {} if name in own else _sources(str(current))
     if len(sources) > 1:
-        titles = {source: bundled_manifests()[source].title for source in sources}
+        titles = {source: _source_label(source) for source in sources}
         _select("Source", titles, name, sources.__getitem__)
 
 
@@ -125,12 +126,16 @@ def _countries() -> dict[str, str]:
 def _sources(country: str) -> dict[str, Address]:
     """The bundled data for a country: its own statistics, the UN's, then the papers' examples."""
     own = [name for name, manifest in bundled_manifests().items() if manifest.country == country]
-    examples = [name for name in own if name in ("sweden", "kanamari")]
     return {
-        **{name: Address(name) for name in own if name not in examples},
+        **{name: Address(name) for name in own if name not in _PAPERS_EXAMPLES},
         WORLD: Address(WORLD, country),
-        **{name: Address(name) for name in examples},
+        **{name: Address(name) for name in own if name in _PAPERS_EXAMPLES},
     }
+
+
+def _source_label(name: str) -> str:
+    nature = bundled_manifests()[name].nature.capitalize()
+    return "UN estimates" if name == WORLD else _PAPERS_EXAMPLES.get(name, nature)
 
 
 def _areas(place: Place) -> None:

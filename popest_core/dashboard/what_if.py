@@ -8,7 +8,7 @@ from popest_core.analysis import Run
 from popest_core.charts.what_if import influence_chart
 from popest_core.dashboard.cache import cached
 from popest_core.dashboard.display import progress_bar, show_chart, show_table
-from popest_core.dashboard.text import show_note
+from popest_core.dashboard.text import escape, show_note
 from popest_core.dashboard.visit import visit
 from popest_core.what_if import changed_settings, compare_headlines, slider_effects
 
@@ -42,8 +42,8 @@ def show_comparison(run: Run[Any, Any]) -> None:
     if not changes and pinned.settings == run.settings:
         show_note("Pinned. Move a slider or pick another place to see the difference.")
         return
-    with st.container(border=True):
-        show_table("Pinned and now", compare_headlines(pinned, run), "; ".join(changes))
+    with st.expander(escape(f"Changed since you pinned: {'; '.join(changes) or 'your table'}")):
+        show_table("Pinned and now", compare_headlines(pinned, run))
 
 
 def show_influence(run: Run[Any, Any]) -> None:
