@@ -1,0 +1,77 @@
+"""The reference data for TFR from pyramids, as datasets."""
+
+import os
+from pathlib import Path
+
+import pandas as pd
+
+from popest_core.datasets.dataset import Dataset
+from popest_core.datasets.manifest import Manifest
+
+REFERENCE_DATA = Path(
+    os.environ.get("POPEST_REFERENCE_DATA", Path(__file__).parents[2] / "shared" / "data")
+)
+WOMEN = [f"women_{age}_{age + 4}" for age in range(15, 50, 5)]
+WHOLE = "whole"
+
+
+def read_reference(path: str) -> pd.DataFrame:
+    return pd.read_csv(
+        REFERENCE_DATA / path, dtype={"area_id": str}, keep_default_na=False, na_values=[""]
+    )
+
+
+def dataset_of(
+    population: pd.DataFrame, country: str | None = None, **tables: pd.DataFrame
+) -> Dataset:
+    """Areas side by side inside one called "whole", which has counts only if `population` does."""
+    ids = [WHOLE, *(area_id for area_id in population["area_id"].unique() if area_id != WHOLE)]
+    areas = pd.DataFrame({"area_id": ids, "area_name": ids, "level": "area", "parent_id": WHOLE})
+    areas.loc[0, ["level", "parent_id"]] = WHOLE, ""
+    tables = {name: table[table["area_id"].isin(ids)] for name, table in tables.items()}
+    manifest = Manifest(name="reference", title="Reference data", country=country)
+    return Dataset(manifest, areas, {"population": population, **tables})
+
+
+def dataset_of_rows(rows: pd.DataFrame) -> Dataset:
+    """A dataset from one row per area and year: children_0_4, women_15_19 ... and q5."""
+    groups = [rows.assign(sex="both", age=0, age_span=5, population=rows["children_0_4"])]
+    for position, column in enumerate(WOMEN):
+        ages = {"age": 15 + 5 * position, "age_span": 5}
+        groups.append(rows.assign(sex="female", **ages, population=rows[column]))
+    if "women_15_49" in rows:
+        whole = rows[rows[WOMEN].isna().all(axis=1)]
+        groups.append(
+            whole.assign(sex="female", age=15, age_span=35, population=whole["women_15_49"])
+        )
+    population = pd.concat(groups).dropna(subset="population")
+    return dataset_of(population, child_mortality=rows.dropna(subset="q5"))
+
+
+def validation_rows(name: str) -> pd.DataFrame:
+    """The "hfd", "dhs" or "counties" rows of Hauer and Schmertmann's table 3, with `truth`.
+
+    Each is its own area, in one year. `cluster` is its country or state.
+    """
+    if name == "hfd":
+        rows = read_reference("pyramid-validation/hfd_hmd.csv").query("in_table3 == 1")
+        # The authors take infant mortality for q5; the file has no other.
+        rows = rows.assign(
+            q5=rows["q0_infant"], truth=rows["tfr_5yr"], cluster=rows["area_id"].str[:3]
+        )
+    elif name == "dhs":
+        rows = read_reference("pyramid-validation/dhs.csv")
+        # The authors divide by the survey's own total, which one survey's age groups fall short of.
+        rows[WOMEN] = rows[WOMEN].mul(rows["women_15_49"] / rows[WOMEN].sum(axis=1), axis=0)
+        rows = rows.assign(truth=rows["tfr_survey"], cluster=rows["area_id"])
+    else:
+        rows = read_reference("pyramid-validation/us_counties.csv")
+        rows = rows.assign(truth=rows["tfr_5yr"], cluster=rows["area_id"].str[:2])
+    return rows.assign(area_id=[f"row {n}" for n in range(len(rows))], year=2010).reset_index()
+
+
+def with_whole(population: pd.DataFrame) -> pd.DataFrame:
+    """A long table of population, and its sum over the areas as the area "whole"."""
+    keys = ["year", "sex", "age", "age_span"]
+    total = population.groupby(keys, dropna=False)["population"].sum().reset_index()
+    return pd.concat([population, total.assign(area_id=WHOLE)])
