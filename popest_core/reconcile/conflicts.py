@@ -8,24 +8,23 @@ from popest_core.arrays import Floats
 from popest_core.demography.ages import age_labels
 from popest_core.reconcile.model import Model
 
-# With some fifty cohorts, agreeing sources stay below this nine times in ten.
-CONFLICT_SCORE = 3.2
+# A gap beyond this many standard deviations has a prior probability of 1%.
+CONFLICT_SCORE = 2.58
 
 
 def disagreements(model: Model, projected: Floats) -> pd.DataFrame:
     """Each later census against premodel draws (rows) of the projected log populations.
 
-    `score` is the gap in standard deviations of what the priors allow: for the cohort alone or,
-    if that is more, given the gaps of all the others.
+    `score` is the gap in standard deviations of what the priors allow. If more surprising, it is
+    that of the `unexplained` gap, which remains once the other cohorts' gaps are known.
     """
     censuses, opinions = model.censuses, [prior.opinion() for prior in model.coverage[1:]]
     gap = np.concatenate([opinion.mean for opinion in opinions]) - projected.mean(axis=0)
     spread = np.cov(projected.T) + linalg.block_diag(*(opinion.covariance for opinion in opinions))
     precision = np.linalg.inv(spread)
-    alone, given_others = (
-        gap / np.sqrt(np.diag(spread)),
-        precision @ gap / np.sqrt(np.diag(precision)),
-    )
+    unexplained = precision @ gap / np.diag(precision)
+    alone = abs(gap) / np.sqrt(np.diag(spread))
+    given_others = abs(unexplained) * np.sqrt(np.diag(precision))
     rows = [
         (year, sex, age, label)
         for census, year in list(enumerate(censuses.years))[1:]
@@ -35,11 +34,12 @@ def disagreements(model: Model, projected: Floats) -> pd.DataFrame:
         )
     ]
     table = pd.DataFrame(rows, columns=["year", "sex", "age", "ages"]).astype({"age": int})
-    score = np.maximum(abs(alone), abs(given_others))
+    score = np.maximum(alone, given_others)
     return table.assign(
         counted=np.concatenate([counts.ravel() for counts in censuses.counts[1:]]),
         projected=np.exp(np.median(projected, axis=0)),
         gap_percent=100 * np.expm1(gap),
+        unexplained_percent=100 * np.expm1(unexplained),
         score=score,
         conflict=score > CONFLICT_SCORE,
     )

@@ -10,12 +10,12 @@ Draws come from a normal distribution fitted to that target, and importance weig
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import linalg, optimize
+from scipy import linalg, optimize, special
 
 from popest_core.arrays import Floats
 from popest_core.errors import InputError
@@ -24,8 +24,10 @@ LEAST_EFFECTIVE_DRAWS = 400
 DRAWS = 2000
 _WANTED_EFFECTIVE_DRAWS = 1000
 _MOST_BATCHES = 8
+_MOST_WIDENING = 2.5
 _MOST_STEPS = 25
 _NUDGE = 1e-5
+_BEND_STEP = 0.05
 
 Forward = Callable[[Floats], Floats]
 
@@ -56,11 +58,14 @@ class Target:
     trust: Floats
     # The directions whose prior the pool gives up, each scaled by how much of it.
     yielded: Floats
+    # The slope of the log density that makes up for the model's bend along those directions.
+    tilt: Floats
 
     def log_density(self, scores: Any, outputs: Any) -> Any:
         """Up to a constant. Only arithmetic is used, so that PyTensor variables will do."""
         misfit, yielded = (outputs - self.census) @ self.trust, scores @ self.yielded
-        return ((yielded**2).sum(-1) - (scores**2).sum(-1) - (misfit**2).sum(-1)) / 2
+        squares = (yielded**2).sum(-1) - (scores**2).sum(-1) - (misfit**2).sum(-1)
+        return squares / 2 + scores @ self.tilt
 
     @cached_property
     def pull(self) -> Floats:
@@ -82,6 +87,7 @@ class Target:
             self.pull @ ((self.census - self.outputs) @ self.trust)
             + self.yielded @ (self.peak @ self.yielded)
             - self.peak
+            + self.tilt
         )
         return linalg.cho_solve(linalg.cho_factor(self.precision), gradient)
 
@@ -102,7 +108,7 @@ def find_target(
     census = np.concatenate([opinion.mean for opinion in opinions])
     trust = linalg.block_diag(*(opinion.whitener for opinion in opinions)) * say
 
-    def tangent_at(scores: Floats) -> Target:
+    def tangent_at(scores: Floats, tilt: Floats) -> Target:
         with np.errstate(all="ignore"):
             outputs = forward(scores + _NUDGE * np.eye(size + 1, size, -1))
         if not np.isfinite(outputs).all():
@@ -113,17 +119,35 @@ def find_target(
         slopes = (outputs[1:] - outputs[0]) / _NUDGE
         # QR keeps the order of the outputs, so a later census's directions exclude the earlier's.
         yielded = np.linalg.qr(slopes)[0] * say * (weights is not None)
-        return Target(scores, outputs[0], slopes, census, trust, yielded)
+        return Target(scores, outputs[0], slopes, census, trust, yielded, tilt)
 
-    target = tangent_at(np.zeros(size))
-    for taken in range(_MOST_STEPS):
-        step = target.ascent()
-        if step @ target.precision @ step < 1e-3:
-            break
-        # The tangent turns as the peak moves, and full steps can then swing to and fro.
-        trials = target.peak + step * 0.5 ** np.arange(taken // 8, 12)[:, None]
-        target = tangent_at(trials[np.argmax(_log_density(target, forward, trials))])
-    return target
+    def climb(target: Target) -> Target:
+        for taken in range(_MOST_STEPS):
+            step = target.ascent()
+            if step @ target.precision @ step < 0.01:
+                break
+            # The tangent turns as the peak moves, and full steps can then swing to and fro.
+            trials = target.peak + step * 0.5 ** np.arange(taken // 8, 12)[:, None]
+            best = trials[np.argmax(_log_density(target, forward, trials))]
+            target = tangent_at(best, target.tilt)
+        return target
+
+    target = climb(tangent_at(np.zeros(size), np.zeros(size)))
+    if weights is None:
+        return target
+    return climb(replace(target, tilt=_stretch_gradient(target, forward, say**2)))
+
+
+def _stretch_gradient(target: Target, forward: Forward, says: Floats) -> Floats:
+    """The gradient of the log Jacobian determinant: q* is thinner where the model stretches."""
+    basis, triangle = np.linalg.qr(target.slopes)
+    steps = _BEND_STEP * basis.T
+    single = forward(target.peak + steps) - target.outputs
+    first, second = np.triu_indices(len(steps))
+    both = forward(target.peak + steps[first] + steps[second]) - target.outputs
+    bends = np.empty((len(steps),) * 3)
+    bends[first, second] = bends[second, first] = both - single[first] - single[second]
+    return basis @ np.einsum("jki,ik->j", bends, np.linalg.inv(triangle) * says) / _BEND_STEP**2
 
 
 def sample_target(
@@ -131,15 +155,31 @@ def sample_target(
 ) -> Melded:
     """Draws by importance sampling. The model bends most in the scores that `curved` marks."""
     propose = _proposal(target, forward, curved)
-    scores, log_weights = np.empty((0, len(curved))), np.empty(0)
-    for _ in range(_MOST_BATCHES):
-        half = random.standard_normal((DRAWS // 2, len(curved)))
-        batch, log_proposal = propose(np.concatenate([half, -half]))
-        scores = np.concatenate([scores, batch])
-        log_weights = np.append(log_weights, _log_density(target, forward, batch) - log_proposal)
+    directions, widening = _narrowed(target, curved)
+    scores, log_ratios, log_wider = np.empty((0, len(curved))), np.empty(0), np.empty(0)
+    for batch in range(_MOST_BATCHES):
+        normal = balanced_normal(len(curved), random)
+        # A skewed prior leaves a longer tail than the tangent shows, so later batches reach out.
+        if batch:
+            normal += (normal @ directions * (widening - 1)) @ directions.T
+        drawn = propose(normal)
+        scores = np.concatenate([scores, drawn])
+        log_ratio = _log_density(target, forward, drawn) + (normal**2).sum(axis=1) / 2
+        log_ratios = np.append(log_ratios, log_ratio)
+        wider = (normal @ directions) ** 2 @ (1 - widening**-2.0) / 2 - np.log(widening).sum()
+        log_wider = np.append(log_wider, wider)
+        # Every draw is weighted as one from the mixture of all the batches.
+        log_weights = log_ratios - np.logaddexp(0, log_wider + np.log(batch or 1e-300))
         if effective_size(log_weights) >= _WANTED_EFFECTIVE_DRAWS:
             break
     return Melded(scores[_resample(_tempered(log_weights))], effective_size(log_weights))
+
+
+def balanced_normal(size: int, random: np.random.Generator) -> Floats:
+    """DRAWS rows of standard normal scores, stratified and mirrored to steady the quantiles."""
+    strata = special.ndtri((np.arange(DRAWS // 2) + 0.5) / (DRAWS // 2))
+    half = random.permuted(np.tile(strata, (size, 1)), axis=1).T
+    return np.concatenate([half, -half])
 
 
 def effective_size(log_weights: Floats) -> float:
@@ -154,9 +194,7 @@ def _log_density(target: Target, forward: Forward, scores: Floats) -> Floats:
     return np.where(np.isfinite(density), density, -1e300)
 
 
-def _proposal(
-    target: Target, forward: Forward, curved: np.ndarray
-) -> Callable[[Floats], tuple[Floats, Floats]]:
+def _proposal(target: Target, forward: Forward, curved: np.ndarray) -> Forward:
     """The tangent's normal, with the other scores shifted to offset the curved ones' bend.
 
     The shift depends on the curved scores alone, so it leaves the density of a draw unchanged.
@@ -165,15 +203,21 @@ def _proposal(
     offset = np.linalg.solve(target.precision[np.ix_(straight, straight)], target.pull[straight])
     gain = target.trust @ offset.T
 
-    def propose(normal: Floats) -> tuple[Floats, Floats]:
+    def propose(normal: Floats) -> Floats:
         departure = normal @ target.root
         bent = departure * curved
         with np.errstate(all="ignore"):
             bend = forward(target.peak + bent) - target.outputs - bent @ target.slopes
         departure[:, straight] -= np.where(np.isfinite(bend), bend, 0) @ gain
-        return target.peak + departure, -(normal**2).sum(axis=1) / 2
+        return target.peak + departure
 
     return propose
+
+
+def _narrowed(target: Target, curved: np.ndarray) -> tuple[Floats, Floats]:
+    """Where the censuses narrow the curved scores, and the factors that would undo that."""
+    directions, deviations, _ = np.linalg.svd(target.root[:, curved], full_matrices=False)
+    return directions, 1 / np.clip(deviations, 1 / _MOST_WIDENING, 1)
 
 
 def _tempered(log_weights: Floats) -> Floats:

@@ -67,10 +67,11 @@ class Model:
 
     @cached_property
     def curved(self) -> np.ndarray:
-        """Marks the scores in which the log populations are far from linear."""
+        """Marks the scores of the gamma and beta priors, in which the model is far from linear."""
         marks = np.zeros(self.size, dtype=bool)
         _, mortality, births, migration = self.parts(marks)
-        mortality[:] = births[: self.births.levels] = migration[: self.migration.levels] = True
+        mortality[: len(self.mortality.completeness)] = True
+        births[: self.births.levels] = migration[: self.migration.levels] = True
         return marks
 
     def parts(self, scores: Any) -> list[Any]:

@@ -63,7 +63,7 @@ class Premodel:
             raise self._lacking("fertility", "the range of the total fertility rate", "births")
         return settings
 
-    @property
+    @cached_property
     def idle(self) -> set[str]:
         """The controls that have no effect on these data."""
         sexes, reliability = self.censuses.sexes, self.given.death_reliability
@@ -105,7 +105,7 @@ class Premodel:
         parts = [groups.T * (counted + 1e-9) for groups, counted in pairs]
         return tuple(part / part.sum(axis=1, keepdims=True) for part in parts)
 
-    @property
+    @cached_property
     def people(self) -> list[Floats]:
         """For each period, the mean size of each slice as counted."""
         cohorts, means = self.censuses.cohorts, []
@@ -119,12 +119,12 @@ class Premodel:
 
     def priors_table(self) -> pd.DataFrame:
         """Every prior that has an effect, with where it came from."""
-        given, rows = self.given, []
+        given, changed, rows = self.given, self.given.changes(), []
         controls = ReconcileSettings.controls()
         for name, control in controls.items():
             if not isinstance(control, Slider) or name in self.idle or not given.shows(control):
                 continue
-            if name in given.changes():
+            if name in changed:
                 source = given.origins.get(name, "Set by you")
             else:
                 source = self.suggestions[name].source if name in self.suggestions else "Default"

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import chain
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from popest_core.demography.ages import Sex
 from popest_core.reconcile.accounts import Accounts
 from popest_core.reconcile.censuses import PEOPLE
 from popest_core.reconcile.conflicts import cross_projections, disagreements
-from popest_core.reconcile.melding import DRAWS, LEAST_EFFECTIVE_DRAWS, Melded
+from popest_core.reconcile.melding import DRAWS, LEAST_EFFECTIVE_DRAWS, Melded, balanced_normal
 from popest_core.reconcile.model import Model
 from popest_core.reconcile.premodel import Premodel
 from popest_core.reconcile.quantities import components, populations, summarise, undercounts
@@ -44,14 +45,14 @@ class Reconciliation:
         conflicts = self.disagreements[self.disagreements["conflict"]]
         if len(conflicts):
             named = [
-                f"{PEOPLE[row.sex]} aged {row.ages} in {row.year} ({row.gap_percent:+.0f}%)"
-                for row in conflicts.nlargest(_CONFLICTS_NAMED, "score").itertuples()
+                f"{PEOPLE[row.sex]} aged {row.ages} in {row.year} ({_size_of_gap(row)})"
+                for row in conflicts.sort_values("score", ascending=False).itertuples()
             ]
-            more = f" and {len(conflicts) - len(named)} more" if len(conflicts) > len(named) else ""
+            more = len(named) - _CONFLICTS_NAMED
             found.append(
-                "The later census and the projection differ by more than the priors allow for "
-                f"{', '.join(named)}{more}. The bands there are too confident: widen the ranges "
-                "for migration or for errors by age."
+                "The census departs from the projection by more than the priors allow for "
+                f"{', '.join(named[:_CONFLICTS_NAMED])}{f' and {more} more' * (more > 0)}. Their "
+                "bands are too narrow: widen the priors on migration, mortality or coverage by age."
             )
         if self.effective_draws < LEAST_EFFECTIVE_DRAWS:
             found.append(
@@ -101,14 +102,15 @@ def describe(premodel: Premodel, model: Model, melded: Melded) -> Reconciliation
     censuses, wanted = model.censuses, premodel.settings.sex
     random = np.random.default_rng([premodel.settings.seed, 1])
 
-    def normal(size: int) -> np.ndarray:
-        half = random.standard_normal((DRAWS // 2, size))
-        return np.concatenate([half, -half])
-
-    before, after = Accounts.of(model, normal(model.size)), Accounts.of(model, melded.scores)
+    before, after = (
+        Accounts.of(model, balanced_normal(model.size, random)),
+        Accounts.of(model, melded.scores),
+    )
     # Before melding, a later population is known from its own census alone.
     alone = [before.populations[0]] + [
-        prior.population(normal(prior.size)).reshape(DRAWS, len(censuses.sexes), -1)
+        prior.population(balanced_normal(prior.size, random)).reshape(
+            DRAWS, len(censuses.sexes), -1
+        )
         for prior in model.coverage[1:]
     ]
     projected = populations(censuses, before.populations, "projected_population")
@@ -147,6 +149,12 @@ def describe(premodel: Premodel, model: Model, melded: Melded) -> Reconciliation
         premodel.priors_table(),
         melded.effective_draws,
     )
+
+
+def _size_of_gap(row: Any) -> str:
+    if abs(row.gap_percent) >= abs(row.unexplained_percent):
+        return f"{row.gap_percent:+.0f}%"
+    return f"{row.unexplained_percent:+.0f}% beside the other cohorts"
 
 
 def _about_men(table: pd.DataFrame) -> pd.Series:
