@@ -9,18 +9,18 @@ import numpy as np
 from popest_core.arrays import Floats
 
 # Parents know the ages of children better than adults know their own.
-_FIRST_ROUNDED_AGE = 13
+_ROUNDING_GROWS_BETWEEN = (10, 20)
 _EXAGGERATION_GROWS_BETWEEN = (50, 70)
 _YEARS_ADDED = 5
 
 
 def heap_ages(counts: Floats, share: float, to_tens: float = 0.0) -> Floats:
-    """Single ages from 0, after `share` of those aged 13 or more round their age.
+    """Single ages from 0, after people round their age: none at 10, rising to `share` from 20.
 
     Of these, `to_tens` give the nearest multiple of ten and the rest the nearest of five.
     """
     ages = np.arange(counts.shape[-1], dtype=float)
-    rounding = share * (ages >= _FIRST_ROUNDED_AGE)
+    rounding = np.interp(ages, _ROUNDING_GROWS_BETWEEN, (0, share))
     return (
         counts
         + _net_gain(counts, ages, rounding * (1 - to_tens), 5 * np.round(ages / 5))

@@ -1,0 +1,105 @@
+"""The dual-system estimator: a census's coverage from a post-enumeration survey."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel, ConfigDict
+
+from popest_core.arrays import Floats
+from popest_core.errors import InputError
+
+TOTAL = "Total"
+_DRAWS = 20_000
+_QUANTILES = {"q05": 0.05, "q10": 0.1, "q90": 0.9, "q95": 0.95}
+
+
+class Stratum(BaseModel):
+    """A group of people, such as young men or a region, within which coverage is taken as even."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    name: str
+    # People in the whole census.
+    census: float
+    # The P-sample: people whom the survey found, and those of them who are in the census.
+    surveyed: float
+    matched: float
+    # The E-sample: census records that were checked, and those duplicated, invented or misplaced.
+    checked: float = 0
+    erroneous: float = 0
+
+    def check(self) -> None:
+        """Apart from construction, so that a table that is half typed in can be kept."""
+        problems = {
+            "has a negative count": min(self.checked, self.erroneous) < 0,
+            "has nobody in the census": self.census <= 0,
+            "has nobody matched": self.matched <= 0,
+            "has more people matched than surveyed": self.matched > self.surveyed,
+            "has more erroneous records than checked": self.erroneous > self.checked,
+            "has only erroneous records": 0 < self.checked == self.erroneous,
+        }
+        for problem, found in problems.items():
+            if found:
+                raise InputError(
+                    f"The group '{self.name}' {problem}. Correct it, or merge it with another."
+                )
+
+
+def dual_system_estimate(
+    strata: Sequence[Stratum], design_effect: float = 1.0, reach: float = 1.0, seed: int = 1
+) -> pd.DataFrame:
+    """The true population and the census's errors, by stratum and in total, with quantiles.
+
+    Every rate is a percentage of the true population, so that net error is omissions less
+    erroneous inclusions. `reach` is the survey's chance of finding someone whom the census missed,
+    relative to someone it counted; 1 means that the two are independent.
+    """
+    if not strata:
+        raise InputError("The survey has no groups. Enter at least one row of counts.")
+    for stratum in strata:
+        stratum.check()
+    census, surveyed, matched, checked, erroneous = np.array(
+        [(s.census, s.surveyed, s.matched, s.checked, s.erroneous) for s in strata]
+    ).T
+    generator = np.random.default_rng(seed)
+
+    def share(part: Floats, whole: Floats) -> Floats:
+        """The observed share in the first row, then draws under Jeffreys' prior."""
+        shape = (part / design_effect + 0.5, (whole - part) / design_effect + 0.5)
+        draws = generator.beta(*shape, size=(_DRAWS, len(strata)))
+        return np.where(whole > 0, np.vstack([part / np.where(whole > 0, whole, 1), draws]), 0)
+
+    wrong = census * share(erroneous, checked)
+    omitted = (census - wrong) * (1 / share(matched, surveyed) - 1) / reach
+    names = [stratum.name for stratum in strata]
+    if len(strata) > 1:
+        census, wrong, omitted = (
+            np.concatenate([part.sum(axis=-1, keepdims=True), part], axis=-1)
+            for part in (census, wrong, omitted)
+        )
+        names.insert(0, TOTAL)
+    true = census - wrong + omitted
+    quantities = {
+        "net_error": 100 * (omitted - wrong) / true,
+        "omissions": 100 * omitted / true,
+        "erroneous_inclusions": 100 * wrong / true,
+        "gross_error": 100 * (omitted + wrong) / true,
+        "coverage": 100 * census / true,
+        "population": true,
+    }
+    return pd.concat(
+        (
+            pd.DataFrame({"group": names, "quantity": quantity, "estimate": values[0]}).assign(
+                **dict(zip(_QUANTILES, _interval(values), strict=True))
+            )
+            for quantity, values in quantities.items()
+        ),
+        ignore_index=True,
+    )
+
+
+def _interval(values: Floats) -> Floats:
+    """Quantiles of the draws, stretched to the estimate where a count of zero leaves it outside."""
+    low, high = np.split(np.quantile(values[1:], list(_QUANTILES.values()), axis=0), 2)
+    return np.vstack([np.minimum(low, values[0]), np.maximum(high, values[0])])
