@@ -1,0 +1,56 @@
+"""Liu and Raftery's test: trained to 2005 against WPP 2008, and scored on WPP 2015."""
+
+import pandas as pd
+
+from benchmarks.trends_data import accuracy, draws_folder, read, revision, world_posterior
+from popest_core.trends.projection import project
+from popest_core.trends.world_sampling import WorldPosterior
+
+CUT = 2005
+# Series published year by year, whose early figures do not come from a later study.
+CONTINUOUS = ["VR", "SRS", "SVRS", "Others"]
+
+
+def known_in_time(observations: pd.DataFrame) -> pd.DataFrame:
+    """The observations before the cut, less those that came from a later census or survey.
+
+    The file gives no survey dates, but lists each country's studies in order of time, and the
+    dates of one study mostly share their fraction of a year. So a study is taken to be a run of
+    rows with one source and one fraction, and is dropped if it, or one before it, passes the cut.
+    """
+    studies = observations[~observations["source"].isin(CONTINUOUS)]
+    marks = studies[["area_id", "source"]].assign(fraction=(studies["year"] % 1).round(1))
+    study = (marks != marks.shift()).any(axis="columns").cumsum()
+    reached = studies["year"].groupby(study).transform("max").groupby(studies["area_id"]).cummax()
+    return observations.drop(studies.index[reached >= CUT]).query("year < @CUT")
+
+
+def score(posterior: WorldPosterior, truth: pd.DataFrame) -> str:
+    rows = pd.concat(
+        project(posterior.country(name), seed)
+        .quantiles()
+        .set_index("period_start")
+        .loc[truth.index]
+        .assign(truth=truth[name])
+        for seed, name in enumerate(posterior.series.columns.intersection(truth.columns))
+    )
+    return accuracy(rows)
+
+
+def main() -> None:
+    folder = draws_folder(__doc__)
+    series, truth = revision(2008).loc[: CUT - 5], revision(2015).loc[CUT:]
+    observations = read("tfr_observations_2015")
+    in_time, by_date = known_in_time(observations), observations.query("year < @CUT")
+    print(f"{len(by_date):,} observations are dated before {CUT}; {len(in_time):,} are kept.")
+    for name, known, aim in (
+        ("exact", None, "paper: 0.250, 74.0%, 86.7%"),
+        ("uncertain", in_time, "paper: 0.242, 79.6%, 94.5%; target: 0.26, 75-85%, 91% or more"),
+        ("uncertain_by_date_alone", by_date, "later surveys left in"),
+    ):
+        posterior = world_posterior(f"to_{CUT}_{name}", series, known, folder)
+        print(f"{name}: {score(posterior, truth)} ({aim})", flush=True)
+
+
+if __name__ == "__main__":
+    main()

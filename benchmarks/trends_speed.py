@@ -1,0 +1,28 @@
+"""The time to refit and project one country, and to build the page's chart."""
+
+import time
+
+import numpy as np
+
+from popest_core.charts.trends import fan_chart
+from popest_core.datasets.bundled import load_bundled
+from popest_core.datasets.place import Place
+from popest_core.trends.analysis import project_fertility
+from popest_core.trends.settings import TrendSettings
+
+
+def main() -> None:
+    place = Place.of(load_bundled("world"), "NGA")
+    fan_chart(project_fertility(place, TrendSettings()))
+    for past, target in (("exact", 0.5), ("simulated", 5)):
+        seconds = []
+        # A new seed each time, so that nothing comes from a cache.
+        for seed in range(2, 7):
+            started = time.process_time()
+            fan_chart(project_fertility(place, TrendSettings(past=past, seed=seed)))
+            seconds.append(time.process_time() - started)
+        print(f"Nigeria, {past} past: {np.median(seconds):.2f} CPU-seconds (target: {target})")
+
+
+if __name__ == "__main__":
+    main()

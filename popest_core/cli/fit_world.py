@@ -1,0 +1,74 @@
+"""`popest fit-world`: the fertility model for all countries together."""
+
+from pathlib import Path
+from typing import Annotated
+
+import pandas as pd
+import typer
+
+from popest_core.cli.output import OutOption, note, progress_bar, write_table
+from popest_core.cli.project import read_file
+from popest_core.errors import InputError
+from popest_core.mcmc.diagnostics import to_netcdf
+from popest_core.trends.inputs import OBSERVATION_COLUMNS, as_table, read_observations
+from popest_core.trends.periods import PERIOD, within_periods
+from popest_core.trends.un_series import LAST_ESTIMATED, country_estimates
+from popest_core.trends.world_fit import R_HAT_LIMIT, Sampling
+from popest_core.trends.world_sampling import fit_world
+
+_USUAL = Sampling()
+
+
+def command(
+    save: Annotated[
+        Path, typer.Option(metavar="DIR", help="Keep the fit here, for `popest project --fit`.")
+    ] = Path("world-fit"),
+    observations: Annotated[
+        Path | None, typer.Option(help="A table of country, year, tfr, source and method.")
+    ] = None,
+    chains: Annotated[int, typer.Option(min=2)] = _USUAL.chains,
+    tune: Annotated[int, typer.Option(min=100, help="Warm-up draws per chain.")] = _USUAL.tune,
+    draws: Annotated[int, typer.Option(min=100, help="Draws per chain.")] = _USUAL.draws,
+    seed: Annotated[int, typer.Option(min=0)] = _USUAL.seed,
+    netcdf: Annotated[
+        bool, typer.Option("--netcdf", help="Also keep every draw, as draws.nc (hundreds of MB).")
+    ] = False,
+    out: OutOption = None,
+) -> None:
+    """Fit the fertility model to all countries, and print their projections. It takes minutes."""
+    rows = usable_observations(observations)
+    try:
+        save.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot write {save}: {error.strerror}. Choose another --save.") from None
+    with progress_bar() as progress:
+        sampling = Sampling(chains=chains, tune=tune, draws=draws, seed=seed)
+        fit, posterior = fit_world(rows, sampling, progress)
+    fit.save(save)
+    if netcdf:
+        (save / "draws.nc").write_bytes(to_netcdf(posterior.inference))
+    note(f"{fit.describe()} Saved in {save}.")
+    if not fit.converged:
+        note(f"The chains disagree: R-hat should be under {R_HAT_LIMIT}. Give more --draws.")
+    write_table(fit.outlook, out)
+
+
+def usable_observations(path: Path | None) -> pd.DataFrame:
+    """The file's rows that fall within the UN series, with a note on those that do not."""
+    entries = () if path is None else read_observations(read_file(path))
+    rows = as_table(entries, ["area_id", *OBSERVATION_COLUMNS])
+    if path is None:
+        return rows
+    if rows["area_id"].isna().any():
+        raise InputError(f"Every row of {path} needs its country, in a column headed iso3.")
+    series = pd.concat(country_estimates(), axis="columns")
+    known, dated = rows["area_id"].isin(series.columns), within_periods(rows["year"], series.index)
+    if not known.all():
+        unknown = ", ".join(rows["area_id"][~known].unique())
+        note(f"Left out, as no country of the UN series: {unknown}.")
+    if not dated.all():
+        span = f"{series.index[0]} to {LAST_ESTIMATED + PERIOD}"
+        note(f"Left out, as dated outside {span}: {(~dated).sum():,} observations.")
+    if not (known & dated).any():
+        raise InputError(f"No observation in {path} can be used. Check its countries and years.")
+    return rows[known & dated].reset_index(drop=True)

@@ -1,0 +1,39 @@
+"""Five-year periods, which run from 1 July to 1 July and are named by their first year."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from popest_core.arrays import Floats
+
+PERIOD = 5
+HORIZON = 2100
+
+
+def centres(starts: ArrayLike) -> Floats:
+    """The date in the middle of each period: 1953.0 for 1950-1955."""
+    return np.asarray(starts, dtype=float) + (PERIOD + 1) / 2
+
+
+def period_label(start: int) -> str:
+    return f"{start}–{start + PERIOD}"
+
+
+def within_periods(dates: pd.Series, starts: ArrayLike) -> pd.Series:
+    """Whether each date falls in the calendar years that the periods touch."""
+    return dates.between(np.min(starts), np.max(starts) + PERIOD + 1, inclusive="left")
+
+
+def interpolation_weights(dates: ArrayLike, starts: ArrayLike) -> Floats:
+    """Weights (date by period) that join the periods' centres by lines, level beyond the ends."""
+    middles = centres(starts)
+    when = np.asarray(dates, dtype=float)
+    return np.column_stack([np.interp(when, middles, unit) for unit in np.eye(len(middles))])
+
+
+def period_means(annual: pd.DataFrame) -> pd.DataFrame:
+    """Means of consecutive calendar years (the index) over periods that end in the last year."""
+    half_years = (annual + annual.shift(-1)).iloc[:-1] / 2
+    whole = half_years.iloc[len(half_years) % PERIOD :]
+    starts = whole.index[::PERIOD].rename("period_start")
+    return whole.groupby(starts.repeat(PERIOD)).mean(skipna=False)
