@@ -81,4 +81,5 @@ def for_sex(grouped: pd.DataFrame, sex: Sex) -> pd.DataFrame:
 
     if sex != "both":
         return only(sex)
-    return (only("female") + only("male")).combine_first(only("both"))
+    added, stated = (only("female") + only("male")).align(only("both"))
+    return added.where(added.notna(), stated)
