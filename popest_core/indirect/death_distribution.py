@@ -46,7 +46,7 @@ class Intercensal:
     def shorten(self, trim: Trim) -> Trim:
         """The part of `trim` that these data allow: from age 5 to the last closed group."""
         open_age = int(self.ages[-1])
-        shortened = max(trim[0], 5), min(trim[1], open_age - 5)
+        shortened = max(-(-trim[0] // 5) * 5, 5), min(trim[1] // 5 * 5, open_age - 5)
         if self.within(shortened).sum() < FEWEST_POINTS:
             raise InputError(
                 f"Ages {trim[0]} to {trim[1]} hold fewer than {FEWEST_POINTS} five-year groups "
@@ -67,6 +67,10 @@ class GrowthBalance:
     slope: float
     # Coverage of the first census relative to the second.
     coverage_ratio: float
+
+    @property
+    def line(self) -> Floats:
+        return self.intercept + self.slope * self.death_rates
 
     @property
     def completeness(self) -> float:

@@ -1,0 +1,1 @@
+"""The diagnostic plots of the classical methods."""
