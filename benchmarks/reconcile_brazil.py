@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.reconcile_data import REFERENCE_DATA, YEARS, brazil, brazil_table
+from benchmarks.reconcile_data import REFERENCE_DATA, YEARS, brazil, brazil_table, range_of
 from popest_core.datasets.place import Place
-from popest_core.reconcile.curves import RANGE_SCORE, Prior
+from popest_core.reconcile.curves import Prior
 from popest_core.reconcile.quick import reconcile
-from popest_core.reconcile.settings import Range, ReconcileSettings, YearPriors
+from popest_core.reconcile.settings import ReconcileSettings, YearPriors
 
 PUBLISHED = {
     "BR": ("2.75 [1.06, 4.47]", "3.26 [1.60, 5.03]", "2.40 [0.16, 4.48]"),
@@ -24,11 +24,6 @@ PUBLISHED = {
 # so it is that of the page's default.
 _COVERAGE = 94.48
 _COVERAGE_REACH = 4
-
-
-def _range(prior: Prior, scale: float = 1.0) -> Range:
-    low, high = scale * np.exp(prior.log_at(np.array([-RANGE_SCORE, RANGE_SCORE])))
-    return low, high
 
 
 def _gamma(mean: float, variance: float) -> Prior:
@@ -53,16 +48,19 @@ def dissertation_settings(area_id: str, folder: Path = REFERENCE_DATA) -> Reconc
     tfr, births, migration = atlas["tfr"].to_numpy(), {}, {}
     if area_id == "BR":
         tfr = np.interp([1991.67, 2000.58, 2010.58], [1990, 2000, 2010], [3.07, 2.38, 1.74])
-        births = {2000: _range(_beta(0.925, 0.0005), 100), 2010: _range(_beta(0.959, 0.001), 100)}
+        births = {
+            2000: range_of(_beta(0.925, 0.0005), 100),
+            2010: range_of(_beta(0.959, 0.001), 100),
+        }
         # Per 1,000 a year: the 143,644 immigrants of 1995-2000; and the mean of the emigrants of
         # 2005-2010 (60% of 491,645) and of twice as many before.
         migration = {
-            "in_migration": _range(Prior("gamma", 10, 10 / 0.17)),
-            "out_migration": _range(Prior("gamma", 1, 1 / 0.46)),
+            "in_migration": range_of(Prior("gamma", 10, 10 / 0.17)),
+            "out_migration": range_of(Prior("gamma", 1, 1 / 0.46)),
             "migration_age_error": 165,
         }
     deaths = {
-        year: _range(_gamma(surveyed.at[year, "completeness_percent"] / _COVERAGE, 0.02), 100)
+        year: range_of(_gamma(surveyed.at[year, "completeness_percent"] / _COVERAGE, 0.02), 100)
         for year in YEARS[1:]
     }
     coverage = (_COVERAGE - _COVERAGE_REACH, _COVERAGE + _COVERAGE_REACH)
@@ -74,11 +72,11 @@ def dissertation_settings(area_id: str, folder: Path = REFERENCE_DATA) -> Reconc
         third_coverage=coverage,
         child_undercount=(0, 0),
         young_adult_undercount=(0, 0),
-        old_age_overcount=tuple(100 * (np.array(_range(_gamma(1.1, 0.001))) - 1)),
+        old_age_overcount=tuple(100 * (np.array(range_of(_gamma(1.1, 0.001))) - 1)),
         child_mortality=tuple(atlas.at[2000, "under5_mortality"] * np.array([0.8, 1.25])),
         by_year={
             year: YearPriors(
-                tfr=_range(_gamma(level, 0.01)),
+                tfr=range_of(_gamma(level, 0.01)),
                 birth_completeness=births.get(year),
                 death_completeness=deaths.get(year),
             )

@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from benchmarks.reconcile_data import range_of
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
 from popest_core.reconcile.accounts import Accounts
@@ -31,21 +32,16 @@ BIRTH_COMPLETENESS = Prior("beta", 10.8, 0.65)
 Study = Callable[[np.random.Generator], tuple[Censuses, Premodel]]
 
 
-def _percent_range(prior: Prior) -> tuple[float, float]:
-    low, high = 100 * np.exp(prior.log_at(np.array([-RANGE_SCORE, RANGE_SCORE])))
-    return low, high
-
-
 def _lognormal_range(prior: Prior) -> tuple[float, float]:
     """The range of the lognormal whose logarithm has the same mean and variance."""
     mean, variance = prior.log_moments
-    return _percent_range(Prior("lognormal", mean, np.sqrt(variance)))
+    return range_of(Prior("lognormal", mean, np.sqrt(variance)), 100)
 
 
 # Like the dissertation, the analyst trusts the registers and has no separate estimate of the TFR.
 _REGISTERS = {
-    "death_completeness": _percent_range(DEATH_COMPLETENESS),
-    "birth_completeness": _percent_range(BIRTH_COMPLETENESS),
+    "death_completeness": range_of(DEATH_COMPLETENESS, 100),
+    "birth_completeness": range_of(BIRTH_COMPLETENESS, 100),
     "death_reliability": 1,
     "tfr": (0.8, 3.5),
 }

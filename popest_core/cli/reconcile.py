@@ -1,6 +1,6 @@
 """`popest reconcile`: censuses made consistent with births, deaths and migration."""
 
-from collections.abc import Iterable
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -16,9 +16,11 @@ from popest_core.cli.output import (
     progress_bar,
     write_table,
 )
+from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.datasets.sources import add_file, open_source
 from popest_core.errors import InputError
+from popest_core.progress import Progress
 from popest_core.reconcile.full import reconcile_fully
 from popest_core.reconcile.quick import reconcile
 from popest_core.reconcile.result import Reconciliation
@@ -35,6 +37,9 @@ def command(
     ] = "both",
     years: Annotated[
         str | None, typer.Option(help="Two or three censuses: 1991,2000,2010.")
+    ] = None,
+    dates: Annotated[
+        str | None, typer.Option(help="Census dates, if not mid-year: 1991-09-01,2000-08-01.")
     ] = None,
     deaths: Annotated[Path | None, typer.Option(help="A file of registered deaths.")] = None,
     births: Annotated[Path | None, typer.Option(help="A file of registered births.")] = None,
@@ -74,26 +79,66 @@ def command(
     for count, path in (("deaths", deaths), ("births", births)):
         if path is not None:
             dataset = add_file(dataset, path, count)
+    if dates:
+        dataset = _with_dates(dataset, dates)
     for remark in dataset.manifest.notes:
         note(remark)
     place = Place.of(dataset, area)
     if all_areas and engine == "full":
         raise InputError("--all-areas uses the quick engine. Give --area with --engine full.")
-    results: Iterable[tuple[str, Reconciliation | InputError]]
     with progress_bar() as progress:
         if all_areas:
-            results = list(each_area(place, settings, progress))
-        elif engine == "full":
-            fit = reconcile_fully(place, settings, progress)
-            note(
-                " ".join(
-                    [f"Worst R-hat {fit.diagnostics.worst_r_hat:.3f}.", *fit.diagnostics.warnings]
-                )
-            )
-            results = [(place.area_id, fit.result)]
+            table = _all_areas(place, settings, progress)
         else:
-            results = [(place.area_id, reconcile(place, settings))]
-    write_table(_report(place, results), out)
+            table = _one_area(place, settings, engine, progress)
+    write_table(table, out)
+
+
+def _one_area(
+    place: Place, settings: ReconcileSettings, engine: str, progress: Progress
+) -> pd.DataFrame:
+    if engine == "full":
+        fit = reconcile_fully(place, settings, progress)
+        result, diagnostics = fit.result, fit.diagnostics
+        note(" ".join([f"Worst R-hat {diagnostics.worst_r_hat:.3f}.", *diagnostics.warnings]))
+    else:
+        result = reconcile(place, settings)
+    for row in result.priors.itertuples():
+        value = f"{row.value} ({row.unit}). " if row.value else ""
+        note(f"{row.prior}: {value}{row.source}.")
+    note(_verdict(place.name, result))
+    return result.estimates
+
+
+def _all_areas(place: Place, settings: ReconcileSettings, progress: Progress) -> pd.DataFrame:
+    tables = []
+    for area_id, result in each_area(place, settings, progress):
+        name = place.dataset.areas.name(area_id)
+        if isinstance(result, InputError):
+            note(f"{name}: no result. {result}")
+        else:
+            note(_verdict(name, result))
+            tables.append(result.estimates)
+    if not tables:
+        raise InputError("No area could be reconciled; the reasons are above.")
+    return pd.concat(tables)
+
+
+def _verdict(name: str, result: Reconciliation) -> str:
+    size = f"{name}: {result.effective_draws:,.0f} effective draws in every cohort."
+    return " ".join([size, *result.warnings])
+
+
+def _with_dates(dataset: Dataset, text: str) -> Dataset:
+    try:
+        days = {day.year: day for day in map(date.fromisoformat, text.split(","))}
+    except ValueError:
+        raise InputError(
+            f"--dates cannot be '{text}'. Write it as --dates 1991-09-01,2000-08-01."
+        ) from None
+    dated = {"reference_dates": dataset.manifest.reference_dates | days}
+    areas = dataset.areas.table.reset_index()
+    return Dataset(dataset.manifest.model_copy(update=dated), areas, dataset.tables)
 
 
 def _read_prior(text: str) -> tuple[str, Any]:
@@ -103,21 +148,3 @@ def _read_prior(text: str) -> tuple[str, Any]:
         raise InputError(f"--prior cannot set '{name}'. Choose from {', '.join(sliders)}.")
     numbers = parse_numbers(value, f"--prior {name}=", "95,99")
     return name, numbers if len(numbers) > 1 else numbers[0]
-
-
-def _report(
-    place: Place, results: Iterable[tuple[str, Reconciliation | InputError]]
-) -> pd.DataFrame:
-    """The areas' estimates in one table; what is to be said about each goes to standard error."""
-    tables = []
-    for area_id, result in results:
-        name = place.dataset.areas.name(area_id)
-        if isinstance(result, InputError):
-            note(f"{name}: no result. {result}")
-            continue
-        size = f"{result.effective_draws:,.0f} effective draws in every cohort."
-        note(" ".join([f"{name}: {size}", *result.warnings]))
-        tables.append(result.estimates)
-    if not tables:
-        raise InputError("No area could be reconciled; the reasons are above.")
-    return pd.concat(tables)

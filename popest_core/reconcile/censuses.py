@@ -33,7 +33,7 @@ class Censuses:
     # For each census, the lower ages of its groups, and its counts by sex and age.
     ages: tuple[Floats, ...]
     counts: tuple[Floats, ...]
-    # Counts published as rounded shares have this step, as a share of everyone.
+    # Counts published as rounded shares have this step, as a share of their sex's total.
     rounding: float = 0.0
 
     @cached_property

@@ -51,7 +51,9 @@ def census_prior(censuses: Censuses, census: int, settings: ReconcileSettings) -
         (men * (ages >= 15) * (ages < 60), _missing(settings.male_undercount)),
         (old, _missing((-high, -low))),
     ]
-    step = censuses.rounding * censuses.everyone(census)
+    step = censuses.rounding * censuses.counts[census].sum(axis=1).repeat(
+        len(censuses.ages[census])
+    )
     # A share rounded to zero stands for anything up to half a step.
     counts = np.where(counts > 0, counts, step / 4)
     log_centre, variance = count_log_moments(counts)

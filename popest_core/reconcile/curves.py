@@ -42,10 +42,7 @@ class Prior:
         """The logarithm of the quantile that has this normal score."""
         if self.family == "lognormal":
             return self.a + self.b * score
-        weights, (constant, slope) = self._spline[:-2], self._spline[-2:]
-        distance = abs(score[..., None] - _KNOTS)
-        curve = (distance * distance * distance) @ weights + slope * score + constant
-        return curve if self.family == "gamma" else -xp.log1p(xp.exp(-curve))
+        return _along(self._spline, self.family, score, xp)
 
     @cached_property
     def log_moments(self) -> tuple[float, float]:
@@ -80,9 +77,16 @@ def persistent(dates: int) -> Floats:
 
 
 def log_levels(priors: tuple[Prior, ...], scores: Any, xp: Any) -> Any:
-    """The logarithm of one quantity at several dates, each with its own prior."""
-    linked = scores @ persistent(len(priors))
-    return xp.stack([p.log_at(linked[..., date], xp) for date, p in enumerate(priors)], axis=-1)
+    """The logarithm of one quantity at several dates, each with a gamma or beta prior."""
+    splines = np.array([prior._spline for prior in priors])
+    return _along(splines, priors[0].family, scores @ persistent(len(priors)), xp)
+
+
+def _along(spline: Floats, family: Family, score: Any, xp: Any) -> Any:
+    distance = abs(score[..., None] - _KNOTS)
+    cubes = (distance * distance * distance * spline[..., :-2]).sum(-1)
+    curve = cubes + score * spline[..., -1] + spline[..., -2]
+    return curve if family == "gamma" else -xp.log1p(xp.exp(-curve))
 
 
 def split(scores: Any, *sizes: int) -> list[Any]:

@@ -21,6 +21,7 @@ from popest_core.reconcile.settings import ReconcileSettings
 
 # The sampler starts from nearly independent coordinates, so it needs little tuning.
 _TUNING_DRAWS = 400
+_DRAWS_PER_CHAIN = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,7 @@ def reconcile_fully(
     target = melding_target(model, premodel.settings)
     inference = sample(
         _pymc_model(model, target),
+        draws=_DRAWS_PER_CHAIN,
         tune=_TUNING_DRAWS,
         seed=settings.seed,
         progress=progress,
@@ -97,7 +99,8 @@ def _add_demography(inference: Any, model: Model, accounts: Accounts) -> list[st
         for flow in ("births", "deaths", "net_migrants") if census else ():
             others[f"{flow}_{year}"] = (axes, getattr(accounts.flows[census - 1], flow))
     runs = inference.posterior["whitened"].shape[:2]
-    inference.posterior = inference.posterior.assign_coords(coordinates).assign(
+    posterior = inference.posterior.drop_dims(inference.posterior["whitened"].dims[-1])
+    inference.posterior = posterior.assign_coords(coordinates).assign(
         {
             name: (["chain", "draw", *axes], draws.reshape(*runs, *draws.shape[1:]))
             for name, (axes, draws) in (checked | others).items()

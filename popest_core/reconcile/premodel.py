@@ -142,8 +142,6 @@ class Premodel:
         deaths = standard.source if standard.has_mortality else "Log-quadratic model life table"
         if registers.has_deaths and self.given.death_reliability:
             deaths = f"Registered deaths, by TOPALS on a standard ({deaths})"
-        elif not registers.deaths.empty and not registers.has_deaths:
-            deaths += "; the registered deaths are not split by sex"
         births = standard.source if standard.has_fertility else "A model schedule"
         if registers.childbearing(self.censuses.middle_date) is not None:
             births = "Registered births"

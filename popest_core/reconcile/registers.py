@@ -12,6 +12,7 @@ from popest_core.demography.life_tables import SEX_RATIO_AT_BIRTH
 from popest_core.errors import InputError
 from popest_core.reconcile.censuses import Censuses
 from popest_core.reconcile.cohorts import RATE_AGES, RATE_EDGES, people_between
+from popest_core.reconcile.curves import tents
 from popest_core.reconcile.standards import MOTHERS_EDGES, Standard
 
 # Events of years this far outside the span of the censuses still say something about it.
@@ -38,6 +39,8 @@ class Registers:
     births: pd.DataFrame
     # Events by cohort; only for two censuses, of which the later has them.
     flows: pd.DataFrame
+    # The dataset's tables of events, whether or not they have anything for these censuses.
+    offered: frozenset[str]
 
     @classmethod
     def of(cls, place: Place, censuses: Censuses) -> "Registers":
@@ -55,17 +58,26 @@ class Registers:
         follows = dataset.years.index(last) == dataset.years.index(first) + 1
         if not follows or not set(censuses.sexes) <= set(flows["sex"]):
             flows = flows.iloc[:0]
-        return cls(censuses, deaths, births, flows)
+        return cls(censuses, deaths, births, flows, frozenset(dataset.tables))
 
     @property
     def has_deaths(self) -> bool:
-        sexes = set(self.deaths["sex"])
-        by_sex = set(self.censuses.sexes) <= sexes or {"female", "male"} <= sexes
-        return by_sex or not self.flows.empty
+        return not self.flows.empty or all(map(self._tallied_with, self.censuses.sexes))
 
     @property
     def has_births(self) -> bool:
         return not (self.births.empty and self.flows.empty)
+
+    @property
+    def unused(self) -> list[str]:
+        """A sentence for each register that the data have and these censuses cannot use."""
+        first, *_, last = self.censuses.years
+        return [
+            f"The registered {name} are not used: there are none for this area and sex from "
+            f"{first - _REACH} to {last + _REACH}."
+            for name, used in (("deaths", self.has_deaths), ("births", self.has_births))
+            if name in self.offered and not used
+        ]
 
     def death_tallies(self, sex: Sex, standard: Standard, people: Floats) -> list[DeathTally]:
         """One for each census, from the years nearest to it. `people` is for `flows`, by slice."""
@@ -73,22 +85,16 @@ class Registers:
         if not self.flows.empty:
             return [self._cohort_tally(sex, standard, people)] * len(censuses.years)
         edges = np.intersect1d(common_edges(self.deaths), RATE_EDGES)
+        sexes = self._tallied_with(sex)
+        sex = sex if len(sexes) == 1 else "both"
         deaths = for_sex(group_ages(self.deaths, "deaths", edges), sex)
         dates = deaths.index.get_level_values("year").to_numpy() + 0.5
-        position = censuses.sexes.index(sex)
-        counted = np.array(
-            [
-                people_between(RATE_EDGES, ages, counts[position], standard.death_rates(date, sex))
-                for ages, counts, date in zip(
-                    censuses.ages, censuses.counts, censuses.dates, strict=True
-                )
-            ]
-        )
-        exposed = np.array([np.interp(dates, censuses.dates, at_age) for at_age in counted.T]).T
+        exposed = np.array([self._exposure(one, standard, dates) for one in sexes])
+        rates = np.array([[standard.death_rates(date, one) for date in dates] for one in sexes])
         groups = ((edges[:-1] <= RATE_AGES[:, None]) & (RATE_AGES[:, None] < edges[1:])) * 1.0
-        _check_deaths(deaths, exposed @ groups, edges, sex)
-        expected = (exposed * [standard.death_rates(date, sex) for date in dates]) @ groups
-        expected, registered = expected * deaths.notna().to_numpy(), deaths.fillna(0).to_numpy()
+        _check_deaths(deaths, exposed.sum(axis=0) @ groups, edges, sex)
+        expected = (exposed * rates).sum(axis=0) @ groups * deaths.notna().to_numpy()
+        registered = deaths.fillna(0).to_numpy()
         distance = abs(dates[:, None] - censuses.dates)
         # A census that is nearest to no year takes the year nearest to it.
         near = (distance == distance.min(axis=1, keepdims=True)) | (
@@ -123,6 +129,28 @@ class Registers:
         groups = self.censuses.cohorts.groups[1]
         migrants = np.concatenate([self._by_cohort("net_migrants", s) for s in self.censuses.sexes])
         return groups @ (migrants / np.maximum(people @ groups, 1))
+
+    def _tallied_with(self, sex: Sex) -> tuple[Sex, ...]:
+        """The sexes whose people go with this sex's deaths: both, if deaths are not split."""
+        registered = set(self.deaths["sex"])
+        if sex in registered or {"female", "male"} <= registered:
+            return (sex,)
+        return (
+            self.censuses.sexes
+            if "both" in registered and self.censuses.everyone_as == "both"
+            else ()
+        )
+
+    def _exposure(self, sex: Sex, standard: Standard, dates: Floats) -> Floats:
+        """The people counted at RATE_AGES, interpolated to these dates (rows)."""
+        censuses, position = self.censuses, self.censuses.sexes.index(sex)
+        counted = [
+            people_between(RATE_EDGES, ages, counts[position], standard.death_rates(date, sex))
+            for ages, counts, date in zip(
+                censuses.ages, censuses.counts, censuses.dates, strict=True
+            )
+        ]
+        return tents(dates, tuple(censuses.dates)).T @ counted
 
     def _by_cohort(self, column: str, sex: Sex) -> Floats:
         grouped = group_ages(self.flows, column, self.censuses.edges(1))

@@ -33,6 +33,8 @@ class Reconciliation:
     priors: pd.DataFrame
     # Each draw is a whole account, so this holds for every cohort.
     effective_draws: float
+    # What is to be said about the data.
+    remarks: tuple[str, ...]
 
     def rows(self, quantity: str, stage: str = "postmodel", sex: str | None = None) -> pd.DataFrame:
         table = self.estimates
@@ -41,7 +43,7 @@ class Reconciliation:
 
     @property
     def warnings(self) -> list[str]:
-        found = []
+        found = list(self.remarks)
         conflicts = self.disagreements[self.disagreements["conflict"]]
         if len(conflicts):
             named = [
@@ -50,9 +52,9 @@ class Reconciliation:
             ]
             more = len(named) - _CONFLICTS_NAMED
             found.append(
-                "The census departs from the projection by more than the priors allow for "
-                f"{', '.join(named[:_CONFLICTS_NAMED])}{f' and {more} more' * (more > 0)}. Their "
-                "bands are too narrow: widen the priors on migration, mortality or coverage by age."
+                "Census and projection differ by more than the priors allow for "
+                f"{', '.join(named[:_CONFLICTS_NAMED])}{f' and {more} more' * (more > 0)}. "
+                "Bands there may be too narrow."
             )
         if self.effective_draws < LEAST_EFFECTIVE_DRAWS:
             found.append(
@@ -148,6 +150,7 @@ def describe(premodel: Premodel, model: Model, melded: Melded) -> Reconciliation
         projections,
         premodel.priors_table(),
         melded.effective_draws,
+        tuple(premodel.registers.unused),
     )
 
 

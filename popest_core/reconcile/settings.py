@@ -230,11 +230,14 @@ class ReconcileSettings(Settings):
         return getattr(self.by_year.get(year), name, None) or self.range_of(name)
 
     @model_validator(mode="after")
-    def _two_or_three_censuses(self) -> Self:
+    def _years_make_sense(self) -> Self:
         if self.years is not None and not 2 <= len(set(self.years)) == len(self.years) <= 3:
             listed = ", ".join(map(str, self.years)) or "none"
             raise ValueError(
                 f"Reconciling needs two or three different census years, but has {listed}. "
                 "Choose two or three."
             )
+        for priors in self.by_year.values():
+            # The same limits hold for one year's ranges.
+            ReconcileSettings(**priors.model_dump())
         return self

@@ -13,7 +13,7 @@ from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex
 from popest_core.demography.log_quadratic import log_death_rates
-from popest_core.errors import MissingDataError
+from popest_core.errors import InputError, MissingDataError
 from popest_core.reconcile.censuses import Censuses
 from popest_core.reconcile.settings import ReconcileSettings
 
@@ -36,7 +36,10 @@ class Standard:
     def of(cls, place: Place, settings: ReconcileSettings) -> "Standard":
         country = place.country
         if settings.rates_from:
-            country = load_bundled("world").areas.find(settings.rates_from)
+            try:
+                country = load_bundled("world").areas.find(settings.rates_from)
+            except InputError as error:
+                raise InputError(f"The UN's rates must come from a country. {error}") from None
         if settings.child_mortality is None:
             return cls(country)
         return cls(country, float(np.sqrt(np.prod(settings.child_mortality))) / 1000)
@@ -100,8 +103,7 @@ class Standard:
         return True
 
     def _at(self, look_up: Callable[..., Any], date: float, *sex: Sex) -> Floats:
-        # A calendar year's rates hold at its middle.
-        return _looked_up(look_up, self.country, float(date) - 0.5, *sex)
+        return _looked_up(look_up, self.country, float(date), *sex)
 
 
 @lru_cache(maxsize=4096)

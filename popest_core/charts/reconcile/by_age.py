@@ -9,6 +9,7 @@ from popest_core.charts.reconcile.stages import (
     add_stages_by_age,
     age_positions,
     mark_zero,
+    share_scale,
     stage_rows,
 )
 from popest_core.charts.style import ESTIMATE, FLAGGED, GUIDE, OBSERVED, SERIES, band, new_figure
@@ -22,6 +23,7 @@ def population_chart(result: Reconciliation, sex: str, year: int) -> Chart:
     rows = stage_rows(result, "population", sex, year)
     figure = new_figure("Age", "People per five-year group", _HEIGHT)
     add_stages_by_age(figure, rows, ",.0f")
+    share_scale(figure, stage_rows(result, "population", sex))
     return Chart(f"{PEOPLE[sex].capitalize()} in {year}", figure, rows)
 
 
@@ -30,6 +32,7 @@ def undercount_chart(result: Reconciliation, sex: str, year: int) -> Chart:
     figure = new_figure("Age", "% missed (below 0: overcounted)", _HEIGHT)
     add_stages_by_age(figure, rows, ".1f")
     mark_zero(figure)
+    share_scale(figure, stage_rows(result, "undercount", sex))
     return Chart(f"Undercount of {PEOPLE[sex]} in {year}", figure, rows)
 
 

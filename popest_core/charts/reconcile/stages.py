@@ -39,7 +39,8 @@ def add_stages_by_age(
     figure: go.Figure, rows: pd.DataFrame, number: str, bands: Sequence[int] = (95, 80, 50)
 ) -> None:
     """Bands and medians for the estimates, and dots for what is known. `number` is a d3 format."""
-    traces = []
+    # All the bands go under all the lines.
+    shading, traces = [], []
     interval = f"%{{customdata[0]:{number}}} to %{{customdata[1]:{number}}}"
     for stage, name in STAGE_NAMES.items():
         own, colour = rows[rows["stage"] == stage], STAGE_COLOURS[stage]
@@ -62,7 +63,7 @@ def add_stages_by_age(
             continue
         for percent in bands:
             low, high = (own[column] for column in BAND_COLUMNS[percent])
-            traces.append(
+            shading.append(
                 band(ages, low, high, colour, percent, legendgroup=stage, showlegend=False)
             )
         traces.append(
@@ -78,13 +79,19 @@ def add_stages_by_age(
                 hovertemplate=f"{hover} (80%: {interval})",
             )
         )
-    figure.add_traces(traces)
+    figure.add_traces(shading + traces)
 
 
 def error_bars(rows: pd.DataFrame, colour: str) -> dict[str, object]:
     """The 80% intervals, for a trace whose values are the medians."""
     above, below = rows["q90"] - rows["q50"], rows["q50"] - rows["q10"]
     return {"array": above.to_numpy(), "arrayminus": below.to_numpy(), "color": colour, "width": 3}
+
+
+def share_scale(figure: go.Figure, rows: pd.DataFrame) -> None:
+    """Fit the vertical axis to these rows, so that charts side by side can be compared."""
+    low, high = rows["q025"].min(), rows["q975"].max()
+    figure.update_yaxes(range=[low - 0.04 * (high - low), high + 0.04 * (high - low)])
 
 
 def mark_zero(figure: go.Figure) -> None:

@@ -9,6 +9,7 @@ from popest_core.charts.reconcile.stages import (
     STAGE_NAMES,
     error_bars,
     mark_zero,
+    share_scale,
     stage_rows,
 )
 from popest_core.charts.style import ESTIMATE, GUIDE, band, new_figure
@@ -52,7 +53,9 @@ def over_time_chart(result: Reconciliation, quantity: str, sex: str) -> Chart:
     figure.update_xaxes(range=[dates.min() - 1, dates.max() + 1], tickformat="d")
     if quantity == "total_undercount":
         mark_zero(figure)
-    return Chart(title if quantity == "tfr" else f"{title}, {PEOPLE[sex]}", figure, rows)
+    return Chart(
+        title if quantity == "tfr" or sex == "both" else f"{title}, {PEOPLE[sex]}", figure, rows
+    )
 
 
 def weight_chart(table: pd.DataFrame, sex: str, year: int, chosen: float | None) -> Chart:
@@ -72,7 +75,7 @@ def weight_chart(table: pd.DataFrame, sex: str, year: int, chosen: float | None)
     )
     if chosen is not None:
         figure.add_vline(chosen, line={"color": GUIDE, "dash": "dot"})
-    figure.update_yaxes(range=[table["q025"].min() - 1, table["q975"].max() + 1])
+    share_scale(figure, table[table["sex"] == sex])
     mark_zero(figure)
     return Chart(f"Undercount of {PEOPLE[sex]} in {year}", figure, rows)
 

@@ -28,26 +28,36 @@ from popest_core.reconcile.result import Reconciliation
 from popest_core.reconcile.series import undercount_by_area, undercount_by_weight
 
 Reconciled = Run[Any, Reconciliation]
+_TITLES = {
+    "population": "Population",
+    "gaps": "Disagreements",
+    "migration": "Migration",
+    "rates": "Rates",
+    "totals": "Over time",
+    "pyramid": "Pyramid",
+    "weight": "Weight",
+    "areas": "All areas",
+    "priors": "Priors",
+    "mcmc": "Full MCMC",
+}
 _BANDS = "Bands hold 50, 80 and 95%."
 _STAGES = "Premodel: each source alone, with its prior. Postmodel: all sources made to agree."
 
 
 def show_sections(run: Reconciled) -> None:
-    sections = {
-        "population": ("Population", _population),
-        "projections": ("Disagreements", _projections),
-        "migration": ("Migration", _migration),
-        "rates": ("Deaths and births", _rates),
-        "totals": ("Over time", _over_time),
-        "pyramid": ("Pyramid", _pyramids),
-        "weight": ("Pooling weight", _weights),
-        "areas": ("All areas", _areas),
-        "priors": ("Priors", _priors),
-        "mcmc": ("Full MCMC", _full_engine),
-    }
+    titles, sexes = dict(_TITLES), run.result.sexes
     if len(run.place.in_view) < 2 or run.simulated:
-        del sections["areas"]
-    sections[choose_section({key: title for key, (title, _) in sections.items()})][1](run)
+        del titles["areas"]
+    by_sex = {"population": _population, "gaps": _gaps, "migration": _migration, "rates": _rates}
+    with st.container(horizontal=True):
+        section, sex = choose_section(titles), str(sexes[0])
+        if section in by_sex and len(sexes) > 1:
+            sex = choose_section({sex: PEOPLE[sex].capitalize() for sex in sexes}, "sex")
+    if section in by_sex:
+        by_sex[section](run, sex)
+        return
+    others = {"totals": _over_time, "pyramid": _pyramids, "weight": _weights, "areas": _areas}
+    (others | {"priors": _priors, "mcmc": _full_engine})[section](run)
 
 
 def report_charts(result: Reconciliation) -> Iterator[Chart]:
@@ -60,12 +70,6 @@ def report_charts(result: Reconciliation) -> Iterator[Chart]:
     yield by_age.pyramid_chart(result, result.years[-1])
 
 
-def _choose_sex(result: Reconciliation) -> str:
-    if len(result.sexes) == 1:
-        return result.sexes[0]
-    return choose_section({sex: PEOPLE[sex].capitalize() for sex in result.sexes}, "sex")
-
-
 def _side_by_side(run: Reconciled, makers: Sequence[Callable[[Reconciliation], Chart]]) -> None:
     for column, make in zip(st.columns(len(makers)), makers, strict=True):
         with column:
@@ -76,15 +80,18 @@ def _for_years(run: Reconciled, make: Callable[..., Chart], first: int = 0, **fi
     _side_by_side(run, [partial(make, year=year, **fixed) for year in run.result.years[first:]])
 
 
-def _population(run: Reconciled) -> None:
-    sex = _choose_sex(run.result)
+def _population(run: Reconciled, sex: str) -> None:
     _for_years(run, by_age.population_chart, sex=sex)
     _for_years(run, by_age.undercount_chart, sex=sex)
-    show_note(f"{_STAGES} {_BANDS} The last point is the open age group.", "caption")
+    show_note(
+        f"{_STAGES} {_BANDS} The last point is the open age group. Comparing censuses reveals how "
+        "their errors differ; an undercount that they all share shows only against registered "
+        "births, and otherwise comes from your coverage ranges.",
+        "caption",
+    )
 
 
-def _projections(run: Reconciled) -> None:
-    sex = _choose_sex(run.result)
+def _gaps(run: Reconciled, sex: str) -> None:
     _for_years(run, by_age.projection_chart, sex=sex)
     show_note(
         "Each census as counted, carried to the others' dates by the priors' median births, deaths "
@@ -94,13 +101,14 @@ def _projections(run: Reconciled) -> None:
     _for_years(run, by_age.disagreement_chart, first=1, sex=sex)
     show_note(
         "Here both sides are first corrected by their coverage priors. A conflict is a gap that "
-        "the priors make very unlikely, by itself or beside the other cohorts' gaps.",
+        "the priors make very unlikely, by itself or beside the other cohorts' gaps. Answer one "
+        "by widening the range that you trust least: migration, mortality or coverage by age.",
         "caption",
     )
 
 
-def _migration(run: Reconciled) -> None:
-    _for_years(run, by_age.migration_chart, first=1, sex=_choose_sex(run.result))
+def _migration(run: Reconciled, sex: str) -> None:
+    _for_years(run, by_age.migration_chart, first=1, sex=sex)
     show_note(f"{_STAGES} {_BANDS}", "caption")
     table = run.result.estimates
     names = {
@@ -120,8 +128,8 @@ def _migration(run: Reconciled) -> None:
     )
 
 
-def _rates(run: Reconciled) -> None:
-    _for_years(run, by_age.death_rate_chart, sex=_choose_sex(run.result))
+def _rates(run: Reconciled, sex: str) -> None:
+    _for_years(run, by_age.death_rate_chart, sex=sex)
     cohorts = range(len(run.result.rows("tfr")))
     for row in (cohorts[:2], cohorts[2:4], cohorts[4:]):
         if row:
