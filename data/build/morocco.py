@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import shapely
+from pyproj import Transformer
 
 from data.build.geometry import dissolve, repair, tile, with_parents
 from data.build.packages import from_pypi
@@ -18,6 +19,9 @@ from popest_core.datasets.manifest import Manifest, Source
 ROOT = "MAR"
 FOLDERS = {2014: "indicators2014", 2024: "indicators"}
 AGES = {f"age_{age}_{age + 4}": age for age in range(0, 75, 5)} | {"age_75_plus": 75}
+
+_TO_WORLD_MERCATOR = Transformer.from_crs("EPSG:4326", "EPSG:3395", always_xy=True)
+_FROM_WEB_MERCATOR = Transformer.from_crs("EPSG:3857", "EPSG:4326", always_xy=True)
 
 MANIFEST = Manifest(
     name="morocco",
@@ -131,8 +135,14 @@ def _read_pieces(path: Path) -> pd.DataFrame:
     pieces = pd.DataFrame(json.loads(path.read_bytes())["Data"])
     numbers = pieces[["code_reg", "code_prov", "cod_cercle", "cod_com"]].astype(float).to_numpy()
     pieces["code"] = ["{:02.0f}.{:03.0f}.{:02.0f}.{:02.0f}".format(*row) for row in numbers]
-    pieces["shape"] = [repair(shapely.Polygon(np.array(xy, float).T)) for xy in pieces["Data"]]
+    pieces["shape"] = [_polygon(*np.array(ring, float)) for ring in pieces["Data"]]
     return pieces
+
+
+def _polygon(longitudes: Floats, latitudes: Floats) -> shapely.Geometry:
+    """The package's points lie some 20 km too far north, from a mix-up of two Mercators."""
+    metres = _TO_WORLD_MERCATOR.transform(longitudes, latitudes)
+    return repair(shapely.Polygon(np.column_stack(_FROM_WEB_MERCATOR.transform(*metres))))
 
 
 def main() -> None:

@@ -1,0 +1,73 @@
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from popest_core.datasets import un_rates
+from popest_core.datasets.bundled import load_bundled
+from popest_core.demography.life_tables import life_table
+from popest_core.errors import MissingDataError
+
+
+def life_expectancy(country, year, sex):
+    rates = un_rates.death_rates(country, year, sex)
+    return life_table(rates.index, rates, sex).life_expectancy[0]
+
+
+def test_nigers_child_mortality_is_the_uns():
+    assert round(1000 * un_rates.child_mortality("NER", 2020.5)) == 121
+
+
+def test_the_seven_fertility_rates_keep_the_uns_total():
+    rates = un_rates.fertility_rates("NER", 1990.5)
+    official = load_bundled("world").rows("official_tfr", ["NER"], [1990])["tfr"].item()
+    assert rates.index.tolist() == [15, 20, 25, 30, 35, 40, 45]
+    assert 5 * rates.sum() == pytest.approx(official, abs=1e-4)
+
+
+def test_life_expectancy_is_close_to_that_of_an_earlier_revision(reference_data):
+    """The revisions differ by about a year; a wrong country or sex would differ by four or more."""
+    world = load_bundled("world")
+    earlier = pd.read_csv(
+        reference_data / "world/life_expectancy_wpp2019.csv", dtype={"area_id": str}
+    )
+    codes = world.areas.table.loc[world.tables["death_rates"]["area_id"].unique(), "code"]
+    earlier = earlier.query("period_start == 2005").merge(
+        codes.rename_axis("iso3").reset_index(), left_on="area_id", right_on="code"
+    )
+    ours = [life_expectancy(row.iso3, 2008.0, row.sex) for row in earlier.itertuples()]
+    assert len(earlier) > 350
+    assert (earlier["e0"] - ours).abs().median() < 1
+
+
+def test_migration_is_per_person_and_signed():
+    assert 0.01 < un_rates.net_migration_rate("ARE", 2000.5) < 0.2
+    assert -0.05 < un_rates.net_migration_rate("ALB", 2000.5) < -0.005
+
+
+@given(st.sampled_from(["NER", "JPN", "BRA"]), st.floats(2000.5, 2010.5))
+def test_rates_between_two_tables_lie_between_them(country, year):
+    first, found, last = (un_rates.death_rates(country, y, "male") for y in (2000.5, year, 2010.5))
+    assert ((found - first) * (found - last) <= 1e-15).all()
+
+
+@given(st.sampled_from(["NER", "JPN", "RUS"]), st.floats(1945, 2105))
+def test_both_sexes_lie_between_women_and_men(country, year):
+    female, both, male = (
+        un_rates.death_rates(country, year, s) for s in ("female", "both", "male")
+    )
+    assert both.index.tolist() == [0, 1, *range(5, 101, 5)]
+    assert ((both - female) * (both - male) <= 1e-15).all()
+
+
+@pytest.mark.parametrize(
+    ("country", "year", "message"),
+    [
+        ("SOM", 2020, "no death rates for Somalia"),
+        ("XYZ", 2020, "no death rates for 'XYZ'"),
+        ("SWE", 1900, "run from 1950 to 2100"),
+    ],
+)
+def test_what_the_un_lacks_is_named(country, year, message):
+    with pytest.raises(MissingDataError, match=message):
+        un_rates.child_mortality(country, year)
