@@ -5,7 +5,11 @@ import streamlit as st
 from popest_core.charts.explore import report_charts
 from popest_core.dashboard.display import show_headlines
 from popest_core.dashboard.explore.sections import show_details, show_map_and_pyramid
-from popest_core.dashboard.explore.sidebar import show_caveats, show_overlay_choices
+from popest_core.dashboard.explore.sidebar import (
+    offer_national_data,
+    show_caveats,
+    show_overlay_choices,
+)
 from popest_core.dashboard.footer import close_page
 from popest_core.dashboard.page import open_page, run_analysis
 from popest_core.explore.analysis import EXPLORE
@@ -14,6 +18,7 @@ place = open_page("Who lives where, and how fast is that changing?", opens_on=EX
 run = run_analysis(EXPLORE, place)
 with st.sidebar:
     show_overlay_choices(run.result, run.settings)
+    offer_national_data(place.dataset)
     show_caveats(place.dataset)
 show_headlines(run.result.headlines())
 show_map_and_pyramid(run.result)

@@ -11,9 +11,9 @@ from popest_core.charts.pyramid import pyramid
 from popest_core.charts.ranking import ranking
 from popest_core.charts.style import COMPARISON, ESTIMATE, GUIDE, REFERENCE, band, new_figure
 from popest_core.errors import MissingDataError
-from popest_core.explore.indicators import INDICATORS, Indicator
+from popest_core.explore.indicators import INDICATORS
 from popest_core.explore.overview import Overview
-from popest_core.fertility.context import PERIOD_YEARS, official_series
+from popest_core.fertility.context import official_series
 
 _HEIGHT = 390
 
@@ -34,14 +34,18 @@ def pyramid_chart(overview: Overview) -> Chart:
             f"{overview.place.name} has no figures of its own for {overview.place.year}. "
             "Pick another area or year."
         )
-    is_partial = pd.isna(overview.areas.values.at[0, "population"])
+    remarks = []
+    if len(open_ages := own.rows.loc[own.rows["age_span"].isna(), "age"]):
+        remarks.append(f"The top bar holds everyone aged {open_ages.max()} and over.")
+    if pd.isna(overview.areas.values.at[0, "population"]):
+        remarks.append("The data lack some ages or one sex; a gap is not a zero.")
     return pyramid(
         own.rows,
         title=own.name,
         percent=overview.percent,
         overlay=other.rows if other else None,
         overlay_name=other.name if other else "",
-        caption="The data lack some ages or one sex; a gap is not a zero." if is_partial else "",
+        caption=" ".join(remarks),
         height=_HEIGHT,
     )
 
@@ -52,21 +56,19 @@ def history_chart(overview: Overview) -> Chart:
     columns = ["area_id", "area_name", "year", name, *(indicator.interval or ()), "message"]
     table = overview.history.table([name])[columns]
     figure = new_figure("Year", indicator.unit, _HEIGHT)
-    caption, lag = indicator.definition, 0.0
-    if name == "tfr":
-        lag = PERIOD_YEARS / 2
+    caption = indicator.definition
+    if indicator.years_before:
         caption += " Each estimate stands at the middle of its five years."
-    areas = table.dropna(subset=name).groupby("area_id", sort=False)
-    for area_id, rows in areas:
+    for area_id, rows in table.dropna(subset=name).groupby("area_id", sort=False):
         colour = ESTIMATE if area_id == overview.place.area_id else COMPARISON
-        _draw_history(figure, rows, name, indicator, colour, lag)
+        _draw_history(figure, rows, name, colour)
     if name == "tfr":
         table = _add_official_tfr(figure, overview, table)
     if indicator.midpoint is not None:
         figure.add_hline(indicator.midpoint, line={"color": GUIDE, "width": 1})
-    # Too few years would be ticked in fractions.
-    few_years = table["year"].max() - table["year"].min() <= 10
-    figure.update_layout(showlegend=True, xaxis={"tickformat": "d", "dtick": few_years * 1 or None})
+    if table["year"].max() - table["year"].min() <= 10:
+        figure.update_xaxes(dtick=1)
+    figure.update_layout(showlegend=True, xaxis_tickformat="d")
     return Chart(f"{indicator.title(overview.sex)} over time", figure, table, caption)
 
 
@@ -83,11 +85,12 @@ def report_charts(overview: Overview) -> list[Chart]:
 
 def _by_area(overview: Overview) -> dict[str, Any]:
     place, indicator = overview.place, INDICATORS[overview.indicator]
+    by_level = f" by {place.level}" if len(place.in_view) > 1 else ""
     return {
         "place": place,
         "table": overview.areas.table([overview.indicator]),
         "value": overview.indicator,
-        "title": f"{indicator.title(overview.sex)} by {place.level}, {place.year}",
+        "title": f"{indicator.title(overview.sex)}{by_level}, {indicator.period(place.year)}",
         "unit": indicator.unit,
         "interval": indicator.interval,
         "decimals": indicator.decimals,
@@ -95,10 +98,9 @@ def _by_area(overview: Overview) -> dict[str, Any]:
     }
 
 
-def _draw_history(
-    figure: go.Figure, rows: pd.DataFrame, name: str, indicator: Indicator, colour: str, lag: float
-) -> None:
-    dates = rows["year"] - lag
+def _draw_history(figure: go.Figure, rows: pd.DataFrame, name: str, colour: str) -> None:
+    indicator = INDICATORS[name]
+    dates = rows["year"] - indicator.years_before / 2
     if indicator.interval:
         low, high = (rows[end] for end in indicator.interval)
         figure.add_trace(band(dates, low, high, colour, showlegend=colour == ESTIMATE))
@@ -108,7 +110,7 @@ def _draw_history(
         mode="lines+markers",
         line={"color": colour},
         name=plain(rows["area_name"].iloc[0]),
-        customdata=rows["year"],
+        customdata=rows["year"].map(indicator.period),
         hovertemplate=f"%{{customdata}}: %{{y:,.{indicator.decimals}f}}",
     )
 

@@ -46,10 +46,9 @@ def _overlay(place: Place, settings: ExploreSettings, single_ages: bool) -> Pyra
 
 
 def _defaults(place: Place, settings: ExploreSettings) -> dict[str, Any]:
-    other_area = settings.overlay_area in place.dataset.areas.ids.drop(place.area_id)
     return {
         "indicator": "tfr" if sex_covered(place.dataset) == "both" else "median_age",
-        "percent": other_area,
+        "percent": settings.overlay_area not in (None, place.area_id),
     }
 
 

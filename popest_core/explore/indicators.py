@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from popest_core.demography.ages import Sex
+from popest_core.fertility.context import PERIOD_YEARS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +19,12 @@ class Indicator:
     midpoint: float | None = None
     # The columns that hold its 80% interval.
     interval: tuple[str, str] | None = None
+    # It describes this many years before the count, rather than the day of the count.
+    years_before: int = 0
+
+    def period(self, year: int) -> str:
+        """The years that the value from a count in `year` describes."""
+        return f"{year - self.years_before}–{year}" if self.years_before else str(year)
 
     def title(self, sex: Sex) -> str:
         return self.label + ONLY[sex]
@@ -45,6 +52,7 @@ INDICATORS = {
         "the Fertility page’s default priors.",
         decimals=2,
         interval=("tfr_q10", "tfr_q90"),
+        years_before=PERIOD_YEARS,
     ),
     "tfr_width": Indicator(
         label="Width of the fertility interval",
@@ -52,6 +60,7 @@ INDICATORS = {
         definition="The width of total fertility’s 80% interval. It is wide where people are few, "
         "fertility is high or child mortality is uncertain.",
         decimals=2,
+        years_before=PERIOD_YEARS,
     ),
     "child_woman_ratio": Indicator(
         label="Child-woman ratio",

@@ -40,8 +40,10 @@ class Overview:
 
     @property
     def has_history(self) -> bool:
-        """Whether the data have several years, and the indicator a value in any."""
-        return len(self.place.dataset.years) > 1 and self.indicator in self.history.available()
+        """Whether the indicator has values in more than one year."""
+        if len(self.place.dataset.years) == 1:
+            return False
+        return self.history.values.dropna(subset=self.indicator)["year"].nunique() > 1
 
     def headlines(self) -> list[Headline]:
         known = self.areas.values.iloc[0].dropna()
@@ -77,7 +79,11 @@ class Overview:
     def _headline(self, name: str, known: pd.Series) -> Headline:
         indicator = INDICATORS[name]
         low, high = known[list(indicator.interval)] if indicator.interval else (None, None)
-        unit = indicator.unit + (f" since {known['growth_since']}" if name == "growth" else "")
+        unit = indicator.unit
+        if name == "growth":
+            unit += f" since {known['growth_since']}"
+        elif indicator.years_before:
+            unit += f", {indicator.period(self.place.year)}"
         source = self._source(f"{indicator.definition} {self.areas.messages.at[0, name]}")
         title = indicator.title(self.sex)
         return Headline(title, known[name], unit, low, high, indicator.decimals, source)

@@ -33,7 +33,7 @@ def has_single_ages(dataset: Dataset, area_id: str, year: int) -> bool:
 
 
 def in_five_year_groups(rows: pd.DataFrame) -> pd.DataFrame:
-    """Join neighbouring groups within 0–4, 5–9 and so on. Wider groups and gaps stay as they are."""
+    """Join neighbouring groups within 0–4, 5–9 and so on. Wider groups and gaps stay."""
     lower, upper = age_limits(rows)
     band = lower // 5
     too_wide = np.isfinite(upper) & (upper > 5 * band + 5)

@@ -85,7 +85,7 @@ def _people_younger(rows: pd.DataFrame) -> pd.DataFrame:
     schedules = rows.groupby(SCHEDULE_KEYS, observed=True, sort=True)
     schedule = schedules.ngroup().to_numpy()
 
-    # People per year of age: each group adds its own where it starts and takes it off where it ends.
+    # People per year of age: each group steps it up at its start and down at its end.
     per_year = (rows["population"].to_numpy() / (upper - lower))[closed]
     steps = np.zeros((schedules.ngroups, len(ages)))
     steps[schedule[closed], np.searchsorted(ages, lower[closed])] += per_year

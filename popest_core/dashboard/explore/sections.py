@@ -28,10 +28,11 @@ def show_map_and_pyramid(overview: Overview) -> None:
             show_chart(history_chart(overview))
         elif overview.indicator not in overview.areas.available():
             _explain_absence(overview)
+        elif len(place.in_view) == 1:
+            show_chart(indicator_ranking(overview))
         else:
             chart = indicator_map(overview)
-            hint = " Click an area to look at it." if len(place.in_view) > 1 else ""
-            show_map(replace(chart, caption=chart.caption + hint), place)
+            show_map(replace(chart, caption=f"Click an area to pick it. {chart.caption}"), place)
     with right:
         try:
             show_chart(pyramid_chart(overview))
@@ -58,7 +59,7 @@ def show_details(overview: Overview) -> None:
         show_chart(history_chart(overview))
     else:
         reason = overview.areas.messages.at[0, overview.indicator]
-        show_note(f"{place.name} has no value in any year. {reason}")
+        show_note(f"{place.name} has a value in fewer than two years. {reason}")
 
 
 def _explain_absence(overview: Overview) -> None:
@@ -71,16 +72,25 @@ def _explain_absence(overview: Overview) -> None:
 
 
 def _show_table(overview: Overview) -> None:
+    """The areas in view, largest first; for a lone area, its years, latest first."""
     place = overview.place
-    lone_area = len(place.in_view) == 1 and len(place.dataset.years) > 1
-    figures = overview.history if lone_area else overview.areas
-    headings = {"area_name": "Area", **({"year": "Year"} if lone_area else {})}
+    by_year = len(place.in_view) == 1 and len(place.dataset.years) > 1
+    figures = overview.history if by_year else overview.areas
+    # The chosen indicator comes first. The interval's width shows in its two ends.
+    order = ["population", overview.indicator, *(n for n in INDICATORS if n != "tfr_width")]
     available = figures.available()
-    for name in available:
-        indicator = INDICATORS.get(name, POPULATION)
+    shown = {name: INDICATORS.get(name, POPULATION) for name in order if name in available}
+
+    headings = {"area_name": "Area"} | ({"year": "Year"} if by_year else {})
+    for name, indicator in shown.items():
         headings[name] = indicator.label
         headings.update(zip(indicator.interval or (), ("80% from", "80% to"), strict=False))
     headings |= {"area_id": "Code", "message": "Note"}
-    table = figures.table(available)[list(headings)].rename(columns=headings)
-    title = place.name if lone_area else f"{place.name} and the areas in view, {place.year}"
-    show_table(title, table, "Click a heading to sort. The Excel workbook has every column.")
+    table = figures.table(shown).sort_values(["year", "population"], ascending=False)
+    units = " ".join(f"{it.title(overview.sex)}: {it.unit}." for it in shown.values())
+    priors = " Mortality and pooling are set on the Fertility page." if "tfr" in shown else ""
+    show_table(
+        f"{place.name}, by year" if by_year else f"Indicators, {place.year}",
+        table[list(headings)].rename(columns=headings),
+        f"Click a heading to sort. {units}{priors}",
+    )

@@ -1,4 +1,4 @@
-"""The Explore page's own sidebar: the overlay, whose choices depend on the data, and caveats."""
+"""The parts of the Explore page's sidebar that depend on the data."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,13 +6,22 @@ from typing import Any
 import streamlit as st
 
 from popest_core.dashboard.controls import remember_settings
+from popest_core.dashboard.picker import WORLD, choose_place
 from popest_core.dashboard.text import show_note
 from popest_core.dashboard.visit import bind
 from popest_core.datasets.areas import Areas
 from popest_core.datasets.dataset import Dataset
+from popest_core.datasets.place import Address
 from popest_core.explore.analysis import EXPLORE
 from popest_core.explore.overview import Overview
 from popest_core.explore.settings import ExploreSettings
+
+_FINER_DATA = {
+    "morocco": "Morocco, down to communes",
+    "italy": "Italy, down to municipalities",
+    "brazil": "Brazil, by state",
+    "denmark": "Denmark, year by year",
+}
 
 
 def show_overlay_choices(overview: Overview, settings: ExploreSettings) -> None:
@@ -23,6 +32,21 @@ def show_overlay_choices(overview: Overview, settings: ExploreSettings) -> None:
     years = {year: str(year) for year in reversed(dataset.years)}
     _choose("overlay_area", "Overlay another area", _area_labels(dataset.areas), area)
     _choose("overlay_year", "Overlay another year", years, settings.overlay_year)
+
+
+def offer_national_data(dataset: Dataset) -> None:
+    """From the UN's figures, a way to the countries that have finer ones of their own."""
+    if dataset.manifest.name != WORLD:
+        return
+    with st.expander("Look closer", expanded=True), st.container(gap=None):
+        for name, label in _FINER_DATA.items():
+            st.button(
+                label,
+                type="tertiary",
+                icon=":material/arrow_forward:",
+                on_click=choose_place,
+                args=(Address(name),),
+            )
 
 
 def show_caveats(dataset: Dataset) -> None:
