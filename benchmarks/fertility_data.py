@@ -61,8 +61,6 @@ def validation_rows(name: str) -> pd.DataFrame:
         )
     elif name == "dhs":
         rows = read_reference("pyramid-validation/dhs.csv")
-        # The authors divide by the survey's own total, which one survey's age groups fall short of.
-        rows[WOMEN] = rows[WOMEN].mul(rows["women_15_49"] / rows[WOMEN].sum(axis=1), axis=0)
         rows = rows.assign(truth=rows["tfr_survey"], cluster=rows["area_id"])
     else:
         rows = read_reference("pyramid-validation/us_counties.csv")

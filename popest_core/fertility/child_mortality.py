@@ -29,7 +29,7 @@ def range_around(lowest: Floats | float, highest: Floats | float) -> Floats:
 def child_mortality_priors(
     dataset: Dataset, index: pd.MultiIndex, settings: FertilitySettings
 ) -> pd.DataFrame:
-    """For each area and year: `q5` (NaN if unknown), its 90% range `low` to `high`, its `source`."""
+    """By area and year: `q5` (NaN if unknown), its 90% range `low` to `high`, its `source`."""
     if settings.child_mortality is not None:
         low, high = np.divide(settings.child_mortality, 1000)
         given = {"q5": np.sqrt(low * high), "low": low, "high": high, "source": "your range"}

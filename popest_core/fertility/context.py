@@ -63,11 +63,11 @@ def official_series(dataset: Dataset, sex: ParentSex) -> pd.DataFrame:
     return table.loc[table["sex"] == sex, ["area_id", "year", "tfr"]].astype({"area_id": str})
 
 
-def official_tfr(dataset: Dataset, index: pd.MultiIndex, sex: ParentSex) -> Floats:
-    """The mean of the official figures for each year and the four before; NaN if there are none."""
+def official_tfr(dataset: Dataset, index: pd.MultiIndex, sex: ParentSex) -> pd.DataFrame:
+    """The `mean` and `count` of the official figures for each year and the four before."""
     series = official_series(dataset, sex)
     series = series[series["area_id"].isin(index.unique("area_id"))]
     if series.empty:
-        return np.full(len(index), np.nan)
+        return pd.DataFrame({"mean": np.nan, "count": np.nan}, index)
     later = pd.concat(series.assign(year=series["year"] + lag) for lag in range(PERIOD_YEARS))
-    return later.groupby(["area_id", "year"])["tfr"].mean().reindex(index).to_numpy(float)
+    return later.groupby(["area_id", "year"])["tfr"].agg(["mean", "count"]).reindex(index)

@@ -1,6 +1,6 @@
 """TFR by any of the five methods, for any areas and years of a dataset."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,8 +11,10 @@ from popest_core.datasets.dataset import Dataset
 from popest_core.errors import InputError
 from popest_core.fertility.child_mortality import child_mortality_priors
 from popest_core.fertility.context import PERIOD_YEARS
+from popest_core.fertility.doubts import sex_ratio_doubts
 from popest_core.fertility.formulas import HIGHEST_TFR, PARENT
-from popest_core.fertility.model import Model, build_model, join_messages, where
+from popest_core.fertility.messages import join_messages, where
+from popest_core.fertility.model import Model, build_model
 from popest_core.fertility.national import national_centres
 from popest_core.fertility.pooling import FEWEST_POOLED
 from popest_core.fertility.pyramids import Pyramids, read_pyramids
@@ -70,6 +72,9 @@ def estimate_tfr(
 
 def model_of(dataset: Dataset, pyramids: Pyramids, settings: FertilitySettings) -> Model:
     model = build_model(dataset, pyramids, settings)
+    if pyramids.sex == "male":
+        doubts = sex_ratio_doubts(dataset, pyramids)
+        model = replace(model, caveats=join_messages(model.caveats, doubts))
     if not is_centred(settings, pyramids.sex):
         return model
     centres = national_centres(dataset, pyramids.index, settings, pyramids.sex)
@@ -95,7 +100,7 @@ def fit_batches(
             yield Batch(np.flatnonzero(members)[fit.possible], fit)
 
 
-def bayesian_figures(pyramids: Pyramids, batches: Iterator[Batch] | list[Batch]) -> pd.DataFrame:
+def bayesian_figures(pyramids: Pyramids, batches: Iterable[Batch]) -> pd.DataFrame:
     figures = np.full((len(pyramids.index), len(QUANTILES)), np.nan)
     messages = pyramids.problems()
     messages[messages == ""] = (

@@ -13,8 +13,9 @@ from popest_core.fertility.age_patterns import PATTERNS, pattern_kind, with_mome
 from popest_core.fertility.child_mortality import UNKNOWN, UNKNOWN_RANGE, child_mortality_priors
 from popest_core.fertility.context import countries, period_middle
 from popest_core.fertility.formulas import shares_from_log_ratios
+from popest_core.fertility.messages import Texts, join_messages, where
 from popest_core.fertility.own_life_tables import has_life_tables, own_person_years
-from popest_core.fertility.pyramids import Pyramids, Texts
+from popest_core.fertility.pyramids import Pyramids
 from popest_core.fertility.settings import FertilitySettings, ParentSex
 from popest_core.fertility.un_schedules import un_shares
 
@@ -99,15 +100,6 @@ def build_model(dataset: Dataset, pyramids: Pyramids, settings: FertilitySetting
         tfr_centre=np.full(len(index), np.nan),
         caveats=join_messages(where(unknown, NO_MORTALITY), where(no_pattern, NO_UN_PATTERN)),
     )
-
-
-def where(condition: Any, message: str) -> Texts:
-    return np.array(["", message], dtype=object)[np.asarray(condition, dtype=int)]
-
-
-def join_messages(*columns: Texts) -> Texts:
-    rows = zip(*columns, strict=True)
-    return np.array([" ".join(filter(None, row)) for row in rows], dtype=object)
 
 
 def _un_patterns(dataset: Dataset, index: pd.MultiIndex) -> Floats:

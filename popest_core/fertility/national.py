@@ -27,7 +27,7 @@ def national_centres(
     while (enclosing != "").any():
         keys = pd.MultiIndex.from_arrays([enclosing, years], names=index.names)
         same_country = (enclosing != "") & (own_country == countries(dataset, keys))
-        official = np.where(same_country, official_tfr(dataset, keys, sex), np.nan)
+        official = np.where(same_country, official_tfr(dataset, keys, sex)["mean"], np.nan)
         centres = np.where(np.isnan(centres), official, centres)
         whole = np.where(same_country, enclosing, whole)
         enclosing = parent_areas(dataset, enclosing)

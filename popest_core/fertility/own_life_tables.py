@@ -1,4 +1,4 @@
-"""Person-years and their errors from an area's own life tables (Omenti and Alexander, eqs. 8-15)."""
+"""Person-years and their errors from an area's life tables (Omenti and Alexander, eqs. 8-15)."""
 
 import numpy as np
 import pandas as pd

@@ -5,15 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from popest_core.arrays import Floats
 from popest_core.datasets.dataset import Dataset
 from popest_core.demography.ages import Sex, age_labels, for_sex, group_ages
 from popest_core.fertility.formulas import PARENT_EDGES, PARENTS
+from popest_core.fertility.messages import Texts
 from popest_core.fertility.settings import ParentSex
-
-Texts = NDArray[np.object_]
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,8 @@ class Fit:
     possible: NDArray[np.bool_]
     model: Model
     posterior: Curves
+    # The medians under the flat prior, with no help from other areas.
+    unpooled: Floats
     # Areas too far from their prior for both to be right; they get the flat prior.
     conflicts: NDArray[np.bool_]
     pool: Pool | None
@@ -41,7 +43,8 @@ class Fit:
 def fit_quick(model: Model, pooled: bool) -> Fit:
     """The posterior of every area's TFR. Too few areas to pool are fitted alone."""
     flat = _flat_posteriors(model, model.miscount_sd(pooled))
-    possible = flat.below([HIGHEST_TFR])[:, 0] > _LEAST_POSSIBLE
+    within_limit = flat.below([HIGHEST_TFR])
+    possible = within_limit[:, 0] > _LEAST_POSSIBLE
     if pooled and possible.sum() < FEWEST_POOLED:
         return fit_quick(model, pooled=False)
     if not possible.all():
@@ -57,7 +60,8 @@ def fit_quick(model: Model, pooled: bool) -> Fit:
         if conflict.any():
             _store(block, conflict, with_prior(flat[rows][conflict], flat_prior)[0])
         _store(posterior, rows, block.blurred(model.shared_sd if pooled else 0))
-    return Fit(possible, model, posterior, conflicts, pool)
+    unpooled = flat.quantiles(within_limit[possible] / 2)[:, 0]
+    return Fit(possible, model, posterior, unpooled, conflicts, pool)
 
 
 def _prior(model: Model, pool: Pool | None, rows: slice) -> PriorCdf:

@@ -27,7 +27,7 @@ def _miscount(label: str, text: str, low: float, high: float) -> Slider:
         unit="%",
         low=low,
         high=high,
-        step=0.5,
+        step=0.1,
     )
 
 
@@ -199,6 +199,7 @@ class FertilitySettings(Settings):
         ),
     ] = True
 
+    # The next three defaults come from `python -m benchmarks.fertility_calibration`.
     undercount: Annotated[
         float,
         _miscount(
@@ -218,7 +219,7 @@ class FertilitySettings(Settings):
             0,
             20,
         ),
-    ] = 3.5
+    ] = 3.6
     shared_miscount: Annotated[
         float,
         _miscount(
@@ -228,7 +229,7 @@ class FertilitySettings(Settings):
             0,
             20,
         ),
-    ] = 2.0
+    ] = 1.9
 
     age_pattern: Annotated[
         Literal["paper", "un", "empirical", "dirichlet"],

@@ -37,11 +37,7 @@ def flat_prior(tfr: Floats) -> Floats:
 
 def range_prior(settings: FertilitySettings, sex: ParentSex) -> tuple[float, float] | None:
     """Mean and standard deviation of log TFR, if the user's range is in force."""
-    if settings.tfr is None or (sex, settings.pool, settings.tfr_prior) != (
-        "female",
-        "none",
-        "range",
-    ):
+    if settings.tfr is None or settings.pool != "none" or is_centred(settings, sex):
         return None
     mean, sd = prior_from_range("lognormal", *settings.tfr)
     return mean, max(sd, 1e-3)

@@ -1,0 +1,94 @@
+"""Comparisons at one place: years, priors, men and women, and official figures."""
+
+import numpy as np
+import pandas as pd
+
+from popest_core.datasets.place import Place
+from popest_core.fertility.context import PERIOD_YEARS
+from popest_core.fertility.estimates import estimate_tfr
+from popest_core.fertility.result import FertilityResult
+from popest_core.fertility.settings import FertilitySettings, ParentSex, Range
+
+# The alternatives of Schmertmann and Hauer (2019), appendix B.
+ALTERNATIVE_PRIORS = {
+    "Empirical schedules": {"age_pattern": "empirical", "mortality_pattern": "empirical"},
+    "Dirichlet, raised mortality": {"age_pattern": "dirichlet", "mortality_pattern": "raised"},
+}
+# A relative gap from official figures that is worth explaining.
+_NOTABLE_GAP = 0.03
+
+
+def tfr_series(place: Place, settings: FertilitySettings) -> pd.DataFrame:
+    """The chosen area in every year of its data, pooled each year as it is in this one."""
+    pooled = settings.pool != "none" and place.area_id in place.in_view
+    area_ids = place.in_view if pooled else [place.area_id]
+    dataset = place.dataset
+    pooled_ids = area_ids if pooled else []
+    table = estimate_tfr(dataset, area_ids, dataset.years, settings, pooled_ids=pooled_ids)
+    return dataset.with_names(table[table["area_id"] == place.area_id])
+
+
+def under_other_priors(result: FertilityResult) -> pd.DataFrame:
+    """For each alternative, area in view and quantile: its TFR, and the `current` one."""
+    place, main = result.place, result.main
+
+    def by_quantile(table: pd.DataFrame, name: str) -> pd.DataFrame:
+        table = table.rename(columns={"tfr": "q50"})
+        return table.melt("area_id", ["q10", "q50", "q90"], "quantile", name).dropna()
+
+    tables = []
+    for name, changes in ALTERNATIVE_PRIORS.items():
+        settings = result.settings.replace(sex=main.sex, life_tables=False, **changes)
+        other = estimate_tfr(place.dataset, place.in_view, [place.year], settings)
+        both = by_quantile(main.areas, "current").merge(by_quantile(other, "alternative"))
+        tables.append(both.assign(priors=name))
+    return place.dataset.with_names(pd.concat(tables, ignore_index=True))
+
+
+def men_over_women(result: FertilityResult) -> pd.DataFrame:
+    """Each area's male TFR over its female TFR, from a result for both sexes.
+
+    Both rest on one count of children, whose errors cancel; so the ratio has no interval here.
+    """
+    women, men = (result.by_sex[sex].areas for sex in ("female", "male"))
+    message = np.where(women["tfr"].isna(), women["message"], men["message"])
+    return women[["area_id"]].assign(ratio=men["tfr"] / women["tfr"], message=message)
+
+
+def range_over_years(place: Place, sex: ParentSex) -> Range | None:
+    """About the span of TFR in the areas in view over all years, if there are several years."""
+    if len(place.dataset.years) == 1:
+        return None
+    settings = FertilitySettings(sex=sex)
+    rough = estimate_tfr(place.dataset, place.in_view, place.dataset.years, settings, "itfr")["tfr"]
+    return rough.quantile(0.01), rough.quantile(0.99)
+
+
+def explain_official_gap(result: FertilityResult) -> str:
+    """How the estimates in view compare with the official figures, and what could lie behind it."""
+    rows = result.beside_official()
+    inside = rows["official"].between(rows["q10"], rows["q90"])
+    gap = (rows["tfr"] - rows["official"]).median()
+    excess = (rows["tfr"] / rows["official"]).median() - 1
+    text = (
+        f"The official figure lies inside the 80% interval in {inside.sum():,} of {len(rows):,} "
+        f"areas. The middle area’s estimate is {abs(gap):.2f} ({abs(excess):.0%}) "
+        f"{'above' if gap > 0 else 'below'} it."
+    )
+    if abs(excess) < _NOTABLE_GAP:
+        return text
+    if (years := rows["official_years"].median()) < PERIOD_YEARS:
+        text += (
+            f" The official figures cover {years:.0f} of the five years that a pyramid describes, "
+            f"so {'falling' if gap > 0 else 'rising'} fertility would open such a gap."
+        )
+    causes = (
+        "births missed by the official source, five-year-olds counted as younger, or adults missed"
+        if gap > 0
+        else "young children missed by the count, or child mortality above your range"
+    )
+    return (
+        f"{text} Possible causes include {causes}. If you trust the official figures for the same "
+        "period, move “Children missed” until the gap closes; if you cannot tell, widen “Error "
+        "shared by all areas”."
+    )
