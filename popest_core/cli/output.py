@@ -26,11 +26,15 @@ def write_table(table: pd.DataFrame, out: Path | None) -> None:
     content = to_csv(table).encode()
     if out is None:
         typer.echo(content, nl=False)
-        return
+    else:
+        write_file(out, content)
+
+
+def write_file(path: Path, content: bytes) -> None:
     try:
-        out.write_bytes(content)
+        path.write_bytes(content)
     except OSError as error:
-        raise InputError(f"Cannot write {out}: {error.strerror}. Choose another --out.") from None
+        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another path.") from None
 
 
 def note(text: str) -> None:

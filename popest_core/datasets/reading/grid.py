@@ -6,8 +6,8 @@ import itertools
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
 from typing import Any
@@ -53,6 +53,19 @@ class Grid:
     def row(self, position: int) -> list[str]:
         return list(self.texts[self.codes[position]])
 
+    def top_rows(self, rows: int = 40, columns: int = 40) -> pd.DataFrame:
+        """The corner of the sheet, numbered and lettered as in a spreadsheet."""
+        cells = self.texts[self.codes[:rows, :columns]]
+        letters = [column_letter(position) for position in range(cells.shape[1])]
+        return pd.DataFrame(cells, np.arange(len(cells)) + 1, letters)
+
+    def with_texts(self, texts: Sequence[str]) -> tuple["Grid", Codes]:
+        """A grid that also knows these texts, and their codes."""
+        codes, known = pd.factorize(pd.Series([*self.texts, *texts], dtype=object))
+        stored = np.append(self.stored, np.full(len(known) - len(self.stored), np.nan))
+        grid = replace(self, texts=known.to_numpy(object), stored=stored)
+        return grid, codes[len(self.texts) :].astype(np.int32)
+
     def cell_name(self, row: int, column: int) -> str:
         return f"{self.name}, row {row + 1}, column {column_letter(column)}"
 
@@ -80,29 +93,25 @@ def _text_grid(file: File, encoding: str | None) -> Grid:
     check_shape(file.name, max(file.content.count(b"\n"), file.content.count(b"\r")) - 1)
     text, encoding = decode(file.name, file.content, encoding)
     rows, separator = split_rows(text)
+    if any(line.count(b'"') % 2 for line in io.BytesIO(file.content)):
+        rows = _check_quotes(file, rows, separator)
     try:
-        grid = Grid(file.name, "", *_encode(file.name, rows), separator, encoding)
+        return Grid(file.name, "", *_encode(file.name, rows), separator, encoding)
     except csv.Error:
         raise InputError(
             f"{file.name} has a quotation mark that is never closed. Remove it, or close it."
         ) from None
-    _check_quotes(grid)
-    return grid
 
 
-def _check_quotes(grid: Grid) -> None:
+def _check_quotes(file: File, rows: Iterable[list[str]], separator: str) -> Iterator[list[str]]:
     """An unclosed quotation mark swallows the rows after it into one cell."""
-    swallowed = re.compile(
-        rf"(?:{re.escape(grid.separator)}\d[\d.]*(?=[ {grid.separator}]|$).*?){{6}}"
-    )
-    for code, text in enumerate(grid.texts):
-        if len(text) > 60 and not re.search(r"[^\W\d]+ [^\W\d]+ [^\W\d]+ [^\W\d]+ ", text):
-            if grid.separator != " " and swallowed.search(text[:2000]):
-                row, column = np.argwhere(grid.codes == code)[0]
-                raise InputError(
-                    f"{grid.cell_name(row, column)} has many figures in one cell, as when a "
-                    "quotation mark is not closed. Correct that cell."
-                )
+    figure = re.compile(rf'{re.escape(separator)}"?\d[\d.]*"?(?:{re.escape(separator)}|\n)')
+    for number, row in enumerate(rows, 1):
+        if any("\n" in cell and figure.search(cell) for cell in row):
+            raise InputError(
+                f"{file.name}, row {number} has a quotation mark that is not closed. Remove it."
+            )
+        yield row
 
 
 def _workbook_grids(file: File) -> list[Grid]:

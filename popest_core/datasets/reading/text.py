@@ -24,7 +24,7 @@ _MARKS = {
 }
 _WESTERN_CODE_PAGES = ("cp1252", "cp850", "mac_roman")
 _WESTERN_LETTERS = "áàâãäåæçéèêëíîïìñóòôõöøœúùûüß"
-_WESTERN_SIGNS = "\xa0–—…’‘“”«»°ºª©±×§"
+_WESTERN_SIGNS = "\xa0–—…’\u2018“”«»°ºª©±×§"
 _FIGURE = re.compile(r"[-+]?\d[\d.,'\s]*(?:[eE][-+]?\d+)?(?: ?[a-z*]{1,2})?")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 

@@ -1,0 +1,88 @@
+"""The visitor's open datasets: the pages that each feeds, and saving it."""
+
+from functools import partial
+
+import streamlit as st
+
+from popest_core.catalogue import PAGES
+from popest_core.dashboard.display import file_stem, offer_download
+from popest_core.dashboard.library import own_datasets, remove_dataset
+from popest_core.dashboard.navigation import go_to
+from popest_core.dashboard.picker import choose_place
+from popest_core.dashboard.text import escape, show_note
+from popest_core.dashboard.visit import visit
+from popest_core.dashboard.your_data.checking import summary
+from popest_core.dashboard.your_data.draft import desk
+from popest_core.datasets.dataset import Dataset
+from popest_core.datasets.place import Address
+from popest_core.datasets.storage import to_zip
+
+# Lessons bring their own data.
+_PAGES_WITHOUT_PICKER = ("learn",)
+
+
+def show_open_datasets() -> None:
+    datasets = own_datasets()
+    for position, name in enumerate(reversed(datasets)):
+        dataset = datasets[name]
+        label = f"In the place picker: **{escape(dataset.manifest.title)}**"
+        with st.expander(label, expanded=position == 0 and not desk().draft.files):
+            _show_actions(name, dataset)
+            _show_pages(name, dataset)
+
+
+def _show_actions(name: str, dataset: Dataset) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(escape(summary(dataset)), width="stretch")
+        file_name = f"{file_stem(dataset.manifest.title)}.zip"
+        offer_download("Save as a zip", file_name, partial(to_zip, dataset), type="secondary")
+        if name in desk().finished:
+            st.button(
+                "Edit or add files",
+                f"edit.{name}",
+                help="Finish with the files above first." if desk().draft.files else None,
+                disabled=bool(desk().draft.files),
+                on_click=_edit,
+                args=(name,),
+            )
+        if name in visit().datasets:
+            st.button("Remove", f"close.{name}", on_click=_close, args=(name,))
+
+
+def _show_pages(name: str, dataset: Dataset) -> None:
+    for address, page in PAGES.items():
+        if address in _PAGES_WITHOUT_PICKER or not (analyses := page.analyses()):
+            continue
+        lacks = {analysis.title: analysis.lacks(dataset) for analysis in analyses}
+        link, verdicts = st.columns([1, 5], vertical_alignment="center")
+        link.button(
+            f"Open {page.title}",
+            f"open.{name}.{address}",
+            disabled=all(lacks.values()),
+            on_click=_open,
+            args=(name, address),
+            width="stretch",
+        )
+        lines = [
+            f":orange[:material/block:] **{title}:** {escape(lack)}"
+            for title, lack in lacks.items()
+            if lack
+        ]
+        if ready := [title for title, lack in lacks.items() if not lack]:
+            lines.insert(0, f":green[:material/check:] Ready: {escape('; '.join(ready))}")
+        verdicts.markdown("  \n".join(lines))
+    show_note("Uploads last as long as this visit. Save the zip to open it another day.", "caption")
+
+
+def _open(name: str, page: str) -> None:
+    choose_place(Address(name))
+    go_to(page)
+
+
+def _edit(name: str) -> None:
+    desk().draft = desk().finished[name].copy()
+
+
+def _close(name: str) -> None:
+    remove_dataset(name)
+    desk().finished.pop(name, None)

@@ -1,0 +1,213 @@
+"""From the readings of one or more files to long tables, and from those to a dataset."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+import pandas as pd
+
+from popest_core.datasets.area_sums import with_sums
+from popest_core.datasets.areas import plain_name
+from popest_core.datasets.dataset import Dataset
+from popest_core.datasets.hierarchy import Hierarchy
+from popest_core.datasets.manifest import Manifest, Nature, Source
+from popest_core.datasets.matching import (
+    Recognition,
+    country_in,
+    country_names,
+    plain_code,
+    recognise,
+)
+from popest_core.datasets.nesting import adds_up, area_profiles
+from popest_core.datasets.reading.area_labels import TOTAL
+from popest_core.datasets.reading.facets import COUNTS
+from popest_core.datasets.reading.long_tables import long_tables
+from popest_core.datasets.reading.pipeline import Reading
+from popest_core.datasets.reading.report import Report, quoted
+from popest_core.datasets.reading.tidy import tidy
+from popest_core.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Joined:
+    """The figures of some files, each counted once, for the files' own areas only."""
+
+    tables: dict[str, pd.DataFrame]
+    areas: pd.DataFrame
+    title: str
+    # The country that the files' titles or names give.
+    country: str | None
+    reference_dates: dict[int, date]
+    # Whether the files name no area at all.
+    unnamed: bool
+    simulated: bool
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What the user says about the data; what is left empty is taken from the files."""
+
+    title: str = ""
+    country: str | None = None
+    nature: Nature = "unstated"
+    producer: str = ""
+    licence: str = ""
+    reference_dates: Mapping[int, date] = field(default_factory=dict)
+
+
+def join_readings(readings: Sequence[Reading], report: Report) -> Joined:
+    titled = [country_in(r.caption) or country_in([r.file.stem]) for r in readings]
+    areas, renamings = _shared_areas(readings, titled)
+    frames = []
+    for reading, renaming in zip(readings, renamings, strict=True):
+        own = reading.records["area_id"].astype("category")
+        codes = pd.Index(areas["area_id"]).get_indexer(own.cat.categories.map(renaming))
+        ids = pd.Categorical.from_codes(codes[own.cat.codes], pd.Index(areas["area_id"]))
+        frames.append(reading.records.assign(area_id=ids))
+    records = pd.concat(frames, ignore_index=True).astype({"source": "category"})
+    prorate, allow_gaps = (
+        any(getattr(reading.layout, name) for reading in readings)
+        for name in ("prorate", "allow_gaps")
+    )
+    tables = long_tables(tidy(records, prorate, allow_gaps, report), report)
+    if not tables:
+        raise InputError(
+            f"{readings[0].file.name} has only totals, with no figures by age. Give a table by age."
+        )
+    with_figures = set().union(*(table["area_id"].unique() for table in tables.values()))
+    if len(empty := areas.loc[~areas["area_id"].isin(with_figures), "area_name"]):
+        report.warn(f"There are no figures by age for {quoted(empty)}.")
+    countries = set(titled) - {None}
+    return Joined(
+        tables,
+        areas,
+        _common_title(readings),
+        countries.pop() if len(countries) == 1 else None,
+        {year: day for reading in readings for year, day in reading.reference_dates.items()},
+        all(reading.areas["area_id"][0] == "" for reading in readings) and not any(titled),
+        any(reading.simulated for reading in readings),
+    )
+
+
+def _common_title(readings: Sequence[Reading]) -> str:
+    first, *others = (re.split(r"[\s_]+", reading.file.stem) for reading in readings)
+    shared = [word for word in first if all(word in other for other in others)]
+    return " ".join(shared or first)[:60].strip() or "Your data"
+
+
+def _shared_areas(
+    readings: Sequence[Reading], titled: Sequence[str | None]
+) -> tuple[pd.DataFrame, list[dict[str, str]]]:
+    """One list of areas for all the files, and each file's ids in it."""
+    listed = []
+    for position, (reading, country) in enumerate(zip(readings, titled, strict=True)):
+        areas = reading.areas.assign(file=position, own_id=reading.areas["area_id"])
+        whole = areas["area_id"].isin(["", TOTAL])
+        if country and not areas["area_name"].eq(country_names()[country]).any():
+            areas.loc[whole, ["area_id", "area_name"]] = country_names()[country]
+        listed.append(areas)
+    areas = pd.concat(listed, ignore_index=True)
+    unnamed = areas["area_id"] == ""
+    if unnamed.any():
+        named = areas[~unnamed].drop_duplicates("area_id")
+        if len(named) > 1:
+            raise InputError(
+                f"{readings[areas['file'][unnamed.idxmax()]].file.name} names no area, and the "
+                "other files have several. Say which area it is for."
+            )
+        for column in ("area_id", "area_name"):
+            areas.loc[unnamed, column] = (
+                named[column].iloc[0] if len(named) else _common_title(readings)
+            )
+    areas["area_id"] = _restore_zeros(areas)
+    if len(readings) > 1:
+        areas["area_id"] = _ids_across_files(areas)
+    renamings = [dict(own[["own_id", "area_id"]].to_numpy()) for _, own in areas.groupby("file")]
+    areas = areas.sort_values("coded", ascending=False, kind="stable")
+    return areas.drop_duplicates("area_id", ignore_index=True), renamings
+
+
+def _restore_zeros(areas: pd.DataFrame) -> pd.Series:
+    """Give back the leading zeros that a spreadsheet took from official codes."""
+    ids = areas["area_id"]
+    if not (ids.str.isdecimal() & areas["coded"]).any() or ids.str.startswith("0").all():
+        return ids
+    places = recognise(areas.drop_duplicates("area_id")).places
+    official = {
+        area: place for area, (_, place) in places.items() if area.zfill(len(place)) == place
+    }
+    return ids.map(lambda area: official.get(area, area))
+
+
+def _ids_across_files(areas: pd.DataFrame) -> pd.Series:
+    """A name in one file is the code that goes with it in another; 6001 is 06001."""
+    ids, names = areas["area_id"], areas["area_name"].map(plain_name)
+    key = ids.map(plain_code).where(areas["coded"], ids.map(plain_name))
+    # Codes that differ only in their zeros within one file, such as 01 and 001, are two areas.
+    clash = key.isin(key[pd.concat([areas["file"], key], axis=1).duplicated()])
+    ids = ids.where(clash, ids.groupby(key).transform(lambda same: max(same, key=len)))
+    coded = pd.DataFrame({"name": names, "id": ids})[areas["coded"]].drop_duplicates()
+    by_name = coded.drop_duplicates("name", keep=False).set_index("name")["id"]
+    return ids.where(areas["coded"], names.map(by_name).fillna(ids))
+
+
+def build_dataset(joined: Joined, facts: Facts, report: Report) -> Dataset:
+    """The dataset, with its areas in a tree, the larger ones summed, and bundled outlines."""
+    recognition = recognise(joined.areas, facts.country)
+    if not recognition.places:
+        recognition = Recognition(facts.country or joined.country)
+    profiles = area_profiles(joined.tables)
+    hierarchy = Hierarchy(joined.areas, recognition, profiles, report)
+    areas, nodes = hierarchy.table(), hierarchy.nodes
+    added = [area for area, node in nodes.items() if node.summed]
+    tables = sum_larger_areas(joined.tables, areas, added, report)
+    summed = set().union(*(table["area_id"].unique() for table in tables.values())) & set(added)
+    if summed:
+        report.note(f"Added by summing: {quoted(nodes[a].name for a in added if a in summed)}.")
+    empty = areas["area_id"].isin(set(added) - summed) & areas["area_name"].str.startswith("Sum of")
+    areas.loc[empty, "area_name"] = "All areas"
+
+    known = {area: node.known for area, node in nodes.items() if node.known}
+    layers = list(dict.fromkeys(layer for layer, _ in known.values()))
+    shapes = {layer: layer.outlines().to_dict() for layer in layers}
+    outlines = {
+        area: shapes[layer][place]
+        for area, (layer, place) in known.items()
+        if place in shapes[layer]
+    }
+    root = next(node for node in nodes.values() if not node.parent)
+    own = Source(
+        covers=tuple(tables),
+        producer=facts.producer or "Your own file",
+        licence=facts.licence or "not stated",
+    )
+    title = facts.title or joined.title
+    manifest = Manifest(
+        name=plain_name(title).replace(" ", "-") or "data",
+        title=title,
+        nature="simulated" if joined.simulated else facts.nature,
+        country=facts.country
+        or root.country
+        or (None if any(n.country for n in nodes.values()) else hierarchy.country),
+        sources=(own, *dict.fromkeys(layer.credit for layer in layers)),
+        reference_dates={**joined.reference_dates, **facts.reference_dates},
+        notes=tuple(report.warnings),
+    )
+    return Dataset(manifest, areas, tables, pd.Series(outlines, dtype=object))
+
+
+def sum_larger_areas(
+    tables: Mapping[str, pd.DataFrame], areas: pd.DataFrame, added: Sequence[str], report: Report
+) -> dict[str, pd.DataFrame]:
+    """Sums for the `added` areas, and for others that lack a count but are known to be sums."""
+    parents, profiles = areas.set_index("area_id")["parent_id"], area_profiles(tables)
+    parts = parents[parents != ""].groupby(parents).groups
+    proved = [area for area in parts if adds_up(area, list(parts[area]), profiles)]
+    summed = dict(tables)
+    counts = [name for name in COUNTS if name in tables]
+    for name in counts:
+        totals = tables[counts[0]].groupby(["area_id", "year"], observed=True)[counts[0]].sum()
+        sizes = totals.groupby("area_id", observed=True).mean().rename(index=str)
+        summed[name] = with_sums(tables[name], name, parents, [*added, *proved], sizes, report)
+    return summed

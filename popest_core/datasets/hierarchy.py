@@ -1,0 +1,263 @@
+"""Putting a file's areas in one tree, with the larger areas that it lacks added."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from popest_core.arrays import Floats
+from popest_core.datasets.areas import plain_name
+from popest_core.datasets.gazetteer import OutlineLayer, outline_layers
+from popest_core.datasets.matching import Recognition, country_names, match_layer
+from popest_core.datasets.nesting import nest_by_code, nest_by_sums
+from popest_core.datasets.reading.labels import is_total
+from popest_core.datasets.reading.report import Report, quoted
+
+_WORLD = ("world", "mundo", "monde")
+# The Census Bureau's national figures leave out the island territories.
+_US_TERRITORIES = {"60", "66", "69", "72", "78"}
+_IBGE_LEVELS = {4: "mesoregion", 5: "microregion", 6: "municipality", 7: "municipality"}
+_UNNAMED_LEVELS = ("region", "subregion", "district")
+
+Known = tuple[OutlineLayer, str]
+
+
+@dataclass
+class Node:
+    name: str
+    parent: str = ""
+    level: str = ""
+    country: str = ""
+    known: Known | None = None
+    # Not in the file, and to be given the sum of its parts.
+    summed: bool = False
+
+
+class Hierarchy:
+    """`nodes` holds the file's areas and those added, by id."""
+
+    def __init__(
+        self,
+        areas: pd.DataFrame,
+        recognition: Recognition,
+        profiles: Mapping[str, Floats],
+        report: Report,
+    ) -> None:
+        self.country, self._profiles, self._report = recognition.country, profiles, report
+        self._layers = {layer.name: layer for layer in outline_layers()}
+        self.nodes = {
+            area_id: Node(name, known=recognition.places.get(area_id))
+            for area_id, name in areas[["area_id", "area_name"]].to_numpy()
+        }
+        self._in_file = set(self.nodes)
+        if len(self.nodes) > 1:
+            self._adopt(nest_by_code(list(self.nodes), profiles))
+            self._add_known_parents()
+            self._add_named_parents(areas)
+            self._adopt(nest_by_sums(self._tops(), profiles))
+            if not recognition.places:
+                self._recognise_countries(areas[areas["area_id"].isin(self._tops())])
+            self._add_root()
+        self._describe()
+
+    def table(self) -> pd.DataFrame:
+        rows = [
+            (key, node.name, node.level, node.parent, node.country, self._second_code(key))
+            for key, node in sorted(self.nodes.items(), key=lambda item: item[1].level == "group")
+        ]
+        columns = ["area_id", "area_name", "level", "parent_id", "country", "code"]
+        return pd.DataFrame(rows, columns=columns)
+
+    def _second_code(self, area_id: str) -> str:
+        known = self.nodes[area_id].known
+        return known[1] if known and known[1] != area_id else ""
+
+    def _tops(self) -> list[str]:
+        return [area_id for area_id, node in self.nodes.items() if not node.parent]
+
+    def _adopt(self, parents: Mapping[str, str]) -> None:
+        for child, parent in parents.items():
+            one, other = self.nodes[child].known, self.nodes[parent].known
+            if not (one and other and one[0] is other[0]):
+                self.nodes[child].parent = parent
+
+    def _add(self, area_id: str, node: Node) -> str:
+        while area_id in self.nodes:
+            area_id += "+"
+        self.nodes[area_id] = node
+        return area_id
+
+    def _add_known_parents(self) -> None:
+        """Counties go into their states, and communes into provinces and regions."""
+        self._add_brazilian_states()
+        ids = {node.known: area_id for area_id, node in self.nodes.items() if node.known}
+        for layer in reversed(self._layers.values()):
+            members = {place: area for (of, place), area in ids.items() if of is layer}
+            if not members or not layer.parent_layer or len(self._tops()) == 1:
+                continue
+            above, places = self._layers[layer.parent_layer], layer.areas.set_index("area_id")
+            parent_of = places["parent_id"].to_dict()
+            names = dict(zip(places["parent_id"], places["parent_name"], strict=True))
+            parents = {area: parent_of[place] for place, area in members.items()}
+            # A county that no longer exists still has its state's code.
+            widths = {len(area) for area in parents if area.startswith(parents[area])}
+            for area in self._tops():
+                if not self.nodes[area].known and len(area) in widths and area[:2] in names:
+                    parents[area] = area[:2]
+            for area, place in parents.items():
+                if (above, place) not in ids:
+                    node = Node(names[place], known=(above, place), summed=True)
+                    ids[above, place] = self._add(place, node)
+                self.nodes[area].parent = self.nodes[area].parent or ids[above, place]
+
+    def _add_brazilian_states(self) -> None:
+        """IBGE's codes of municipalities and regions start with their state's."""
+        states = self._layers["brazil_states"]
+        names = dict(states.areas[["area_id", "area_name"]].to_numpy())
+        coded = [
+            a for a in self._tops() if a.isdecimal() and len(a) >= 4 and not self.nodes[a].known
+        ]
+        starts = {area[:2] for area in coded}
+        telling = len(starts) > 15 or (
+            self.country is None and {len(a) for a in coded} == {7} and len(coded) > 20
+        )
+        if starts and starts <= set(names) and (self.country == "BRA" or telling):
+            self.country = "BRA"
+            for area in coded:
+                state = Node(names[area[:2]], known=(states, area[:2]), summed=True)
+                self.nodes.setdefault(area[:2], state)
+                self.nodes[area].parent = area[:2]
+                self.nodes[area].level = _IBGE_LEVELS.get(len(area), "")
+
+    def _add_named_parents(self, areas: pd.DataFrame) -> None:
+        """The larger areas that the file names in other columns."""
+        ids = {
+            (*within, name): area
+            for area, name, within in areas[["area_id", "area_name", "within"]].to_numpy()
+        }
+        for area, within in areas[["area_id", "within"]].to_numpy():
+            while within and not self.nodes[area].parent:
+                if within not in ids:
+                    ids[within] = self._add(within[-1], Node(within[-1], summed=True))
+                self.nodes[area].parent = ids[within]
+                area, within = ids[within], within[:-1]
+
+    def _recognise_countries(self, tops: pd.DataFrame) -> None:
+        countries = self._layers["countries"]
+        nations = match_layer(tops, countries)
+        largest = max(tops["area_id"], key=self._size, default="")
+        rest = sum(self._size(area) for area in tops["area_id"] if area != largest)
+        if list(nations) == [largest] and self._size(largest) > 0.9 * rest and len(tops) > 2:
+            self.country = nations[largest]
+        if len(nations) >= 0.5 * len(tops) or list(nations.values()) == [self.country]:
+            for area_id, code in nations.items():
+                self.nodes[area_id].known = (countries, code)
+
+    def _add_root(self) -> None:
+        tops = self._tops()
+        if len(tops) == 1:
+            return
+        named = [area for area in tops if self._names_the_whole(self.nodes[area])]
+        if named:
+            root = max(named, key=self._size)
+            tops.remove(root)
+        else:
+            root = self._add(
+                self.country or "ALL", Node(f"Sum of {len(tops):,} areas", summed=True)
+            )
+        for area in tops:
+            self.nodes[area].parent = root
+        self._set_groups_apart(root, tops)
+
+    def _names_the_whole(self, node: Node) -> bool:
+        if node.known:
+            return node.known[1] == self.country and node.known[0].country is None
+        return is_total(node.name) or plain_name(node.name) in _WORLD
+
+    def _size(self, area_id: str) -> float:
+        if self.nodes[area_id].summed:
+            return sum(self._size(a) for a, node in self.nodes.items() if node.parent == area_id)
+        return float(self._profiles[area_id].sum()) if area_id in self._profiles else 0.0
+
+    def _set_groups_apart(self, root: str, tops: list[str]) -> None:
+        """Unknown areas beside known ones may be groups of them, such as Africa among countries."""
+        known = [area for area in tops if self.nodes[area].known]
+        others = {area: self._size(area) for area in tops if not self.nodes[area].known}
+        if not known or not others:
+            return
+        size = sum(map(self._size, known))
+        of_countries = self.nodes[known[0]].known[0].country is None  # type: ignore[index]
+        # Among countries, any stranger may overlap another, as East Germany does.
+        room = 0 if of_countries else 0.2 * size
+        if root in self._in_file:
+            room = self._size(root) - size
+        groups = [
+            area
+            for area in others
+            if others[area] > 1.02 * room
+            or (of_countries and area.isdecimal() and int(area) >= 900)
+        ]
+        if groups and root not in self._in_file:
+            self.nodes[root].summed, self.nodes[root].name = False, "All areas"
+            self._report.note(
+                f"{quoted(self.nodes[area].name for area in groups)} may contain other areas of "
+                "the file, so the areas are not added up."
+            )
+        elif groups:
+            for area in groups:
+                self.nodes[area].level = "group"
+
+    def _describe(self) -> None:
+        """Give every area its level and country, and say where a sum is only part of its area."""
+        children: dict[str, list[str]] = {}
+        for area_id, node in self.nodes.items():
+            children.setdefault(node.parent, []).append(area_id)
+            if node.known:
+                node.level = node.known[0].level
+                node.country = node.known[1] if node.known[0].country is None else ""
+        generations = [children[""]]
+        while younger := [child for area in generations[-1] for child in children.get(area, [])]:
+            generations.append(younger)
+        spare = [n for n in _UNNAMED_LEVELS if all(x.level != n for x in self.nodes.values())]
+        for depth, generation in enumerate(generations):
+            usual = Counter(self.nodes[a].level for a in generation if self.nodes[a].known)
+            unnamed = "total"
+            if 0 < depth < len(generations) - 1 and usual.total() < len(generation):
+                unnamed = spare.pop(0) if spare else f"level {depth}"
+            for area in generation:
+                node = self.nodes[area]
+                like_others = usual and (
+                    area not in children or usual.total() > len(generation) / 2
+                )
+                own = unnamed if area in children else "area"
+                node.level = node.level or (usual.most_common(1)[0][0] if like_others else own)
+        partial: set[str] = set()
+        for generation in reversed(generations):
+            for area in generation:
+                if self.nodes[area].summed and self._name_sum(area, children[area], partial):
+                    partial.add(area)
+
+    def _name_sum(self, area_id: str, parts: list[str], partial: set[str]) -> bool:
+        """Name an added area; returns whether its parts leave some of it out."""
+        node = self.nodes[area_id]
+        layers = Counter(known[0] for part in parts if (known := self.nodes[part].known))
+        if not layers:
+            node.name += " (sum of its areas in the file)" * (not node.name.startswith("Sum of"))
+            return False
+        layer = layers.most_common(1)[0][0]
+        places = layer.areas
+        if node.known:
+            places = places[places["parent_id"] == node.known[1]]
+        elif not node.parent and layer.country and not layer.parent_layer:
+            node.name, node.level = country_names()[layer.country], "country"
+            places = places[
+                ~places["area_id"].isin(_US_TERRITORIES if layer.country == "USA" else [])
+            ]
+        else:
+            return False
+        if len(parts) < len(places):
+            node.name += f" (sum of {len(parts):,} of its {len(places):,} areas)"
+        elif partial & set(parts):
+            node.name += " (sum of its areas in the file)"
+        return len(parts) < len(places) or bool(partial & set(parts))

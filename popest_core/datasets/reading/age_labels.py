@@ -1,0 +1,134 @@
+"""Age labels: '0-4', 'Under 1', '80 anos e mais', 'Y_GE85', '7 a 27 dias', '05-Sep'."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from datetime import date, timedelta
+from enum import IntEnum
+from typing import NamedTuple
+
+from popest_core.datasets.reading.words import fold
+
+OLDEST = 130
+# Stand-ins for the lower age.
+ALL_AGES = -1.0
+UNKNOWN_AGE = -2.0
+
+
+class Form(IntEnum):
+    STATED = 0
+    # A number alone: a single age, or the start of a group that the next number ends.
+    BARE = 1
+    # "Over 85", which may or may not include 85.
+    OVER = 2
+
+
+class Age(NamedTuple):
+    """From `lower` up to, but not including, `upper`, in years."""
+
+    lower: float
+    upper: float
+    form: Form = Form.STATED
+
+
+_UNITS = {
+    r"years?(?: old| of age)?|yrs?|anos?|ans?|ann[oi]|jahren?|y": 1,
+    r"months?|mes(?:es)?|mois": 12,
+    r"weeks?|semanas?|semaines?": 52,
+    r"days?|dias?|jours?": 365,
+    r"hours?|horas?|heures?": 8760,
+}
+_N = rf"(?<![\d.,])(\d{{1,3}})(?![.,]?\d)[ _]*(?:({'|'.join(_UNITS)})(?![a-z]))?"
+_UNDER = (
+    r"(?:<|(?<![a-z])(?:under|less than|below|younger than|menos de|menor(?:es)?(?: de| que)?"
+    r"|moins d[e']|meno di|unter|lt|u(?=\d)))[ _]*"
+)
+_TO = r"[ _]*(?:[-–—−_]+|to|through|thru|and|or|a|ate|al|e|y|et|bis|t|\.\.)[ _]*"
+_AND_OVER = (
+    r"[ _]*(?:\+|(?:(?:and|or|&|e|ou|y|o|et|und)[ _]*)?"
+    r"(?:over|above|older|more|up|plus|mais|mas|piu|oltre|mehr|alter|ymas|p|\+)(?![a-z]))"
+    r"(?: (?:years|anos|ans))?"
+)
+_ONE = re.compile(r"(?<=under )one\b|(?<=than )one\b|(?<=de )u[mn](?= an)|(?<=d')un(?= an)")
+
+
+def _span(first: float, unit: int, last: float, last_unit: int, inclusive: int = 1) -> Age:
+    return Age(first / unit, (last + inclusive) / last_unit)
+
+
+# Each pattern, with the age that its numbers and their units (parts of a year) make.
+_PATTERNS: list[tuple[re.Pattern[str], Callable[..., Age]]] = [
+    (re.compile(rf"{_N}(?:{_TO})?(?:and |et )?{_UNDER}{_N}"), lambda *n: _span(*n, 0)),
+    (re.compile(rf"{_N} ?\|-+ ?{_N}"), lambda *n: _span(*n, 0)),
+    (re.compile(r"\[(\d+)() ?[,;-] ?(\d+)()[)\[]"), lambda *n: _span(*n, 0)),
+    (re.compile(r"\[(\d+)() ?[,;] ?(\d+)()\]"), _span),
+    (re.compile(r"\[(\d+)() ?[,;] ?\+?inf[)\]\[]"), lambda n, unit: Age(n, math.inf)),
+    (re.compile(rf"(?:<=|≤|\b(?:ate|up to|hasta|fino a)|(?<![a-z])le(?=\d)) ?{_N}"),
+     lambda n, unit: Age(0, (n + 1) / unit)),
+    (re.compile(rf"{_N} ?(?:and|or|ou|o|et|y) (?:under|less|younger|menos|moins)\b"),
+     lambda n, unit: Age(0, (n + 1) / unit)),
+    (re.compile(rf"{_UNDER}{_N}"), lambda n, unit: Age(0, n / unit)),
+    (re.compile(rf"{_N}{_AND_OVER}"), lambda n, unit: Age(n / unit, math.inf)),
+    (re.compile(rf"(?:>=|≥|\+|(?<![a-z])ge)[ _]*{_N}"), lambda n, unit: Age(n / unit, math.inf)),
+    (re.compile(rf"(?:>|\b(?:over|above|more than|mais de|mas de|plus de|mayores de))[ _]*{_N}"),
+     lambda n, unit: Age(n / unit, math.inf, Form.OVER)),
+    (re.compile(rf"{_N}{_TO}{_N}"), _span),
+    (re.compile(r"(?<!\d)(\d{1,3})() (\d{1,2})()$"), _span),
+    (re.compile(rf"{_N}-$"), lambda n, unit: Age(n / unit, math.inf)),
+    (re.compile(_N), lambda n, unit: Age(n / unit, (n + 1) / unit)),
+]  # fmt: skip
+
+
+def find_age(folded: str) -> tuple[Age, tuple[int, int]] | None:
+    """The age in a folded label, and where in the label it stands."""
+    folded = _ONE.sub(lambda match: "1".rjust(len(match[0])), folded)
+    for pattern, make in _PATTERNS:
+        if not (match := pattern.search(folded)):
+            continue
+        numbers, units = match.groups()[::2], match.groups()[1::2]
+        # In "7 to 27 days" the last unit serves both numbers.
+        parts = [_parts_of_year(unit or units[-1]) for unit in units]
+        age = make(*(x for pair in zip(map(int, numbers), parts, strict=True) for x in pair))
+        if pattern is _PATTERNS[-1][0] and not units[0]:
+            age = age._replace(form=Form.BARE)
+        if age.upper > OLDEST:
+            age = age._replace(upper=math.inf)
+        return (age, match.span()) if age.lower < min(age.upper, OLDEST + 1) else None
+    return None
+
+
+def _parts_of_year(unit: str | None) -> int:
+    return next((parts for words, parts in _UNITS.items() if re.fullmatch(words, unit or "")), 1)
+
+
+MONTHS = (
+    "jan|ene|gen", "feb|fev", "mar", "apr|abr|avr", "ma[iyg]", "jun|juin|giu", "jul|juil|lug",
+    "aug|ago|aou", "sep|set", "oct|out|okt|ott", "nov", "dec|dez|dic",
+)  # fmt: skip
+
+
+def month_number(word: str) -> int | None:
+    return next((n for n, start in enumerate(MONTHS, 1) if re.match(start, word)), None)
+
+
+def undo_dates(labels: Sequence[str]) -> list[str]:
+    """Turn '05-Sep', 'Oct-14' and the like back into ages, among labels that are age groups."""
+    groups = sum(bool(re.search(r"(?<![\d/.-])\d\d? ?- ?\d\d(?![\d/.-])", text)) for text in labels)
+    return [(groups and _age_group_of_date(fold(text))) or text for text in labels]
+
+
+def _age_group_of_date(text: str) -> str | None:
+    if re.fullmatch(r"[34]\d{4}", text):
+        text = (date(1899, 12, 30) + timedelta(int(text))).isoformat()
+    parts = re.split(r"[-/. ]+", re.sub(r"[ t]\d\d?:\d\d.*", "", text).strip("."))
+    numbers = [int(part) if part.isdecimal() else month_number(part) or 0 for part in parts]
+    if not all(numbers) or len(parts) not in (2, 3):
+        return None
+    if len(parts) == 2:
+        named = sum(not part.isdecimal() for part in parts) == 1
+        low, high = sorted(number % 100 for number in numbers)
+        return f"{low}-{high}" if named else None
+    if sorted(number % 100 for number in numbers) == [1, 10, 14]:
+        return "10-14"
+    day_and_month = sorted(numbers[1:] if numbers[0] > 31 else numbers[:2])
+    return "{}-{}".format(*day_and_month) if day_and_month in ([1, 4], [5, 9], [10, 14]) else None

@@ -1,0 +1,243 @@
+"""The role of each column of a table, from its heading and from what it holds."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from popest_core.datasets.reading import words
+from popest_core.datasets.reading.age_labels import Form, undo_dates
+from popest_core.datasets.reading.blocks import Block
+from popest_core.datasets.reading.grid import Grid, column_letter
+from popest_core.datasets.reading.labels import Label, parse_label
+from popest_core.datasets.reading.layout import SKIP, Layout, Role
+
+_SAMPLE = 300
+_ROLES_BY_HEADING: dict[Role, str] = {
+    "age_span": r"(age (grp |group )?)?(span|width|int|interval|length)|ageint|agegrpspan",
+    "age_end": r"age (grp |group )?(to|end|max|upper|high)|(upper|end|max|last) age",
+    "open_age": r"(is )?open( ?(interval|age|ended))?",
+    "year_end": r"(period|year) end|end year",
+}
+_AGE_START = (
+    r"age ?(grp |group )?(from|start|min|lower|low)|(lower|start|min|exact) age|x|agegrpstart"
+)
+
+
+@dataclass(frozen=True)
+class Column:
+    position: int
+    # Unique in its table: the header's cells, or the column's letter.
+    heading: str
+    role: Role
+    # Some of the distinct texts in it.
+    sample: tuple[str, ...]
+    distinct: int
+    # The header's cells over it, from the top down, with merged cells filled in.
+    header: tuple[str, ...] = ()
+    numeric: bool = False
+
+
+def find_columns(grid: Grid, block: Block, layout: Layout) -> list[Column]:
+    rows = block.rows[(grid.codes[block.rows] > 0).sum(axis=1) > 1]
+    header = _filled_header(grid, block)
+    columns: list[Column] = []
+    for position in np.flatnonzero(grid.codes[block.rows].any(axis=0)):
+        codes = grid.codes[rows, position]
+        counts = np.bincount(codes)
+        distinct = np.flatnonzero(counts[1:]) + 1
+        is_figure = (grid.figures.is_number | grid.figures.missing)[distinct]
+        numeric = bool(counts[distinct[is_figure]].sum() > 0.5 * counts[1:].sum())
+        own = [grid.texts[grid.codes[row, position]] for row in block.header]
+        cells = tuple(header[:, position])
+        heading = " / ".join(dict.fromkeys(filter(None, cells if numeric else own)))
+        if not heading or any(heading == column.heading for column in columns):
+            heading = f"{heading} (column {column_letter(position)})".strip()
+        sample = tuple(grid.texts[distinct[:: len(distinct) // _SAMPLE + 1]])
+        column = Column(int(position), heading, "ignore", sample, len(distinct), cells, numeric)
+        if layout.headings.get(heading):
+            column = replace(column, header=("",) * (len(cells) - 1) + (layout.headings[heading],))
+        last = layout.headings.get(heading) or next((text for text in reversed(own) if text), "")
+        relabel = layout.labels.get(heading, {})
+        read_as = [relabel.get(text, text) for text in sample if relabel.get(text) != SKIP]
+        worded = numeric and all(text in relabel for text in sample)
+        seen = replace(column, sample=tuple(read_as), numeric=numeric and not worded)
+        role = _role(seen, last, first=not columns)
+        columns.append(replace(column, role=role))
+    columns = [replace(c, role=layout.roles.get(c.heading, c.role)) for c in columns]
+    return _with_area(_one_of_each(columns, layout), layout)
+
+
+def _filled_header(grid: Grid, block: Block) -> np.ndarray:
+    """A merged cell has its text in its first column only; give it to the others."""
+    cells = grid.texts[grid.codes[block.header]].copy()
+    written, stub = cells != "", int(grid.codes[block.rows].any(axis=0).argmax())
+    for row in range(len(cells)):
+        cells[row] = undo_dates(list(cells[row]))
+        for position in range(stub + 2, cells.shape[1]):
+            starts_above = written[: row + 1, position].any()
+            if not starts_above and written[row + 1 :, position].any():
+                cells[row, position] = cells[row, position - 1]
+    return cells
+
+
+def _role(column: Column, heading: str, first: bool) -> Role:
+    said = words.heading_words(heading)
+    if not column.sample:
+        return "ignore"
+    for role, pattern in _ROLES_BY_HEADING.items():
+        if re.fullmatch(pattern, said):
+            return role
+    if words.REMARK.search(said) and not (words.AREA.search(said) and words.NAME.search(said)):
+        return "ignore"
+    if column.numeric:
+        return _role_of_numbers(column, heading, first)
+    return _role_of_text(column, said)
+
+
+def _role_of_numbers(column: Column, heading: str, first: bool) -> Role:
+    said, label = words.heading_words(heading), parse_label(heading)
+    of_figures = label.measure or label.age or label.sex or label.year or label.total
+    whole = [int(text) for text in column.sample if text.isdecimal()]
+    if re.fullmatch(_AGE_START, said):
+        return "age"
+    if words.BREAKDOWN.search(said) and not of_figures and column.distinct < 150 and whole:
+        return "breakdown"
+    # "Population by age" heads figures; "Age of mother" and "Age at death" head ages.
+    small = sum(number <= 130 for number in whole) >= 0.7 * len(column.sample)
+    about_age = words.AGE.match(said) or (words.AGE.search(said) and (first or not of_figures))
+    if about_age and small and not (label.age or label.total or label.measure == "other"):
+        return "age"
+    if words.SEX.search(said) and not of_figures and column.distinct <= 4:
+        return "sex"
+    years = all(parse_label(text).year for text in column.sample[:20] if text[0].isdigit())
+    if words.YEAR.search(said) and years and not (label.age or label.sex or label.measure):
+        return "year"
+    if not of_figures and len(whole) == len(column.sample):
+        # "County" heads codes, and "Orange County" heads figures.
+        if (
+            _names_area_codes(said)
+            or not words.FILLER.sub("", words.AREA.sub("", said or "?")).strip()
+        ):
+            return "area_code"
+        if words.CODE.search(said):
+            return "ignore"
+    if first and not of_figures and not label.figures:
+        if years:
+            return "year"
+        if _counts_off_ages(sorted(whole), len(column.sample)):
+            return "age"
+        return "ignore" if sorted(whole)[:2] in ([0, 1], [1, 2]) and not said else "area_code"
+    return "figures"
+
+
+def _counts_off_ages(numbers: list[int], labels: int) -> bool:
+    """Ages, not row numbers: they start at 0 and go in fives, or end in an open group."""
+    if len(numbers) < 4 or numbers[0] != 0 or numbers[-1] > 130:
+        return False
+    return len(numbers) < labels or set(np.diff(numbers)[2:]) <= {5, 10}
+
+
+def _names_area_codes(said: str) -> bool:
+    if not words.CODE.search(said):
+        return False
+    others = re.sub(r"\d|\b(de|do|del|alpha|insee|istat|un)\b", "", words.CODE.sub("", said))
+    return not others.strip() or bool(words.AREA.search(said))
+
+
+def _role_of_text(column: Column, said: str) -> Role:
+    labels = [parse_label(text) for text in undo_dates(column.sample)]
+    telling = [label for label in labels if not _only_total(label)] or labels
+    clean = [label for label in telling if not label.rest]
+
+    def share(facet: str, among: list[Label] = clean) -> float:
+        return sum(getattr(label, facet) is not None for label in among) / len(telling)
+
+    stated_ages = {label.age for label in telling if label.age and label.age.form != Form.BARE}
+    sexes = {label.sex for label in clean} - {None, "both"}
+    by_area = words.AREA.search(said) and not (words.AGE.search(said) or words.SEX.search(said))
+    if words.BREAKDOWN.search(said) and not words.AGE.search(said) and not sexes:
+        return "breakdown"
+    if len(stated_ages) >= 3 and (not by_area or share("age") > 0.1):
+        return "labels" if sexes or share("measure") or share("year") else "age"
+    if words.AGE.search(said) and (share("age", telling) or not any(x.rest for x in labels)):
+        return "age"
+    if words.SEX.search(said) and not (sexes and len(clean) < len(telling) > 3):
+        return "sex" if sexes or not words.AREA.search(said) else "labels"
+    if by_area and {"female", "male"} <= sexes:
+        return "labels"
+    if not by_area:
+        if share("sex") > 0.9 and sexes and not words.CODE.search(said):
+            return "sex"
+        if share("year") > 0.9 or (words.YEAR.search(said) and share("year", telling) > 0.5):
+            return "year"
+        if share("age") > 0.6 and stated_ages:
+            return "age"
+        if {"female", "male"} <= sexes or share("measure") > 0.4 or share("scale") > 0.4:
+            return "labels"
+    if _names_area_codes(said):
+        return "area_code"
+    if by_area or words.NAME.fullmatch(said):
+        if all(words.CATEGORY.search(words.fold(x.rest)) or _only_total(x) for x in labels):
+            return "breakdown"
+        return "area_code" if _look_like_codes(column.sample) else "area_name"
+    return "breakdown"
+
+
+def _only_total(label: Label) -> bool:
+    return label in (Label(total=True), Label(unknown=True))
+
+
+def _look_like_codes(texts: tuple[str, ...]) -> bool:
+    codes = [t for t in texts if re.fullmatch(r"[A-Z]{2,3}|[A-Z]{0,4}[\d._-]+[A-Z\d_]*", t)]
+    return len(codes) >= 0.8 * len(texts)
+
+
+def _one_of_each(columns: list[Column], layout: Layout) -> list[Column]:
+    """Where a label has a twin column of codes, the one that says more is read."""
+    spare: set[int] = set()
+    for role in ("age", "sex", "year"):
+        rivals = [column for column in columns if column.role == role]
+        ranked = sorted(
+            rivals,
+            key=lambda c: (
+                c.heading not in layout.roles,
+                -c.distinct,
+                c.numeric and role != "year",
+            ),
+        )
+        spare |= {column.position for column in ranked[1:]}
+    return [replace(c, role="ignore") if c.position in spare else c for c in columns]
+
+
+def _with_area(columns: list[Column], layout: Layout) -> list[Column]:
+    """With no column named as the area's, a lone unexplained column of names is taken for it."""
+    figures = [column.position for column in columns if column.role == "figures"]
+    if not figures or any(column.role == "area_name" for column in columns):
+        return columns
+    codes = [column.distinct for column in columns if column.role == "area_code"]
+    unexplained = [
+        column
+        for column in columns
+        if column.role == "breakdown"
+        and column.position < figures[0]
+        and column.heading not in layout.roles
+        and (not codes or column.distinct == max(codes) > 1)
+        and not is_known_breakdown(column.heading, column.sample)
+        and all(parse_label(text).rest or _only_total(parse_label(text)) for text in column.sample)
+        and any(parse_label(text).rest for text in column.sample)
+    ]
+    varying = [column for column in unexplained if column.distinct > 1] or unexplained
+    if len(varying) != 1:
+        return columns
+    return [replace(c, role="area_name") if c is varying[0] else c for c in columns]
+
+
+def is_known_breakdown(heading: str, labels: tuple[str, ...]) -> bool:
+    """Whether these are categories of people, or kinds of figure, and so not areas."""
+    said = words.heading_words(heading)
+    known = sum(bool(words.CATEGORY.search(words.fold(label))) for label in labels)
+    technical = re.search(
+        r"\b(freq\w*|units?|uom|scalar|measure|nature|indicator|series|variable)\b", said
+    )
+    return bool(words.BREAKDOWN.search(said) or technical) or known >= max(1, 0.3 * len(labels))

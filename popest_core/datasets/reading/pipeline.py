@@ -1,0 +1,182 @@
+"""Reading one file: decode it, find its tables, and turn each figure into a labelled record.
+
+files -> text, grid -> blocks -> columns, headings, rows, titles -> records -> breakdowns,
+area_labels, age_groups. `datasets.assembly` then joins files through tidy and long_tables.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from popest_core.datasets.reading.age_groups import settle_limits
+from popest_core.datasets.reading.area_labels import identify_areas
+from popest_core.datasets.reading.breakdowns import SHEET, settle_breakdowns
+from popest_core.datasets.reading.checks import where
+from popest_core.datasets.reading.facets import COUNTS, FEMALE, LETTER_H, LETTER_M, MALE, MEASURES
+from popest_core.datasets.reading.files import File
+from popest_core.datasets.reading.grid import Grid, read_grids
+from popest_core.datasets.reading.labels import SEXES, parse_label
+from popest_core.datasets.reading.layout import Layout, NoTableError, Question
+from popest_core.datasets.reading.records import Sheet, read_sheet, survey_sheet
+from popest_core.datasets.reading.report import Report, quoted
+from popest_core.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """One file's figures as it gives them, totals and all."""
+
+    file: File
+    layout: Layout
+    records: pd.DataFrame
+    areas: pd.DataFrame
+    # The text above the table, which may name the country.
+    caption: list[str]
+    reference_dates: dict[int, date]
+    # Whether it is a table that popest exported with the label "simulated".
+    simulated: bool
+
+    def with_layout(self, changes: Mapping[str, Any]) -> "Reading":
+        """For changes that bear only on joining: `prorate` and `allow_gaps`."""
+        return replace(self, layout=self.layout.changed(changes))
+
+
+def read_file(file: File, layout: Layout, report: Report) -> Reading:
+    """Read an unpacked file. An ambiguous one raises a `Question`."""
+    grids = read_grids(file, layout.encoding)
+    if not layout.encoding and grids[0].encoding and not grids[0].encoding.startswith("utf"):
+        report.note(
+            f"{file.name} is not UTF-8 and is read as {grids[0].encoding}; check its accents."
+        )
+    sheets = _chosen_sheets(grids, layout, report)
+    frames = []
+    for sheet in sheets:
+        name = {f"by:{SHEET}": parse_label(sheet.grid.sheet).rest} if len(sheets) > 1 else {}
+        frames += [frame.assign(**name) for frame in read_sheet(sheet, report)]
+    records = pd.concat(frames, ignore_index=True)
+    if records.empty:
+        raise NoTableError(
+            f"{file.name} has no counts, only percentages, rates or labels that are not "
+            "understood. Give numbers of people or events, or correct the roles of the columns."
+        )
+    for name in records:
+        if ":" in name or name == "source":
+            labels = records[name].astype("category")
+            records[name] = (
+                labels
+                if labels.notna().all()
+                else labels.astype(object).fillna("").astype("category")
+            )
+
+    records = _settle_periods(_settle_letters(records, layout), report)
+    records = settle_breakdowns(records, layout, report)
+    records, dates = _settle_days(records, layout, report)
+    records, areas = identify_areas(records)
+    name = layout.area or (sheets[0].tables[0].title.area if areas["area_id"][0] == "" else None)
+    if name and len(areas) == 1 and (areas["area_id"][0] == "" or not areas["coded"][0]):
+        records, areas = records.assign(area_id=name), areas.assign(area_id=name, area_name=name)
+    simulated = any(column.sample == ("simulated",) for column in sheets[0].tables[0].columns)
+    records = settle_limits(records, report)
+    return Reading(file, layout, records, areas, sheets[0].caption, dates, simulated)
+
+
+def _chosen_sheets(grids: list[Grid], layout: Layout, report: Report) -> list[Sheet]:
+    if len(grids) == 1 and not (layout.sheets and grids[0].sheet):
+        return [survey_sheet(grids[0], layout, report)]
+    report.sheets = [grid.sheet for grid in grids]
+    if layout.sheets:
+        by_name = {grid.sheet.strip().casefold(): grid for grid in grids}
+        for name in layout.sheets:
+            if name.strip().casefold() not in by_name:
+                raise InputError(
+                    f"{grids[0].file} has no sheet '{name}'. "
+                    f"Choose from {quoted(report.sheets, 30)}."
+                )
+        grids = [by_name[name.strip().casefold()] for name in layout.sheets]
+        return [survey_sheet(grid, layout, report) for grid in grids]
+
+    usable = [grid for grid in grids if _has_table(grid, layout)]
+    names = [grid.sheet for grid in usable]
+    labels = [parse_label(name) for name in names]
+    # Sheets named "Males" and "Females", or by year, are parts of one table.
+    parts = all(not x.rest and (x.sex or x.year or x.total or x.measure) for x in labels)
+    if len(usable) > 1 and not (parts and len(set(labels)) == len(labels)):
+        answers = {name: {"sheets": (name,)} for name in names}
+        raise Question(
+            f"{grids[0].file} has tables on several sheets. Which should be read?",
+            answers | {"All of them together": {"sheets": tuple(names)}},
+        )
+    fullest = max(grids, key=lambda grid: np.count_nonzero(grid.codes))
+    return [survey_sheet(grid, layout, report) for grid in usable or [fullest]]
+
+
+def _has_table(grid: Grid, layout: Layout) -> bool:
+    try:
+        survey_sheet(grid, layout, Report())
+    except NoTableError:
+        return False
+    return True
+
+
+def _settle_letters(records: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    """M is male beside F, and female (mujeres, mulheres) beside H or V."""
+    sexes = set(records["sex"].unique())
+    if LETTER_M in sexes and not sexes & {FEMALE, MALE, LETTER_H} and layout.sex not in SEXES[:2]:
+        raise Question(
+            f"In {records['source'].iloc[0]}, the only sex given is M. Which is that?",
+            {"Male": {"sex": "male"}, "Female (mujeres, mulheres)": {"sex": "female"}},
+        )
+    is_female = FEMALE not in sexes and (bool(sexes & {LETTER_H, MALE}) or layout.sex == "female")
+    meanings = {LETTER_H: MALE, LETTER_M: FEMALE if is_female else MALE}
+    return records.assign(sex=records["sex"].replace(meanings))
+
+
+def _settle_periods(records: pd.DataFrame, report: Report) -> pd.DataFrame:
+    """Rates for a period belong to its middle year. Counts for a period have no one year."""
+    if "year_end" not in records:
+        return records
+    length = (records["year_end"] - records["year"]).fillna(0)
+    counted = records["measure"].isin([MEASURES.index(name) for name in COUNTS])
+    if (counted & (length > 1)).any():
+        raise InputError(
+            f"{where(records[counted & (length > 1)])} is a count for a period of several years. "
+            "Give the figures of single years, or yearly averages under one year."
+        )
+    if (length > 0).any():
+        report.note("Figures for a period are given to its middle year, rounded down.")
+    return records.assign(year=records["year"] + length // 2).drop(columns="year_end")
+
+
+def _settle_days(
+    records: pd.DataFrame, layout: Layout, report: Report
+) -> tuple[pd.DataFrame, dict[int, date]]:
+    """One date for each year, and those dates as the populations' reference dates."""
+    if "day" not in records:
+        return records, {}
+    days = records[["year", "day"]].dropna().drop_duplicates().astype(int)
+    several = days[days.duplicated("year", keep=False)]
+    if len(several) and layout.day not in set(several["day"]):
+        raise Question(
+            f"{records['source'].iloc[0]} has several dates in {several['year'].iloc[0]}. Which "
+            "should stand for the year?",
+            {_day_name(day): {"day": int(day)} for day in sorted(set(several["day"]))},
+        )
+    if len(several):
+        others = records["year"].isin(several["year"]) & (records["day"] != layout.day)
+        report.note(f"Where a year has several dates, {_day_name(layout.day or 0)} is used.")
+        records = records[~others]
+    of_people = records.loc[records["measure"] == MEASURES.index("population"), ["year", "day"]]
+    stamps = of_people[of_people["day"] > 0].drop_duplicates().astype(int)
+    dates = pd.to_datetime(
+        stamps["year"] * 10_000 + stamps["day"], format="%Y%m%d", errors="coerce"
+    )
+    return records.drop(columns="day"), {day.year: day.date() for day in dates.dropna()}
+
+
+def _day_name(day: int) -> str:
+    first, second = divmod(abs(day), 100)
+    return f"{first}/{second}" if day < 0 else f"month {first}, day {second}"
