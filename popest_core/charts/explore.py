@@ -127,7 +127,7 @@ def _add_official_tfr(figure: go.Figure, overview: Overview, table: pd.DataFrame
         y=official["tfr"],
         mode="markers",
         marker={"color": REFERENCE, "symbol": "diamond", "size": 5 if len(official) > 10 else 9},
-        name="Official figure",
+        name=plain(f"{place.name}, official"),
         hovertemplate="%{x}: %{y:.2f}",
     )
     official = place.dataset.with_names(official.rename(columns={"tfr": "official_tfr"}))

@@ -11,6 +11,7 @@ from popest_core.explore.overview import Overview
 from popest_core.explore.pyramids import Pyramid, has_single_ages, pyramid_of
 from popest_core.explore.settings import ExploreSettings
 from popest_core.explore.structure import sex_covered
+from popest_core.fertility.analysis import PYRAMID_PAPERS
 
 
 def explore(place: Place, settings: ExploreSettings) -> Overview:
@@ -66,10 +67,7 @@ EXPLORE = Analysis(
     settings_type=ExploreSettings,
     run=explore,
     example=Address("world"),
-    citations=(
-        "Schmertmann and Hauer (2019), Bayesian estimation of total fertility from a population's "
-        "age-sex structure, Statistical Modelling.",
-    ),
+    citations=PYRAMID_PAPERS,
     defaults_for=_defaults,
     idle=_idle,
     lacks=_lacks,

@@ -82,8 +82,8 @@ class Overview:
         unit = indicator.unit
         if name == "growth":
             unit += f" since {known['growth_since']}"
-        elif indicator.years_before:
-            unit += f", {indicator.period(self.place.year)}"
+        elif name == "tfr":
+            unit = f"per woman, {indicator.period(self.place.year)}"
         source = self._source(f"{indicator.definition} {self.areas.messages.at[0, name]}")
         title = indicator.title(self.sex)
         return Headline(title, known[name], unit, low, high, indicator.decimals, source)

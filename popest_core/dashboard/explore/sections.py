@@ -80,6 +80,8 @@ def _show_table(overview: Overview) -> None:
     order = ["population", overview.indicator, *(n for n in INDICATORS if n != "tfr_width")]
     available = figures.available()
     shown = {name: INDICATORS.get(name, POPULATION) for name in order if name in available}
+    if not shown:
+        return
 
     headings = {"area_name": "Area"} | ({"year": "Year"} if by_year else {})
     for name, indicator in shown.items():
