@@ -16,7 +16,8 @@ from popest_core.trends.inputs import OWN
 from popest_core.trends.periods import PERIOD, centres, period_label
 from popest_core.trends.phases import Phases
 from popest_core.trends.projection import REPLACEMENT
-from popest_core.trends.result import TFR_UNIT, TrendResult
+from popest_core.trends.result import TrendResult
+from popest_core.trends.settings import TFR_UNIT
 
 _TFR_AXIS = f"TFR ({TFR_UNIT})"
 _SAMPLE_PATHS = 8
@@ -28,7 +29,7 @@ _EXACT = "With the past taken as exact"
 def fan_chart(result: TrendResult) -> Chart:
     table, estimate = result.by_period(), result.estimate
     dates = centres(table["period_start"])
-    figure = new_figure("", _TFR_AXIS, height=480)
+    figure = new_figure("", _TFR_AXIS, height=440)
     _add_fan(figure, dates, table, [period_label(start) for start in table["period_start"]])
     paths = np.vstack([estimate.tfr[:, :_SAMPLE_PATHS], np.full(_SAMPLE_PATHS, np.nan)])
     figure.add_scatter(
@@ -43,7 +44,7 @@ def fan_chart(result: TrendResult) -> Chart:
         exact = result.exact.quantiles().set_index("period_start")
         exact = exact.loc[estimate.first_projected - PERIOD :]
         for column, dash in (("q50", "solid"), ("q10", "dot"), ("q90", "dot")):
-            name = f"{_EXACT}: median, 80%"
+            name = "Exact past: median, 80%"
             _add_line(figure, exact[column], name, style.PRIOR, dash, showlegend=column == "q50")
     subject = result.subject
     name = "Your series" if subject.area_id == OWN else "UN estimates"
@@ -53,6 +54,8 @@ def fan_chart(result: TrendResult) -> Chart:
     if result.truth is not None:
         _add_line(figure, result.truth, "Simulated truth", style.REFERENCE, "dot")
     _add_observations(figure, result)
+    if len(result.observations):
+        figure.update_layout(legend={"orientation": "v", "x": 1.01, "y": 1, "yanchor": "top"})
     _mark_phases(figure, result)
     figure.update_xaxes(range=[dates[0] - 3, dates[-1] + 3], showgrid=False)
     figure.update_yaxes(rangemode="tozero")
@@ -75,7 +78,10 @@ def width_chart(result: TrendResult) -> Chart:
         widths[column] = limits["q90"] - limits["q10"]
         _add_line(figure, widths[column], name, colour, "solid")
     figure.update_layout(showlegend=True, shapes=[_present(result)])
-    caption = "To the right of the dashed line, fertility is projected."
+    caption = (
+        "To the right of the dashed line, fertility is projected. Doubt about the starting point "
+        "matters most in the first decades; later, doubt about the decline itself takes over."
+    )
     table = pd.DataFrame(widths).reset_index()
     return Chart("What an uncertain past adds", figure, table, caption)
 

@@ -8,7 +8,7 @@ from popest_core.demography.priors import PRIOR_RANGE_PROBABILITY, prior_from_ra
 from popest_core.trends import model
 from popest_core.trends.model import World
 from popest_core.trends.phases import Phases
-from popest_core.trends.settings import TrendSettings
+from popest_core.trends.settings import PRIOR_STEP, TrendSettings
 
 _LEAST_SPREAD = 1e-5
 _SCORES_PER_DRAW = 4
@@ -45,10 +45,12 @@ def world_ranges(world: World, phases: Phases) -> dict[str, tuple[float, float]]
     curve = model.curve_from(scores, world, phases, uncertain=False)
     own_level = model.recovery_from(scores, world).level
     level = own_level if phases.recovering.item() else world.level_mean
-    tail = (1 - PRIOR_RANGE_PROBABILITY) / 2
+    tails = [(1 - PRIOR_RANGE_PROBABILITY) / 2, (1 + PRIOR_RANGE_PROBABILITY) / 2]
     draws = {"pace": curve.pace, "decline_end": curve.end, "long_run_level": level}
     return {
-        name: tuple(np.quantile(values, [tail, 1 - tail]).round(2).tolist())
+        name: tuple(
+            round(round(end / PRIOR_STEP) * PRIOR_STEP, 2) for end in np.quantile(values, tails)
+        )
         for name, values in draws.items()
     }
 

@@ -9,10 +9,9 @@ from popest_core.analysis import Headline
 from popest_core.trends.model import decrement
 from popest_core.trends.periods import PERIOD, period_label
 from popest_core.trends.projection import REPLACEMENT, Trajectories, quantile_table
+from popest_core.trends.settings import TFR_UNIT
 from popest_core.trends.sources import SOURCE_COLUMNS
 from popest_core.trends.subject import Subject
-
-TFR_UNIT = "children per woman"
 
 _CURVE_POINTS = 60
 _CURVE_DRAWS = 1000
@@ -50,7 +49,7 @@ class TrendResult:
         return [
             self._rate("Projected TFR", self.period, model),
             Headline(
-                "Chance of under replacement",
+                "Chance of being under replacement",
                 100 * chance,
                 f"%, by {self.period + PERIOD}",
                 decimals=0,

@@ -5,8 +5,10 @@ from typing import Annotated, Literal
 from popest_core.settings import Choice, Settings, Slider
 from popest_core.trends.inputs import Observation, PeriodRate, SourceError
 
-_DATA, _PRIORS = "Data", "Priors: 90% sure that"
-_UNIT = "children per woman"
+TFR_UNIT = "children per woman"
+PRIOR_STEP = 0.05
+
+_DATA, _PRIORS = "Data", "Priors (90% ranges)"
 
 Range = tuple[float, float] | None
 
@@ -63,10 +65,10 @@ class TrendSettings(Settings):
         Range,
         Slider(
             label="Pace of decline",
-            unit=f"{_UNIT} per 5 years",
+            unit=f"{TFR_UNIT} per 5 years",
             low=0.3,
             high=2.45,
-            step=0.05,
+            step=PRIOR_STEP,
             help="The fall in TFR at the decline's full speed, before this series is seen. By "
             "default, the range among the world's countries. The series then updates it.",
             group=_PRIORS,
@@ -75,11 +77,11 @@ class TrendSettings(Settings):
     decline_end: Annotated[
         Range,
         Slider(
-            label="The decline dies away at",
-            unit=_UNIT,
+            label="End of the decline",
+            unit=TFR_UNIT,
             low=1.05,
             high=2.45,
-            step=0.05,
+            step=PRIOR_STEP,
             help="The TFR at which the fall has slowed to a tenth of its full speed. Below it, "
             "the first rise ends the transition.",
             group=_PRIORS,
@@ -89,10 +91,10 @@ class TrendSettings(Settings):
         Range,
         Slider(
             label="Long-run level",
-            unit=_UNIT,
+            unit=TFR_UNIT,
             low=0.8,
             high=3,
-            step=0.05,
+            step=PRIOR_STEP,
             help="Where TFR settles after the transition. It acts only on paths that get that "
             "far, so on a country with high fertility hardly at all.",
             group=_PRIORS,
