@@ -1,12 +1,8 @@
 """Fertility: the total fertility rate that a population pyramid implies."""
 
 from popest_core.dashboard.display import show_headlines
-from popest_core.dashboard.fertility.sections import (
-    report_charts,
-    show_caveats,
-    show_other_areas_notes,
-    show_sections,
-)
+from popest_core.dashboard.fertility.notes import show_caveats, show_other_areas_notes
+from popest_core.dashboard.fertility.sections import report_charts, show_sections
 from popest_core.dashboard.footer import close_page
 from popest_core.dashboard.page import open_page, run_analysis
 from popest_core.fertility.analysis import FERTILITY
@@ -17,7 +13,7 @@ place = open_page(
 )
 run = run_analysis(FERTILITY, place)
 show_headlines(run.result.headlines())
-show_caveats(run)
+show_caveats(run.result)
 show_sections(run)
-show_other_areas_notes(run)
+show_other_areas_notes(run.result)
 close_page(run, report_charts)

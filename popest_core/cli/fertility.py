@@ -12,6 +12,7 @@ from popest_core.cli.output import (
     SourceArgument,
     note,
     parse_numbers,
+    progress_bar,
     write_table,
 )
 from popest_core.datasets.dataset import Dataset
@@ -20,7 +21,7 @@ from popest_core.datasets.reading.files import File
 from popest_core.datasets.reading.plain_table import read_plain_table
 from popest_core.datasets.sources import open_source
 from popest_core.errors import InputError
-from popest_core.fertility.child_mortality import range_around
+from popest_core.fertility.child_mortality import middle_of, range_around
 from popest_core.fertility.doubts import MALE_PATTERN
 from popest_core.fertility.estimates import METHODS, estimate_tfr
 from popest_core.fertility.own_tables import (
@@ -30,6 +31,7 @@ from popest_core.fertility.own_tables import (
     with_life_tables,
 )
 from popest_core.fertility.settings import FertilitySettings
+from popest_core.fertility.subgroups.bands import rasters_in
 
 _Q5_HELP = (
     "Under-five mortality as a probability: one estimate, or the lowest and highest of several. "
@@ -60,6 +62,13 @@ def command(
         Path | None, typer.Option(help=f"National or state TFRs: {KNOWN_TFR_COLUMNS}.")
     ] = None,
     life_tables: Annotated[Path | None, typer.Option(help=f"{LIFE_TABLE_COLUMNS}.")] = None,
+    raster: Annotated[
+        Path | None,
+        typer.Option(help="SOURCE is a folder of age-sex GeoTIFFs: write iTFR+ by cell here."),
+    ] = None,
+    raster_areas: Annotated[
+        str | None, typer.Option(help="A dataset whose areas (see --level) the cells add up to.")
+    ] = None,
     out: OutOption = None,
 ) -> None:
     """Total fertility with its 80% interval, from children under five and their likely parents."""
@@ -77,7 +86,11 @@ def command(
     if published and undercount is not None:
         raise InputError("The published model has no undercount. Leave out one of the two options.")
 
-    dataset = open_source(source, year)
+    if raster or raster_areas or rasters_in(Path(source)):
+        areas = Place.of(open_source(raster_areas), level=level) if raster_areas else None
+        dataset, level = _raster_totals(Path(source), raster, areas, settings, year), None
+    else:
+        dataset = open_source(source, year)
     for path, add in ((known_tfr, with_known_tfr), (life_tables, with_life_tables)):
         if path:
             file = File.at(path)
@@ -99,6 +112,24 @@ def _child_mortality(text: str) -> tuple[float, float]:
         )
     low, high = 1000 * range_around(estimates[0], estimates[-1])
     return low, high
+
+
+def _raster_totals(
+    folder: Path,
+    out: Path | None,
+    areas: Place | None,
+    settings: FertilitySettings,
+    year: int | None,
+) -> Dataset:
+    from popest_core.fertility.subgroups.rasters import raster_tfr
+
+    if not (paths := rasters_in(folder)):
+        raise InputError(f"{folder} is not a folder of GeoTIFFs. Give one, or leave out --raster.")
+    if out is None:
+        raise InputError(f"{folder} holds rasters. Name the one to write: --raster itfr.tif.")
+    q5 = middle_of(settings.child_mortality) if settings.child_mortality else None
+    with progress_bar() as progress:
+        return raster_tfr(paths, out, areas, q5, year, progress).totals
 
 
 def _estimate(

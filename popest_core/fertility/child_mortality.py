@@ -10,7 +10,7 @@ from popest_core.datasets import un_rates
 from popest_core.datasets.dataset import Dataset
 from popest_core.errors import MissingDataError
 from popest_core.fertility.context import countries, inherited, period_middle
-from popest_core.fertility.settings import FertilitySettings
+from popest_core.fertility.settings import FertilitySettings, Range
 
 # About the span of the world's countries today.
 UNKNOWN_RANGE = (0.004, 0.13)
@@ -26,14 +26,19 @@ def range_around(lowest: Floats | float, highest: Floats | float) -> Floats:
     return np.clip(np.stack([lowest / 2, highest * 2], axis=-1), *_LIMITS)
 
 
+def middle_of(per_thousand: Range) -> float:
+    """The probability that a range stands for; of half to twice an estimate, that estimate."""
+    return float(np.sqrt(per_thousand[0] * per_thousand[1])) / 1000
+
+
 def child_mortality_priors(
     dataset: Dataset, index: pd.MultiIndex, settings: FertilitySettings
 ) -> pd.DataFrame:
     """By area and year: `q5` (NaN if unknown), its 90% range `low` to `high`, its `source`."""
     if settings.child_mortality is not None:
         low, high = np.divide(settings.child_mortality, 1000)
-        given = {"q5": np.sqrt(low * high), "low": low, "high": high, "source": "your range"}
-        return pd.DataFrame(given, index=index)
+        given = {"q5": middle_of(settings.child_mortality), "low": low, "high": high}
+        return pd.DataFrame(given, index=index).assign(source="your range")
 
     columns = ["q5", "q5_low", "q5_high"]
     estimates = np.full((len(index), 3), np.nan)

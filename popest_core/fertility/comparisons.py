@@ -1,11 +1,18 @@
 """Comparisons at one place: years, priors, men and women, and official figures."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
+from scipy import special
 
+from popest_core.arrays import Floats
 from popest_core.datasets.place import Place
 from popest_core.fertility.context import PERIOD_YEARS
 from popest_core.fertility.estimates import estimate_tfr
+from popest_core.fertility.exposure import draw_schedules
+from popest_core.fertility.model import build_model
+from popest_core.fertility.pyramids import read_pyramids
 from popest_core.fertility.result import FertilityResult
 from popest_core.fertility.settings import FertilitySettings, ParentSex, Range
 
@@ -48,11 +55,32 @@ def under_other_priors(result: FertilityResult) -> pd.DataFrame:
 def men_over_women(result: FertilityResult) -> pd.DataFrame:
     """Each area's male TFR over its female TFR, from a result for both sexes.
 
-    Both rest on one count of children, whose errors cancel; so the ratio has no interval here.
+    Both rest on one count of children, whose chance, miscount and mortality cancel. The interval
+    holds what remains: the two age patterns, and the parents' mortality.
     """
     women, men = (result.by_sex[sex].areas for sex in ("female", "male"))
+    ratio = men["tfr"] / women["tfr"]
+    variance = sum(_variance_from_parents(result, sex) for sex in result.by_sex)
+    reach = np.exp(special.ndtri(0.9) * np.sqrt(variance))
     message = np.where(women["tfr"].isna(), women["message"], men["message"])
-    return women[["area_id"]].assign(ratio=men["tfr"] / women["tfr"], message=message)
+    return women[["area_id"]].assign(
+        ratio=ratio, q10=ratio / reach, q90=ratio * reach, message=message
+    )
+
+
+def _variance_from_parents(result: FertilityResult, sex: ParentSex) -> Floats:
+    place = result.place
+    pyramids = read_pyramids(place.dataset, place.area_ids, [place.year], sex)
+    model = build_model(place.dataset, pyramids, result.settings)
+    middle = np.sqrt(model.q5_range.prod(axis=1, keepdims=True))
+    variances = np.empty(len(model))
+    for rows, drawn in draw_schedules(replace(model, q5_range=middle.repeat(2, axis=1))):
+        # To first order, the variance of log exposure is its squared coefficient of variation.
+        per_parent, parents = drawn.counted_per_parent, model.parents[rows]
+        covariance = np.cov(per_parent.T, aweights=drawn.weights)
+        mean = np.maximum(parents @ (drawn.weights @ per_parent), 1e-9)
+        variances[rows] = (parents @ covariance * parents).sum(axis=1) / mean**2
+    return variances
 
 
 def range_over_years(place: Place, sex: ParentSex) -> Range | None:

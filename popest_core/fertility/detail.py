@@ -45,7 +45,7 @@ def _densities(fit: Fit, row: int) -> pd.DataFrame:
     trial = np.geomspace(0.05, HIGHEST_TFR, 400)
     chances = prior(trial[None])[0]
     first, third = np.interp(np.interp([0.25, 0.75], [0, 1], chances[[0, -1]]), chances, trial)
-    if third - first < 3 * (high - low):
+    if third - first < 1.2 * (high - low):
         start, end = min(start, 2 * first - third), max(end, 2 * third - first)
     edges = np.linspace(max(start, 1e-9), end, _POINTS + 1)
     tfr = (edges[:-1] + edges[1:]) / 2

@@ -15,7 +15,7 @@ MEN_IN_EXCESS = (
     "men’s TFR too low, and absent mothers make the women’s too high."
 )
 MALE_PATTERN = (
-    "The age pattern of men’s fertility comes from 19 low-fertility populations, nearly all in "
+    "The age pattern of men’s fertility comes from 19 low-fertility populations, most of them in "
     "Europe. Where men become fathers later, as in much of Africa and Asia, the men’s TFR comes "
     "out too low: raise the mean age of fathers and the spread of their ages."
 )

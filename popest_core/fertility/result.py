@@ -112,7 +112,9 @@ class FertilityResult:
         if len(compared := self.beside_official()) > 1:
             gap = (compared["tfr"] - compared["official"]).median()
             source = "The median, over the areas in view, of our estimate minus the official TFR."
-            found.append(Headline("Gap to official", gap, "in the middle area", source=source))
+            found.append(
+                Headline("Typical area’s gap", gap, "estimate minus official", source=source)
+            )
         return found
 
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -107,6 +107,46 @@ class FertilitySettings(Settings):
         ),
     ] = False
 
+    child_mortality: Annotated[
+        Range | None,
+        Slider(
+            label="Children dying before age 5",
+            help="90% range for 5q0. By default each area has half to twice its own estimate, or "
+            "the UN’s for its country and years. A range that you set applies to every area.",
+            group=_MORTALITY,
+            shown_when={"mortality_pattern": ("model", "empirical", "raised")},
+            unit="per 1,000",
+            low=0.5,
+            high=900,
+            logarithmic=True,
+        ),
+    ] = None
+    female_adult_mortality: Annotated[Range | None, _adult_mortality("Women", _WOMEN)] = None
+    male_adult_mortality: Annotated[Range | None, _adult_mortality("Men", _MEN)] = None
+    mortality_pattern: Annotated[
+        Literal["model", "empirical", "raised"],
+        Choice(
+            label="Age pattern of mortality",
+            help="The log-quadratic model, real life tables that match the child mortality, or "
+            "the adult death rates of the countries worst hit by HIV.",
+            group=_MORTALITY,
+            options={
+                "model": "Model life table",
+                "empirical": "UN life tables",
+                "raised": "Raised adult mortality",
+            },
+        ),
+    ] = "model"
+    life_tables: Annotated[
+        bool,
+        Switch(
+            label="Use the areas’ own life tables",
+            help="Where the data hold death rates with standard errors, use them in place of "
+            "the other mortality priors.",
+            group=_MORTALITY,
+        ),
+    ] = True
+
     pool: Annotated[
         Literal["none", "learned", "set"],
         Choice(
@@ -158,46 +198,6 @@ class FertilitySettings(Settings):
         float | None, _centre("woman", _WOMEN | {"tfr_prior": ("national",)})
     ] = None
     male_centre: Annotated[float | None, _centre("man", _MEN)] = None
-
-    child_mortality: Annotated[
-        Range | None,
-        Slider(
-            label="Children dying before age 5",
-            help="90% range for 5q0. By default each area has half to twice its own estimate, or "
-            "the UN’s for its country and years. A range that you set applies to every area.",
-            group=_MORTALITY,
-            shown_when={"mortality_pattern": ("model", "empirical", "raised")},
-            unit="per 1,000",
-            low=0.5,
-            high=900,
-            logarithmic=True,
-        ),
-    ] = None
-    female_adult_mortality: Annotated[Range | None, _adult_mortality("Women", _WOMEN)] = None
-    male_adult_mortality: Annotated[Range | None, _adult_mortality("Men", _MEN)] = None
-    mortality_pattern: Annotated[
-        Literal["model", "empirical", "raised"],
-        Choice(
-            label="Age pattern of mortality",
-            help="The log-quadratic model, real life tables that match the child mortality, or "
-            "the adult death rates of the countries worst hit by HIV.",
-            group=_MORTALITY,
-            options={
-                "model": "Model life table",
-                "empirical": "UN life tables",
-                "raised": "Raised adult mortality",
-            },
-        ),
-    ] = "model"
-    life_tables: Annotated[
-        bool,
-        Switch(
-            label="Use the areas’ own life tables",
-            help="Where the data hold death rates with standard errors, use them in place of "
-            "the other mortality priors.",
-            group=_MORTALITY,
-        ),
-    ] = True
 
     # The next three defaults come from `python -m benchmarks.fertility_calibration`.
     undercount: Annotated[
@@ -284,7 +284,7 @@ class FertilitySettings(Settings):
             label="Chance that TFR is above",
             help="The level for which the chance of a higher TFR is reported. "
             "Replacement is about 2.1.",
-            group="Question",
+            group="Chance of a higher TFR",
             unit="children",
             low=0.5,
             high=12,

@@ -38,6 +38,7 @@ def ratio_map(result: FertilityResult) -> Chart:
         "ratio",
         title="Men’s TFR over women’s",
         unit="ratio",
+        interval=_INTERVAL,
         midpoint=1,
         caption="Both rest on the same children, so the ratio reflects the numbers and ages of "
         "men and women, and what is assumed of the ages at which they become parents.",

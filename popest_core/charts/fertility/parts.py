@@ -30,7 +30,7 @@ def interval_figure(rows: pd.DataFrame, label: str, unit: str) -> go.Figure:
         marker={"color": ESTIMATE, "size": 10},
         error_x=whiskers(rows, ESTIMATE),
         customdata=rows[["q10", "q90"]].to_numpy(float),
-        hovertemplate="%{y}: %{x:.2f} (%{customdata[0]:.2f} to %{customdata[1]:.2f})<extra></extra>",
+        hovertemplate="%{x:.2f} (%{customdata[0]:.2f} to %{customdata[1]:.2f})<extra></extra>",
         name="Estimate, 80% interval",
     )
     figure.update_yaxes(type="category", range=[len(rows) - 0.5, -0.5])

@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from popest_core.analysis import Headline, Run
-from popest_core.charts.chart import Chart, listed
+from popest_core.charts.chart import Chart
 from popest_core.charts.fertility import area, areas
 from popest_core.dashboard.cache import cached
 from popest_core.dashboard.controls import remember_settings
@@ -33,7 +33,6 @@ from popest_core.fertility.comparisons import (
     tfr_series,
     under_other_priors,
 )
-from popest_core.fertility.doubts import MALE_PATTERN
 from popest_core.fertility.formulas import PARENTS
 from popest_core.fertility.full import MOST_ALONE, run_full
 from popest_core.fertility.result import FertilityResult
@@ -41,7 +40,6 @@ from popest_core.fertility.settings import FertilitySettings, ParentSex
 
 Fertility = Run[FertilitySettings, FertilityResult]
 
-_MOST_NAMES = 3
 _HEADINGS = {
     "area_name": "Area",
     "tfr": "bTFR",
@@ -86,22 +84,6 @@ def show_sections(run: Fertility) -> None:
         by_sex[section][1](run, sex)
     else:
         others[section][1](run)
-
-
-def show_caveats(run: Fertility) -> None:
-    """What is wrong or doubtful about the chosen area."""
-    messages = [part.chosen["message"] for part in run.result.by_sex.values()]
-    if text := " ".join(filter(None, dict.fromkeys(messages))):
-        show_note(f"{run.place.name}: {text}", "warning")
-
-
-def show_other_areas_notes(run: Fertility) -> None:
-    for sex, part in run.result.by_sex.items():
-        others = part.areas.iloc[1:]
-        for message, names in others[others["message"] != ""].groupby("message")["area_name"]:
-            show_note(f"{listed(names, _MOST_NAMES)} ({PARENTS[sex]}): {message}", "caption")
-    if "male" in run.settings.sexes:
-        show_note(MALE_PATTERN, "caption")
 
 
 def report_charts(result: FertilityResult) -> Iterator[Chart]:

@@ -1,0 +1,115 @@
+"""Men's fertility: derive the age-pattern prior, and check both sexes against known figures.
+
+python -m benchmarks.fertility_men
+"""
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.fertility_data import WHOLE, dataset_of, read_reference, with_whole
+from popest_core.datasets.bundled import load_bundled
+from popest_core.datasets.dataset import Dataset
+from popest_core.fertility.age_patterns import PatternModel, fit_pattern_model
+from popest_core.fertility.estimates import estimate_tfr
+from popest_core.fertility.settings import FertilitySettings
+
+BOTH = FertilitySettings(sex="both")
+STATES = {"06": "California", "49": "Utah"}
+
+
+def male_pattern() -> PatternModel:
+    """From the Human Fertility Collection, less eleven Swedish years with no births at 55-59."""
+    rates = read_reference("us/asfr_male.csv").pivot(
+        index=["area_id", "year"], columns="age", values="asfr"
+    )
+    return fit_pattern_model(rates[(rates > 0).all(axis=1)].to_numpy())
+
+
+def _by_sex(table: pd.DataFrame) -> pd.DataFrame:
+    long = pd.wide_to_long(table, "tfr", ["area_id", "year"], "sex", sep="_", suffix=r"\w+")
+    return long.reset_index().dropna(subset="tfr")
+
+
+def us_counties(population: pd.DataFrame, state: str) -> Dataset:
+    """One state's counties, with IHME's child mortality and the state's known TFRs."""
+    whole = {f"{state}000": WHOLE}
+    return dataset_of(
+        with_whole(population[population["area_id"].str.startswith(state)]),
+        "USA",
+        child_mortality=read_reference("us/county_mortality.csv.gz").replace({"area_id": whole}),
+        official_tfr=_by_sex(read_reference("us/state_tfr_by_sex.csv")).replace({"area_id": whole}),
+    )
+
+
+def nation(year: int) -> pd.DataFrame:
+    """The sum of the counties, beside the `known` mean of that year and the four before."""
+    population = with_whole(read_reference(f"us/county_population_{year}.csv.gz"))
+    dataset = dataset_of(population[population["area_id"] == WHOLE], "USA")
+    known = _by_sex(read_reference("us/national_tfr_by_sex.csv"))
+    known = known[(known["area_id"] == "USA") & known["year"].between(year - 4, year)]
+    estimates = estimate_tfr(dataset, [WHOLE], [year], BOTH).set_index("sex")
+    return estimates[["tfr", "q10", "q90"]].assign(known=known.groupby("sex")["tfr"].mean())
+
+
+def beside_omenti() -> pd.DataFrame:
+    """California's and Utah's counties in 2000 and 2010, with the authors' `tfr_median`."""
+    population = pd.concat(read_reference(f"us/county_population_{y}.csv.gz") for y in (2000, 2010))
+    tables = []
+    for state, name in STATES.items():
+        dataset = us_counties(population, state)
+        settings = BOTH.replace(tfr_prior="national")
+        estimates = estimate_tfr(dataset, dataset.areas.children(WHOLE), dataset.years, settings)
+        tables.append(estimates.assign(state=name))
+    return pd.concat(tables).merge(read_reference("us/omenti_county_tfr.csv"))
+
+
+def agreement(rows: pd.DataFrame) -> pd.Series:
+    gaps = rows["tfr"] - rows["tfr_median"]
+    correlation = rows["tfr"].corr(rows["tfr_median"])
+    return pd.Series(
+        {"correlation": correlation, "median_gap": gaps.abs().median(), "bias": gaps.median()}
+    )
+
+
+def beside_schoumaker() -> pd.DataFrame:
+    """Men's TFR from UN pyramids over Schoumaker's (2019), by default and at his fathers' ages."""
+    world = load_bundled("world")
+    known = read_reference("world/tfr_by_sex_schoumaker.csv").dropna(subset="mean_age_fathers")
+    rows = []
+    for country in known[known["iso3"].isin(world.areas.ids)].itertuples():
+        year = min(world.years, key=lambda year: abs(year - 2 - country.year))
+        ratios = {
+            "level": "5 or more"
+            if country.tfr_male >= 5
+            else "3 to 5"
+            if country.tfr_male >= 3
+            else "under 3"
+        }
+        for name, age in (
+            ("default", None),
+            ("fathers' age given", min(country.mean_age_fathers, 46)),
+        ):
+            settings = FertilitySettings(sex="male", male_mean_age=age)
+            ours = estimate_tfr(world, [country.iso3], [year], settings)["tfr"].iloc[0]
+            ratios[name] = ours / country.tfr_male
+        rows.append(ratios)
+    return pd.DataFrame(rows)
+
+
+def main() -> None:
+    pattern = male_pattern()
+    print("Men's mean log ratios:", np.round(pattern.mean, 4).tolist())
+    print("Men's components:", np.round(pattern.components, 4).tolist())
+    print("\nUnited States (target: men within 0.15)")
+    print(pd.concat({year: nation(year) for year in (2000, 2010)}).round(3))
+    print("\nAgainst Omenti and Alexander's counties (target: correlation 0.95 for each sex)")
+    counties = beside_omenti()
+    for keys in (["sex"], ["sex", "year"], ["sex", "state"], ["sex", "state", "year"]):
+        print(counties.groupby(keys).apply(agreement).round(3))
+    print("\nMen's TFR over Schoumaker's, by his level: medians")
+    ratios = beside_schoumaker().groupby("level")
+    print(ratios.median().round(2).assign(countries=ratios.size()))
+
+
+if __name__ == "__main__":
+    main()
