@@ -89,7 +89,7 @@ def _layer(place: Place, rows: pd.DataFrame, **trace: Any) -> go.Choropleth:
         "customdata": rows["area_id"].to_numpy(object),
         "text": rows["hover"].to_numpy(object),
         "hovertemplate": "%{text}<extra></extra>",
-        "marker": {"line": {"color": "rgba(255,255,255,0.7)", "width": border}},
+        "marker": {"line": {"color": "rgba(170,170,170,0.8)", "width": border}},
         "unselected": {"marker": {"opacity": 1}},
     }
     return go.Choropleth(**layer | trace)

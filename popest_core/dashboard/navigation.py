@@ -21,8 +21,8 @@ _PYRAMID = (
 )
 _ICON = f'<svg viewBox="0 0 25 24">{_PYRAMID}</svg>'
 _LOGO = (
-    f'<svg viewBox="0 0 100 24" width="100" height="24">{_PYRAMID}<text x="30" y="18" font-size="18" '
-    f'font-family="sans-serif" font-weight="600" fill="{ESTIMATE}">popest</text></svg>'
+    f'<svg viewBox="0 0 100 24" width="100" height="24">{_PYRAMID}<text x="30" y="18" '
+    f'font-size="18" font-family="sans-serif" font-weight="600" fill="{ESTIMATE}">popest</text></svg>'
 )
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 3.5rem 2rem 3rem; }
@@ -59,20 +59,22 @@ def run_current_page() -> None:
         this.page = name
         read_parameters(st.query_params.to_dict(), this)
 
-    st.session_state["drawing"] = Drawing()
+    drawn = st.session_state["drawing"] = Drawing(under_way=True)
     try:
         page.run()
     except PageEnded:
         pass
     except InputError as error:
         show_note(str(error), "error")
-    if st.query_params.to_dict() != drawing().url:
-        st.query_params.from_dict(drawing().url)
+    finally:
+        drawn.under_way = False
+    if st.query_params.to_dict() != drawn.url:
+        st.query_params.from_dict(drawn.url)
 
 
 def ensure_navigation() -> None:
     """On a newly started server, a deep link runs a page without app.py; run it properly."""
-    if "drawing" not in st.session_state:
+    if not drawing().under_way:
         run_current_page()
         st.stop()
 

@@ -34,6 +34,7 @@ class Visit:
 class Drawing:
     """What the run of the page script now in progress has put on the screen."""
 
+    under_way: bool = False
     url: dict[str, str] = field(default_factory=dict)
     keys: dict[str, int] = field(default_factory=dict)
     # The analysis whose result is being drawn.
