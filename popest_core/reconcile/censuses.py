@@ -149,16 +149,19 @@ def _five_year_counts(
 ) -> Floats:
     edges = five_year_edges(open_age)
     grouped = group_ages(rows, "population", edges)
-    counts = np.concatenate([for_sex(grouped, sex).to_numpy() for sex in sexes])
-    for sex, gaps in zip(sexes, np.isnan(counts), strict=False):
-        if gaps.any():
-            group = int(gaps.argmax())
+    by_sex = [for_sex(grouped, sex).to_numpy().ravel() for sex in sexes]
+    for sex, own in zip(sexes, by_sex, strict=True):
+        if np.isnan(own).any():
+            group = int(np.isnan(own).argmax())
             raise MissingDataError(
                 f"The age group {age_label(*edges[group : group + 2])} of {PEOPLE[sex]} is "
                 f"missing for {census}. Reconciling needs every five-year group: add it."
             )
-    if len(counts) < len(sexes) or not counts.sum(axis=1).all():
-        raise MissingDataError(f"A whole sex is missing for {census}. Choose another area or year.")
+        if not own.any():
+            raise MissingDataError(
+                f"The census of {census} counts no {PEOPLE[sex]}. Choose another area or year."
+            )
+    counts = np.array(by_sex)
     and_older = np.cumsum(counts[:, ::-1], axis=1)[:, ::-1]
     large_enough = int((and_older.min(axis=0) >= _SMALLEST_OPEN_GROUP).sum()) - 1
     last = max(large_enough, _LOWEST_OPEN_AGE // 5)

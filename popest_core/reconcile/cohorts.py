@@ -20,6 +20,8 @@ RATE_EDGES = np.append(RATE_AGES, np.inf)
 RATE_MIDDLES = RATE_AGES + np.diff(RATE_AGES, append=105) / 2
 OLDEST_AGE = 110
 _POINTS_PER_SLICE = 10
+# Keeps ages that nobody reaches from dividing by zero.
+_TRACE = 1e-100
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +82,17 @@ class Cohorts:
     def years_at_age(self, period: int) -> Floats:
         """The years that a survivor of each slice (columns) spends at each of RATE_AGES."""
         return self.time_spent(RATE_EDGES, *self.offsets[period : period + 2])[0].mean(axis=-1)
+
+    def hazards(self, period: int, death_rates: Floats) -> Floats:
+        """Minus the log of each slice's survival through a period under steady rates.
+
+        That is less than its members' mean hazard: the younger ones are more numerous, and more of
+        them survive.
+        """
+        start, end = self.offsets[period : period + 2]
+        of_members = np.tensordot(death_rates, self.time_spent(RATE_EDGES, start, end)[0], axes=1)
+        numbers = survivors(self.ages_at(start), death_rates) + _TRACE
+        return -np.log(np.average(np.exp(-of_members), weights=numbers, axis=1) + _TRACE)
 
     def share_of_period(self, period: int, offset: Floats) -> Floats:
         start, end = self.offsets[period : period + 2]

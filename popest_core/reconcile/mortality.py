@@ -162,22 +162,15 @@ def _offsets(tally: DeathTally) -> tuple[Floats, Floats]:
 
 def _exposure(cohorts: Cohorts, period: int, rates: Floats) -> Floats:
     """Years lived at each age, shared between the rates at the period's two ends."""
-    start, end = cohorts.offsets[period : period + 2]
-    years, when = cohorts.time_spent(RATE_EDGES, start, end)
+    years, when = cohorts.time_spent(RATE_EDGES, *cohorts.offsets[period : period + 2])
     late = cohorts.share_of_period(period, when)
+    at_ends = np.array([years * (1 - late), years * late]).mean(axis=-1)
     blocks = np.zeros((len(rates), cohorts.sexes, len(RATE_AGES), cohorts.sexes, years.shape[1]))
-    for sex in range(cohorts.sexes):
-        at_ends = np.array([years * (1 - late), years * late])
-        own = rates[period : period + 2, sex]
-        hazard = np.einsum("da,dasp->sp", own, at_ends)
-        # The younger members of an old slice are more numerous and more likely to survive.
-        weight = survivors(cohorts.ages_at(start), own[0]) + 1e-100
-        surviving = np.average(np.exp(-hazard), weights=weight, axis=1) + 1e-100
-        mean_hazard = hazard.mean(axis=1)
-        correction = np.divide(
-            -np.log(surviving), mean_hazard, out=np.ones_like(surviving), where=mean_hazard > 1e-9
+    for sex, usual in enumerate(rates[period : period + 2].mean(axis=0)):
+        of_members = np.maximum(usual @ at_ends.sum(axis=0), 1e-12)
+        blocks[period : period + 2, sex, :, sex] = (
+            at_ends * cohorts.hazards(period, usual) / of_members
         )
-        blocks[period : period + 2, sex, :, sex] = at_ends.mean(axis=-1) * correction
     return blocks.reshape(rates.size, -1)
 
 

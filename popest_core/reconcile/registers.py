@@ -158,7 +158,7 @@ class Registers:
 
     def _cohort_tally(self, sex: Sex, standard: Standard, people: Floats) -> DeathTally:
         censuses, cohorts = self.censuses, self.censuses.cohorts
-        hazard = standard.death_rates(censuses.middle_date, sex) @ cohorts.years_at_age(0)
+        hazard = cohorts.hazards(0, standard.death_rates(censuses.middle_date, sex))
         # A cohort's deaths stand at its ages halfway through the period.
         edges = np.append(np.ceil(censuses.ages[1] - cohorts.offsets[1] / 2), np.inf)
         edges[0] = 0
