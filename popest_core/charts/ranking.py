@@ -26,7 +26,7 @@ def hover_texts(
     rows: pd.DataFrame, value: str, unit: str, interval: tuple[str, str] | None, decimals: int
 ) -> pd.Series:
     def written(column: str) -> pd.Series:
-        return rows[column].map(lambda number: f"{number:,.{decimals}f}")
+        return rows[column].map(lambda number: f"{number:,.{decimals}f}").astype(str)
 
     figures = written(value) + f" {unit}"
     if interval:
