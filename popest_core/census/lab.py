@@ -13,6 +13,7 @@ from popest_core.census.flaws import exaggerate_ages, heap_ages, miss_children
 from popest_core.census.graduation import to_single_ages
 from popest_core.census.indices import census_indices
 from popest_core.census.profile import mark_heaps
+from popest_core.census.ranges import TOO_FEW
 from popest_core.census.sexes import usual_sex
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import common_edges, group_ages
@@ -100,7 +101,7 @@ class FlawedCensus:
                 decimals=measure.decimals,
                 source=measure.meaning,
             )
-            for row in self.measures.itertuples()
+            for row in self.measures.dropna(subset="after").itertuples()
             for measure in [MEASURES[row.measure]]
         ]
 
@@ -112,10 +113,11 @@ class FlawedCensus:
 def flaw_census(place: Place, settings: LabSettings) -> FlawedCensus:
     sexes, edges, grouped = _whole_population(place)
     truth = to_single_ages(grouped, edges)
+    sliders = {name: c for name, c in settings.controls().items() if isinstance(c, Slider)}
     stops = [
         (flaw, float(percent))
         for flaw in FLAWS
-        for percent in np.linspace(0, getattr(settings.controls()[flaw], "high", 0), _STOPS)
+        for percent in np.linspace(0, sliders[flaw].high, _STOPS)
     ]
     versions = [settings, *(settings.replace(**{flaw: percent}) for flaw, percent in stops)]
     counts = np.array([truth, *(_flawed(truth, version) for version in versions)])
@@ -124,6 +126,7 @@ def flaw_census(place: Place, settings: LabSettings) -> FlawedCensus:
 
     measures = pd.DataFrame({"before": values.iloc[0], "after": values.iloc[1], "band": bands})
     measures = measures.loc[values.columns].rename_axis("measure").reset_index()
+    measures["message"] = np.where(measures["after"].isna(), TOO_FEW, "")
     responses = values.iloc[2:].set_axis(
         pd.MultiIndex.from_tuples(stops, names=["flaw", "percent"])
     )
@@ -174,7 +177,7 @@ def _long_table(counts: Floats, sexes: list[str], year: int) -> pd.DataFrame:
 
 
 def _measure(rows: pd.DataFrame, everyone: Floats) -> tuple[pd.DataFrame, pd.Series]:
-    """The measures that exist, by version; and the bands of version 1, the visitor's own."""
+    """The measures that the truth has, by version; and the bands at the settings."""
     table = census_indices(rows)
     table = table[table["sex"] == usual_sex(rows)].astype({"index": str, "band": str})
     values = table.pivot(index="area_id", columns="index", values="value")
@@ -184,4 +187,4 @@ def _measure(rows: pd.DataFrame, everyone: Floats) -> tuple[pd.DataFrame, pd.Ser
             values["elderly"] = 100 * everyone[:, 70:].sum(axis=1) / everyone[:, 60:].sum(axis=1)
     values = values.reindex(columns=list(MEASURES))
     bands = table[table["area_id"] == "1"].set_index("index")["band"]
-    return values.loc[:, np.isfinite(values).all()], bands
+    return values.loc[:, np.isfinite(values.iloc[0])], bands

@@ -94,4 +94,4 @@ def _age_weights(groups: int) -> Floats:
 
 def _sex_weights(groups: int) -> Floats:
     """Men's groups, then women's."""
-    return np.kron([[1], [-1]], np.diff(np.eye(groups)))
+    return np.vstack([np.diff(np.eye(groups)), -np.diff(np.eye(groups))])

@@ -172,7 +172,7 @@ def cohort_survival(
     # Other countries in view have death rates of their own.
     shares_rates = (cohorts["area_id"] == place.area_id) | (dataset.manifest.country is not None)
     cohorts.insert(len(cohorts.columns) - 1, "expected", np.where(shares_rates, by_row, np.nan))
-    mapped_age = edges[:-1][max(np.searchsorted(edges[:-1], settings.cohort_age, "right") - 1, 0)]
+    mapped_age = max(edges[:-1][edges[:-1] <= settings.cohort_age], default=edges[0])
     sex = settings.sex or usual_sex(rows)
     cohorts = dataset.with_names(cohorts)
     return CohortSurvival(place.area_id, sex, years, taken, dates, cohorts, int(mapped_age))

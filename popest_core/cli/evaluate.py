@@ -38,7 +38,7 @@ def command(
     out: OutOption = None,
 ) -> None:
     """Age heaping and age-sex accuracy, for every area and year unless you name one."""
-    settings = CensusSettings(
+    settings = CensusSettings().replace(
         whipple_ages=parse_numbers(whipple_ages, "--whipple-ages", "25,60"),
         myers_last_age=myers_last_age,
         spoorenberg_ages=spoorenberg_ages,

@@ -91,7 +91,7 @@ def test_brazils_cohorts_show_what_the_dissertation_describes(reference_data):
         ratio = result.own.set_index(["sex", "age"])["ratio"]
         assert ratio["female", 0] > 1
         assert (ratio["female"] > ratio["male"]).loc[55:].all()
-    # Women aged 30-34 in 2005 outnumber their own cohort of five years before.
+    # Women aged 25-29 in 2000 grew in number, after a valley among younger cohorts.
     assert ratio["female", 25] > 1
     assert ratio["both", 15] < ratio["both", 25]
 

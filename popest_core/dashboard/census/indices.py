@@ -1,6 +1,6 @@
 """The sections that show the indices: summary, ratios, digits, map and years."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -14,7 +14,7 @@ from popest_core.census.indices import NEEDS_SINGLE_AGES
 from popest_core.census.quality import CensusQuality
 from popest_core.census.settings import CensusSettings
 from popest_core.charts.census import ages, areas
-from popest_core.charts.chart import Chart
+from popest_core.charts.census.report import quality_charts
 from popest_core.dashboard.controls import current_settings
 from popest_core.dashboard.display import (
     choose_section,
@@ -62,7 +62,7 @@ def show_indices(place: Place, section: str) -> None:
         "years": _years,
     }
     sections[section](run)
-    close_page(run, lambda result: _report_charts(place, result))
+    close_page(run, lambda result: quality_charts(place, result))
 
 
 def show_caveats(place: Place, caveats: list[str]) -> None:
@@ -205,19 +205,3 @@ def _published_for_brazil() -> None:
     labels = {name: index.label for name, index in DIGIT_INDICES.items()}
     caption = f"Source: {PAPER_CREDITS['brazil_heaping']}."
     show_table("Published for Brazil's censuses", table.rename(columns=labels), caption, 3)
-
-
-def _report_charts(place: Place, result: CensusQuality) -> Iterator[Chart]:
-    if len(result.ages):
-        yield ages.census_pyramid(result)
-    for ratio, chart in (("age", ages.age_ratio_chart), ("sex", ages.sex_ratio_chart)):
-        if ratio in set(result.ratios["ratio"]):
-            yield chart(result)
-    if "noumbissi_0" in result.own.index:
-        yield ages.digit_chart(result)
-    if result.survival and len(result.survival.own):
-        yield ages.survival_chart(result.survival)
-    for name in ("whipple", "age_sex_accuracy"):
-        if result.by_area(name)["value"].count() > 1:
-            yield areas.index_map(place, result, name)
-            yield areas.chance_chart(result, name)

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from popest_core.census.analysis import LAB
-from popest_core.census.lab import FLAWS
+from popest_core.census.lab import FLAWS, MEASURES
 from popest_core.charts.census.lab import flawed_pyramid, response_chart
 from popest_core.dashboard.display import (
     choose_section,
@@ -24,6 +24,10 @@ def show_lab(place: Place) -> None:
         start += " Its age groups were first split smoothly into single ages, so those are made up."
     show_note(start, "caption")
     show_headlines(run.result.headlines())
+    for name in run.result.measures.loc[run.result.measures["after"].isna(), "measure"]:
+        show_note(
+            f"{MEASURES[name].label} has no value: whole age groups are now empty.", "caption"
+        )
     left, right = st.columns(2)
     with left:
         show_chart(flawed_pyramid(run.result))
