@@ -68,7 +68,7 @@ def command(
     """Estimate the completeness of death registration, for one area or for all."""
     dataset = open_source(source)
     if deaths is not None:
-        dataset = add_file(dataset, deaths, "deaths")
+        dataset = add_file(dataset, deaths, "deaths", area)
     if "deaths" not in dataset.tables:
         raise InputError(f"{dataset.manifest.title} has no deaths. Give them with --deaths FILE.")
     settings = CompletenessSettings(
@@ -84,7 +84,9 @@ def command(
     if migrants is not None:
         if len(censuses.areas) > 1 or net_migration:
             raise InputError("--migrants needs one --area, and takes the place of --net-migration.")
-        counts = _with_migrants(censuses.input(Place.of(dataset, *censuses.areas)).counts, migrants)
+        counts = _with_migrants(
+            censuses.input(Place.of(dataset, next(iter(censuses.areas)))).counts, migrants
+        )
         censuses = replace(censuses, areas=dict.fromkeys(censuses.areas, counts))
 
     methods = list(METHOD_NAMES if compare else _USUAL_METHODS)
@@ -101,13 +103,13 @@ def command(
     write_table(table, out)
 
 
-def _years(text: str | None) -> tuple[float, ...] | None:
+def _years(text: str | None) -> tuple[float, float] | None:
     if text is None:
         return None
     years = parse_numbers(text, "--years", "1991,2000")
     if len(years) != 2:
         raise InputError("--years takes two censuses. Write it as --years 1991,2000.")
-    return years
+    return years[0], years[1]
 
 
 def _ages(text: str) -> tuple[int, int]:

@@ -27,13 +27,18 @@ class LifeTable:
 
     @property
     def life_expectancy(self) -> Floats:
-        years_ahead = np.cumsum(self.person_years[..., ::-1], axis=-1)[..., ::-1]
-        return years_ahead / self.survivors
+        # Working back from the oldest age needs no division by survivors, who may be none.
+        risk = self.death_probability
+        expectancy = risk * self.years_lived_by_dying
+        for group in reversed(range(len(self.ages) - 1)):
+            width = self.ages[group + 1] - self.ages[group]
+            expectancy[..., group] += (1 - risk[..., group]) * (width + expectancy[..., group + 1])
+        return expectancy
 
     def dying_between(self, start: int, end: int) -> Floats:
         """The probability of dying between two exact ages that start age groups."""
         at_start, at_end = (list(self.ages).index(age) for age in (start, end))
-        return 1 - self.survivors[..., at_end] / self.survivors[..., at_start]
+        return 1 - np.prod(1 - self.death_probability[..., at_start:at_end], axis=-1)
 
 
 def abridged_ages(open_age: int) -> Floats:

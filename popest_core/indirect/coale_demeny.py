@@ -16,16 +16,16 @@ from popest_core.demography.ages import Sex
 
 Family = Literal["north", "south", "east", "west"]
 
-# For each family, sex and age x: logit q(x) - logit q(5) as a cubic in logit q(5).
+# For each family, sex and age x: logit q(x) - logit q(5) as a polynomial in logit q(5).
 CURVES_FILE = Path(__file__).with_name("coale_demeny_curves.csv")
-TERMS = ["cubic", "quadratic", "linear", "constant"]
+TERMS = ["quartic", "cubic", "quadratic", "linear", "constant"]
 
 
 @cache
 def model_levels(family: Family, sex: Sex) -> pd.DataFrame:
     """One row per level of mortality, with the columns q1, q2, q3, q5, q10, q15 and q20."""
     curves = pd.read_csv(CURVES_FILE).query("family == @family and sex == @sex").set_index("age")
-    level = np.linspace(*logit(curves[["lowest_q5", "highest_q5"]].iloc[0].to_numpy()), 200)
+    level = np.linspace(logit(curves["lowest_q5"].min()), logit(curves["highest_q5"].max()), 200)
     gaps = {age: np.polyval(terms, level) for age, terms in curves[TERMS].iterrows()} | {5: 0}
     return pd.DataFrame({f"q{age}": expit(level + gaps[age]) for age in sorted(gaps)})
 

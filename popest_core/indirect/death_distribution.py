@@ -34,7 +34,7 @@ class Intercensal:
 
     @property
     def ages(self) -> Floats:
-        return 5.0 * np.arange(len(self.first))
+        return np.arange(0, 5 * len(self.first), 5, dtype=np.float64)
 
     @property
     def population(self) -> Floats:

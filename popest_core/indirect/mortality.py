@@ -61,6 +61,9 @@ class Deaths:
     # The population and expected deaths behind a simulated sample.
     truth: Counts | None = None
 
+    def true_table(self) -> LifeTable | None:
+        return None if self.truth is None else table_of(self.truth, self.sex)
+
 
 def has_deaths(place: Place) -> bool:
     return "deaths" in place.dataset.tables
@@ -99,6 +102,10 @@ def deaths_by_age(
     if table is not None:
         counts = DEATHS_FORM.read(table)
         require_all_ages(counts)
+        if counts["deaths"].sum() > counts["population"].sum():
+            raise InputError(
+                "There are more deaths than people. Check that the columns are not swapped."
+            )
         return Deaths(Input(counts, "your own figures"), sex)
     random = np.random.default_rng(seed)
     if not has_deaths(place):

@@ -1,5 +1,7 @@
 """Made-up censuses of a real country, so that each method can be seen against a known truth."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -12,6 +14,7 @@ from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex, five_year_edges
 from popest_core.demography.life_tables import SEX_RATIO_AT_BIRTH, abridged_ages
+from popest_core.demography.log_quadratic import model_life_table
 from popest_core.demography.migration_ages import usual_migration_rates
 from popest_core.demography.schedules import single_age_death_rates
 from popest_core.errors import MissingDataError
@@ -21,6 +24,8 @@ from popest_core.indirect.method import place_date
 
 # Simulations run on single ages; the last is open.
 AGES = np.arange(101.0)
+_GIRLS = 1 / (1 + SEX_RATIO_AT_BIRTH)
+SHARE_OF_BIRTHS = {"female": _GIRLS, "male": 1 - _GIRLS, "both": 1.0}
 _SEXES: tuple[Sex, Sex] = ("female", "male")
 # The UN's schedules here start at 15; girls of 10-14 get this share of the rate at 15-19.
 _FERTILITY_UNDER_15 = 0.02
@@ -46,17 +51,20 @@ class Country:
 
     @property
     def name(self) -> str:
-        return load_bundled("world").areas.name(self.code)
+        areas = load_bundled("world").areas
+        return areas.name(self.code) if self.code in areas else self.code
 
     def simulated(self, counts: Counts, what: str) -> Input:
         origin = f"{what}, simulated from the UN’s figures for {self.name} in {int(self.date)}"
         return Input(counts, origin, simulated=True)
 
     def death_rates(self, sex: Sex) -> Floats:
-        return _single_age_un_rates(self.code, self.date, sex).copy()
+        with self._needing("death rates"):
+            return _single_age_un_rates(self.code, self.date, sex).copy()
 
     def fertility_rates(self) -> Floats:
-        rates = 5 * un_rates.fertility_rates(self.code, self.date).to_numpy()
+        with self._needing("fertility rates"):
+            rates = 5 * un_rates.fertility_rates(self.code, self.date).to_numpy()
         groups = np.r_[0, _FERTILITY_UNDER_15 * rates[0], rates, 0, 0]
         return to_single_ages(groups, np.r_[0, np.arange(10, 51, 5), AGES[-1]])
 
@@ -71,6 +79,17 @@ class Country:
         people = self.population(sex)
         return people * size / people[youngest : oldest + 1].sum()
 
+    @contextmanager
+    def _needing(self, what: str) -> Iterator[None]:
+        """Give a gap in the UN's figures the cure that this page has."""
+        try:
+            yield
+        except MissingDataError:
+            raise MissingDataError(
+                f"The bundled UN figures have no {what} for {self.name} in {int(self.date)}. "
+                "Choose another place or year, or enter your own figures."
+            ) from None
+
 
 @lru_cache(maxsize=1024)
 def _single_age_un_rates(country: str, date: float, sex: Sex) -> Floats:
@@ -78,7 +97,13 @@ def _single_age_un_rates(country: str, date: float, sex: Sex) -> Floats:
     return single_age_death_rates(abridged_ages(100), abridged)
 
 
-def in_groups(single: Floats, ages: Floats) -> Floats:
+def model_death_rates(q5: float, sex: Sex) -> Floats:
+    """The log-quadratic model's average schedule at AGES."""
+    model = model_life_table(q5, 0, sex)
+    return single_age_death_rates(model.ages, model.death_rate)[: len(AGES)]
+
+
+def in_groups(single: Floats, ages: np.ndarray) -> Floats:
     """Single ages from 0, added into the five-year groups that start at `ages`."""
     return single[: len(single) // 5 * 5].reshape(-1, 5).sum(axis=1)[ages.astype(int) // 5]
 
@@ -120,7 +145,7 @@ def project(country: Country, sex: Sex, years: int, net_migration: float) -> Pro
     first = np.array([country.population(each) for each in _SEXES])
     half_year_risk = -np.expm1(-np.array([country.death_rates(each) for each in _SEXES]) / 2)
     fertility, pattern = country.fertility_rates(), usual_migration_rates(AGES + 0.5)
-    sex_shares = np.array([1, SEX_RATIO_AT_BIRTH]) / (1 + SEX_RATIO_AT_BIRTH)
+    sex_shares = np.array([SHARE_OF_BIRTHS[each] for each in _SEXES])
     people, deaths, migrants = first, np.zeros_like(first), np.zeros_like(first)
     for _ in range(years):
         births = (people[0] @ fertility) * sex_shares

@@ -33,21 +33,16 @@ class _Draft:
 
 
 def show_entry(method: Method[Any]) -> None:
-    """A switch to the visitor's own figures and, while it is on, the grid and the upload."""
+    """The assumptions, a switch to one's own figures and, while it is on, the grid and upload."""
     blank, table = method.form.blank(), current_settings(method).table
     draft: _Draft = st.session_state.setdefault(f"draft.{method.name}", _Draft(blank, blank))
     if table is not None and table != draft.table:
         # It came from an address or a scenario.
         draft.load(table)
-    key = bind(f"own.{method.name}", table is not None)
-    st.toggle(
-        "Use my own figures",
-        key=key,
-        help="Type, paste or upload a table. It is kept if you turn this off or change method.",
-        on_change=lambda: remember_settings(
-            method, table=draft.table if st.session_state[key] else None
-        ),
-    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        first, second = map(escape, method.assumptions)
+        st.caption(f"**Assumptions:** {first}  \n{second}", width="stretch")
+        _show_switch(method, draft, table is not None)
     if table is None:
         return
     with st.expander("Your figures", expanded=True):
@@ -57,6 +52,16 @@ def show_entry(method: Method[Any]) -> None:
         with grid:
             _show_grid(method, draft)
     remember_settings(method, table=draft.table)
+
+
+def _show_switch(method: Method[Any], draft: _Draft, on: bool) -> None:
+    key = bind(f"own.{method.name}", on)
+
+    def switch() -> None:
+        remember_settings(method, table=draft.table if st.session_state[key] else None)
+
+    advice = "Type, paste or upload a table. It is kept if you turn this off or change method."
+    st.toggle("Use my own figures", key=key, help=advice, on_change=switch)
 
 
 def _show_grid(method: Method[Any], draft: _Draft) -> None:

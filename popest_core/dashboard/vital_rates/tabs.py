@@ -1,4 +1,4 @@
-"""Each method's tab: its assumptions, notes, charts, map and tables."""
+"""Each method's tab: its notes, charts, map and tables."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -110,11 +110,6 @@ _TABS = (
 TABS = {tab.method.name: tab for tab in _TABS}
 
 
-def show_introduction(method: Method[Any]) -> None:
-    first, second = map(escape, method.assumptions)
-    st.caption(f"**{escape(method.title)}. Assumptions:** {first}  \n{second}")
-
-
 def show_notes(findings: Findings) -> None:
     # One container, whatever it holds, so that the charts below keep their places.
     with st.container(gap="xsmall"):
@@ -122,7 +117,7 @@ def show_notes(findings: Findings) -> None:
             " ".join([f"Input: {findings.input.origin}.", *findings.input.counts.notes]), "caption"
         )
         if findings.cautions:
-            show_note(" ".join(findings.cautions), "warning")
+            st.markdown(f":orange[:material/warning:] {escape(' '.join(findings.cautions))}")
 
 
 def show_result(tab: Tab, run: Run[Any, Findings]) -> None:

@@ -11,6 +11,7 @@ from popest_core.dashboard.navigation import go_to
 from popest_core.dashboard.text import show_note
 from popest_core.dashboard.visit import visit
 from popest_core.fertility.analysis import FERTILITY
+from popest_core.indirect.analysis import COMPLETENESS, RESIDUAL_MIGRATION
 from popest_core.indirect.findings import Findings
 from popest_core.indirect.priors import as_prior
 from popest_core.reconcile.analysis import RECONCILE
@@ -63,4 +64,9 @@ def _carry(run: Run[Any, Findings], page: str, changes: dict[str, Any]) -> None:
     ]
     if findings.input.simulated:
         this.notices.append("The prior that you brought comes from simulated data.")
+    elif run.analysis in (COMPLETENESS, RESIDUAL_MIGRATION):
+        this.notices.append(
+            "This prior was estimated from two censuses. If you reconcile the same two, they count "
+            "twice: widen the range."
+        )
     go_to(page)

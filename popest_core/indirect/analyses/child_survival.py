@@ -9,7 +9,6 @@ from popest_core.analysis import Headline
 from popest_core.arrays import Floats
 from popest_core.datasets.place import Address, Place
 from popest_core.demography.ages import Sex
-from popest_core.demography.life_tables import of_sex
 from popest_core.errors import InputError
 from popest_core.indirect.child_survival import CHILD_AGES, brass_trussell
 from popest_core.indirect.coale_demeny import Family, convert, model_levels
@@ -33,6 +32,7 @@ from popest_core.indirect.method import (
 )
 from popest_core.indirect.pf_ratio import MOTHERS_AGES
 from popest_core.indirect.simulation import (
+    SHARE_OF_BIRTHS,
     Country,
     births_by_years_ago,
     in_groups,
@@ -67,9 +67,7 @@ class ChildSurvivalSettings(MethodSettings):
     date: CensusDate = None
     mortality_decline: MortalityDecline = 2
     sample_size: Annotated[float, sample_size_slider("women")] = 500_000
-    method_error: Annotated[
-        float, method_error_slider("The default is about the error in simulated countries.")
-    ] = 10
+    method_error: Annotated[float, method_error_slider("The default is a judgement.")] = 10
 
 
 def run(place: Place, settings: ChildSurvivalSettings) -> Findings:
@@ -180,8 +178,11 @@ def _by_mothers_age(counts: Counts, date: float, family: Family, sex: Sex) -> pd
 def _simulate(country: Country, death_rates: Floats, settings: ChildSurvivalSettings) -> Input:
     random = np.random.default_rng(settings.seed)
     women = country.sample("female", settings.sample_size, 15, 49)
-    share = 1 if settings.sex == "both" else of_sex(*np.eye(2), "both")[int(settings.sex == "male")]
-    births = share * women[:, None] * births_by_years_ago(country.fertility_rates())[:, :50]
+    births = (
+        SHARE_OF_BIRTHS[settings.sex]
+        * women[:, None]
+        * births_by_years_ago(country.fertility_rates())[:, :50]
+    )
     dying = 1 - survival_to_census(death_rates, np.zeros(1), settings.mortality_decline / 100)[0]
     expected, lost = (in_groups(births @ each, MOTHERS_AGES) for each in (np.ones(50), dying))
     born = random.poisson(expected)
@@ -190,7 +191,7 @@ def _simulate(country: Country, death_rates: Floats, settings: ChildSurvivalSett
         "children_ever_born": 1.0 * born,
         "children_dead": 1.0 * random.binomial(born, lost / expected),
     }
-    return country.simulated(Counts(1.0 * MOTHERS_AGES, columns), "women’s answers")
+    return country.simulated(Counts(MOTHERS_AGES.astype(float), columns), "women’s answers")
 
 
 CHILD_SURVIVAL = Method(

@@ -65,9 +65,9 @@ class HouseholdDeathsSettings(MethodSettings):
     not_asked: Annotated[
         float, simulation_slider("In institutions at age 85", "They are not asked.", 25)
     ] = 5
-    method_error: Annotated[
-        float, method_error_slider("Households forget and misdate deaths; the default is a guess.")
-    ] = 10
+    method_error: Annotated[float, method_error_slider("Households forget and misdate deaths.")] = (
+        10
+    )
 
 
 def exposure_at_risk(population: Floats, deaths: Floats, unreportable: Floats) -> Floats:
@@ -97,7 +97,7 @@ def run(place: Place, settings: HouseholdDeathsSettings) -> Findings:
     possible = draw_deaths(corrected, random) * misreporting / corrected["population"]
     draws = life_table(corrected.ages, possible, sex)
     how = "With those whose deaths nobody could report left out of the population."
-    summary = summarise(table, draws, sex, how, reported.truth and table_of(reported.truth, sex))
+    summary = summarise(table, draws, sex, how, reported.true_table())
     uncorrected = Headline(
         "Life expectancy, uncorrected",
         float(naive.life_expectancy[0]),
@@ -106,7 +106,8 @@ def run(place: Place, settings: HouseholdDeathsSettings) -> Findings:
         source="Reported deaths over the whole census population.",
     )
     rates = rates_with_band(table, draws)
-    rates["uncorrected_rate"] = corrected["deaths"] / counts.regroup(corrected.ages)["population"]
+    counted = counts.regroup(corrected.ages)["population"]
+    rates["uncorrected_rate"] = corrected["deaths"] / np.where(counted > 0, counted, np.nan)
     return Findings(
         replace(reported.input, counts=replace(counts, notes=corrected.notes)),
         (summary.figures[0], uncorrected, *summary.figures[1:]),

@@ -19,7 +19,6 @@ from popest_core.indirect.mortality import (
     life_table_columns,
     rates_with_band,
     summarise,
-    table_of,
     with_finite_rates,
 )
 from popest_core.settings import Choice
@@ -48,9 +47,8 @@ def run(place: Place, settings: LifeTableSettings) -> Findings:
         life_table(counts.ages, each / exposure, deaths.sex, settings.infant_rule)
         for each in (counts["deaths"], possible)
     )
-    true = deaths.truth and table_of(deaths.truth, deaths.sex)
     how = "From the life table. The interval is for chance alone, not for missed deaths or people."
-    summary = summarise(table, draws, deaths.sex, how, true)
+    summary = summarise(table, draws, deaths.sex, how, deaths.true_table())
     cautions = []
     if counts.ages[-1] < _EARLY_OPEN_AGE:
         cautions.append(

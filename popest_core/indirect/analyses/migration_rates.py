@@ -84,9 +84,7 @@ class MigrationRatesSettings(MethodSettings):
     true_in: Annotated[float, _true_rate("True in-migration", "arrived")] = 40
     true_out: Annotated[float, _true_rate("True out-migration", "left")] = 25
     sample_size: Annotated[float, sample_size_slider("people")] = 20_000
-    method_error: Annotated[
-        float, method_error_slider("Censuses miss migrants unevenly; the default is a guess.")
-    ] = 10
+    method_error: Annotated[float, method_error_slider("Censuses miss migrants unevenly.")] = 10
 
 
 @dataclass(frozen=True)

@@ -32,12 +32,19 @@ from popest_core.indirect.orphanhood import (
     maternal_orphanhood,
     mean_age_of_mothers,
 )
-from popest_core.indirect.simulation import Country, in_groups, survival_to_census
+from popest_core.indirect.simulation import (
+    Country,
+    in_groups,
+    model_death_rates,
+    survival_to_census,
+)
 from popest_core.settings import Slider
 
 # 45q15 per 1,000. Below it, the regression's error is as large as the mortality to be measured.
 _LOW_MORTALITY = 100
 _LEAST_SIMULATED = 200.0
+# The child mortality that goes with it.
+_Q5_OF_MODEL = 0.09
 _USUAL_MEAN_AGE = 27.0
 
 FORM = Form(
@@ -75,7 +82,7 @@ class OrphanhoodSettings(MethodSettings):
             help=f"At the census. By default the country’s, but at least {_LEAST_SIMULATED:g}, "
             "because the method was made for high mortality.",
             unit="per 1,000",
-            low=30,
+            low=80,
             high=700,
             step=5,
             group=SIMULATION,
@@ -83,9 +90,7 @@ class OrphanhoodSettings(MethodSettings):
     ] = None
     mortality_decline: MortalityDecline = 1
     sample_size: Annotated[float, sample_size_slider("respondents")] = 200_000
-    method_error: Annotated[
-        float, method_error_slider("The default is about the error in simulated countries.")
-    ] = 15
+    method_error: Annotated[float, method_error_slider("The default is a judgement.")] = 15
 
 
 def run(place: Place, settings: OrphanhoodSettings) -> Findings:
@@ -95,7 +100,7 @@ def run(place: Place, settings: OrphanhoodSettings) -> Findings:
         return estimate(Input(counts, "your own figures"), mean_age, date, settings)
     country = Country.of(place)
     level = settings.adult_mortality or _defaults(place, settings)["adult_mortality"]
-    rates, hazard = country.death_rates("female"), -np.log1p(-level / 1000)
+    rates, hazard = _age_pattern(country), -np.log1p(-level / 1000)
     source = _simulate(country, rates * hazard / rates[15:60].sum(), settings)
 
     def true_q45(date: Floats) -> Floats:
@@ -178,7 +183,8 @@ def _simulate(country: Country, death_rates: Floats, settings: OrphanhoodSetting
     births = (women * fertility)[:50]
     decline = settings.mortality_decline / 100
     alive = births @ survival_to_census(death_rates, np.arange(0.5, 50), decline) / births.sum()
-    asked, with_mother = (in_groups(people * each, RESPONDENT_AGES) for each in (1, alive))
+    asked = in_groups(people, RESPONDENT_AGES)
+    with_mother = in_groups(people * alive, RESPONDENT_AGES)
     respondents = np.ceil(asked)
     # Half of last year's mothers have had a birthday since.
     by_age_now = (births + np.append(0, births[:-1])) / 2
@@ -187,7 +193,7 @@ def _simulate(country: Country, death_rates: Floats, settings: OrphanhoodSetting
         "mother_alive": 1.0 * random.binomial(respondents.astype(int), with_mother / asked),
         "births_last_year": np.round(in_groups(by_age_now, RESPONDENT_AGES), 1),
     }
-    counts = Counts(1.0 * RESPONDENT_AGES, columns)
+    counts = Counts(RESPONDENT_AGES.astype(float), columns)
     if settings.adult_mortality is None and _un_adult_mortality(country) < _LEAST_SIMULATED:
         counts = counts.noting(
             f"The method was made for high mortality, so this example raises that of "
@@ -195,6 +201,13 @@ def _simulate(country: Country, death_rates: Floats, settings: OrphanhoodSetting
             f"{_LEAST_SIMULATED:g} per 1,000."
         )
     return country.simulated(counts, "answers about mothers")
+
+
+def _age_pattern(country: Country) -> Floats:
+    """The country's own death rates or, if they are low, those of a model with high mortality."""
+    if _un_adult_mortality(country) >= _LEAST_SIMULATED:
+        return country.death_rates("female")
+    return model_death_rates(_Q5_OF_MODEL, "female")
 
 
 def _un_adult_mortality(country: Country) -> float:

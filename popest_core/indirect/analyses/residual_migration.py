@@ -34,6 +34,7 @@ _ASSUMED = "Assumptions"
 _UNIT = "per 1,000 a year"
 # A net rate says nothing of the flow against it; priors give that flow this rate per 1,000.
 _COUNTERFLOW = 1.0
+_HIGHEST_DEATH_RATE = 1
 
 FORM = Form(
     (
@@ -190,8 +191,14 @@ def _follow(
     first = population_at(
         -years, single["first_census"][:oldest], second, (-censuses.years_apart, 0)
     )
-    rates = _death_rates(place, area_id, counts, censuses)[:oldest]
     coverage, coverage_error = prior_from_range("normal", *settings.coverage)
+    alike = counts.with_columns(first_census=counts["first_census"] * 100 / coverage)
+    rates = _death_rates(place, area_id, alike, censuses)[:oldest]
+    if (rates > _HIGHEST_DEATH_RATE).any():
+        raise InputError(
+            f"At age {np.argmax(rates > _HIGHEST_DEATH_RATE)} there are more deaths a year than "
+            "people. Check the figures, or follow cohorts to a younger age."
+        )
     mortality, mortality_error = prior_from_range("normal", *settings.mortality)
 
     def residual(coverage: float, mortality: float) -> Residual:
@@ -213,7 +220,9 @@ def _follow(
 def _death_rates(place: Place, area_id: str, counts: Counts, censuses: TwoCensuses) -> Floats:
     """By single age."""
     if "deaths" in counts:
-        people = (counts["first_census"] + counts["second_census"]) / 2
+        first, second = counts["first_census"], counts["second_census"]
+        # Simpson's rule, as each age group grows at its own steady rate.
+        people = (first + 4 * population_at(0.5, first, second, (0, 1)) + second) / 6
         rates = counts["deaths"] / np.where(people > 0, people, np.inf)
         return np.repeat(rates[:-1], np.diff(counts.ages).astype(int))
     country = place.dataset.country_of(area_id)
@@ -235,6 +244,11 @@ def _area_row(
     return area_id, rate, spread.q10, spread.q90, ""
 
 
+def _idle(place: Place, settings: ResidualMigrationSettings) -> set[str]:
+    idle = idle_controls(place, settings, simulated=_has_one_census(place))
+    return idle | ({"sex"} if settings.has_column("deaths") else set())
+
+
 RESIDUAL_MIGRATION = Method(
     name="residual_migration",
     title="Net migration between two censuses",
@@ -242,7 +256,7 @@ RESIDUAL_MIGRATION = Method(
     run=run,
     example=Address("morocco"),
     citations=(BORGES,),
-    idle=lambda place, settings: idle_controls(place, settings, _has_one_census(place)),
+    idle=_idle,
     form=FORM,
     assumptions=(
         "Whatever deaths do not explain is migration, so any error in census coverage, ages or "

@@ -9,8 +9,6 @@ from popest_core.arrays import Floats
 from popest_core.datasets.place import Address, Place
 from popest_core.demography.ages import Sex
 from popest_core.demography.life_tables import life_table
-from popest_core.demography.log_quadratic import model_life_table
-from popest_core.demography.schedules import single_age_death_rates
 from popest_core.errors import MissingDataError
 from popest_core.indirect.findings import SCORE_80, Findings
 from popest_core.indirect.method import GONZAGA_SCHMERTMANN, Method
@@ -23,9 +21,8 @@ from popest_core.indirect.mortality import (
     idle_controls,
     life_table_columns,
     summarise,
-    table_of,
 )
-from popest_core.indirect.simulation import Country
+from popest_core.indirect.simulation import Country, model_death_rates
 from popest_core.indirect.topals import MORTALITY_KNOTS, fit_topals
 from popest_core.settings import Choice
 
@@ -57,9 +54,8 @@ def run(place: Place, settings: TopalsSettings) -> Findings:
     fit = fit_topals(counts["deaths"], exposure, counts.ages, ends, np.log(standard))
     possible = fit.draw_log_rates(DRAWS, np.random.default_rng(settings.seed))
     table, draws = (life_table(_AGES, np.exp(each), sex) for each in (fit.log_rates, possible))
-    true = deaths.truth and table_of(deaths.truth, sex)
     how = "From the smoothed rates. The interval is for chance alone, given the standard."
-    summary = summarise(table, draws, sex, how, true)
+    summary = summarise(table, draws, sex, how, deaths.true_table())
 
     margin = np.exp(SCORE_80 * fit.log_rate_errors)
     rates = pd.DataFrame({"age": _AGES, "rate": table.death_rate})
@@ -100,8 +96,7 @@ def _standard(place: Place, settings: TopalsSettings, sex: Sex) -> tuple[Floats,
             return Country.of(place).death_rates(sex)[_AGES], []
         except MissingDataError:
             cautions.append("There are no UN rates for this place, so the model is the standard.")
-    model = model_life_table(_MODEL_Q5, 0, sex)
-    return single_age_death_rates(model.ages, model.death_rate)[_AGES], cautions
+    return model_death_rates(_MODEL_Q5, sex)[_AGES], cautions
 
 
 TOPALS = Method(

@@ -1,0 +1,50 @@
+"""The Vital rates page in a real browser."""
+
+FILE = b"Age,People,Deaths\n0,1000,60\n1-4,4000,20\n5-59,50000,150\n60+,5000,300\n"
+
+
+def headline(visitor):
+    return visitor.page.locator('[data-testid="stMetricValue"]').first.inner_text()
+
+
+def press(visitor, text):
+    visitor.page.get_by_text(text, exact=True).first.click()
+    visitor.settle()
+
+
+def test_lost_deaths_are_found_and_carried_to_reconcile(visitor):
+    visitor.open("vital_rates")
+    whole, drawn = float(headline(visitor)), visitor.chart_data()
+    visitor.move_slider("Lose some deaths", 3)
+    assert float(headline(visitor)) < whole - 2
+    assert visitor.chart_data() != drawn
+    assert "Simulated data" in visitor.text()
+    press(visitor, "Use as prior in Reconcile")
+    visitor.page.wait_for_url("**/reconcile?**reconcile.death_completeness**")
+    assert visitor.parameters()["data"] == "denmark"
+
+
+def test_a_file_fills_the_grid_and_an_edit_outlasts_a_change_of_method(visitor):
+    page = visitor.page
+    visitor.open("vital_rates?method=life_table")
+    press(visitor, "Use my own figures")
+    upload = {"name": "deaths.csv", "mimeType": "text/csv", "buffer": FILE}
+    page.locator('input[type="file"]').first.set_input_files(upload)
+    page.get_by_role("combobox", name="Column for: Population").click()
+    page.get_by_role("option", name="People").click()
+    visitor.settle()
+    press(visitor, "Replace the grid with this file")
+    uploaded = float(headline(visitor))
+
+    grid = page.locator('[data-testid="stDataFrame"]').first
+    grid.dblclick(position={"x": grid.bounding_box()["width"] - 60, "y": 50})
+    page.locator(".gdg-input").fill("200")
+    page.keyboard.press("Enter")
+    page.wait_for_url("**200**")
+    visitor.settle()
+    edited = float(headline(visitor))
+    assert edited < uploaded - 5
+
+    press(visitor, "Orphanhood")
+    press(visitor, "Life table")
+    assert float(headline(visitor)) == edited
