@@ -30,12 +30,29 @@ class Recognition:
     places: dict[str, tuple[OutlineLayer, str]] = field(default_factory=dict)
 
 
+class _Wanted:
+    """A file's area, in the forms in which it is looked up."""
+
+    def __init__(self, area_id: str, name: str, within: Sequence[str]) -> None:
+        own, *larger = re.split(r", | \(| - ", name)
+        whole = plain_name(name)
+        short = plain_name(own) if larger else whole
+        self.area_id, self.code, self.has_name = area_id, plain_code(area_id), name != area_id
+        self.spellings = list(dict.fromkeys([whole, short, _KIND_OF_PLACE.sub("", short)]))
+        self.parents = {plain_name(parent) for parent in (*larger, *within)}
+
+
+def _wanted(areas: pd.DataFrame) -> list[_Wanted]:
+    return [_Wanted(*row) for row in areas[["area_id", "area_name", "within"]].to_numpy()]
+
+
 class _Index:
     def __init__(self, layer: OutlineLayer) -> None:
         self.by_code: dict[str, set[str]] = defaultdict(set)
         self.by_name: dict[str, set[str]] = defaultdict(set)
         self.names: dict[str, list[str]] = {}
         self.parents: dict[str, str] = {}
+        parents = {name: plain_name(name) for name in layer.areas["parent_name"].unique()}
         for place in layer.areas.itertuples():
             # American states are also written as counties numbered 000.
             padded = [f"{place.area_id}000"] if layer.name == "us_states" else []
@@ -44,22 +61,20 @@ class _Index:
             self.names[place.area_id] = [plain_name(n) for n in (place.area_name, *place.names)]
             for name in self.names[place.area_id]:
                 self.by_name[name].add(place.area_id)
-            self.parents[place.area_id] = place.parent_name
+            self.parents[place.area_id] = parents[place.parent_name]
 
-    def named(self, name: str, within: Sequence[str]) -> str | None:
-        own, *larger = re.split(r", | \(| - ", name)
-        for text in (plain_name(name), plain_name(own), _KIND_OF_PLACE.sub("", plain_name(own))):
+    def named(self, area: _Wanted) -> str | None:
+        for text in area.spellings:
             found = self.by_name.get(text, set())
             if len(found) > 1:
-                parents = {plain_name(parent) for parent in (*larger, *within)}
-                found = {place for place in found if plain_name(self.parents[place]) in parents}
+                found = {place for place in found if self.parents[place] in area.parents}
             if len(found) == 1:
                 return next(iter(found))
         return None
 
-    def resembles(self, place: str, name: str) -> bool:
-        text = plain_name(name)
-        return any(fuzz.token_set_ratio(text, known) >= _SIMILAR for known in self.names[place])
+    def resembles(self, place: str, area: _Wanted) -> bool:
+        scores = (fuzz.token_set_ratio(area.spellings[0], known) for known in self.names[place])
+        return max(scores) >= _SIMILAR
 
 
 # An entry lives only as long as its layer, so an upload's goes when the upload does.
@@ -81,15 +96,19 @@ def match_layer(areas: pd.DataFrame, layer: OutlineLayer, trusted: bool = False)
     `areas` has `area_id`, `area_name` and `within`. Numbers such as 1, 2, 3 are codes everywhere,
     so they count only if the names agree, or if the layer is `trusted` to be the right one.
     """
+    return _match(_wanted(areas), layer, trusted)
+
+
+def _match(areas: list[_Wanted], layer: OutlineLayer, trusted: bool = False) -> dict[str, str]:
     index = _index(layer)
     by_code, by_name, agreeing = {}, {}, {}
-    for area_id, name, within in areas[["area_id", "area_name", "within"]].to_numpy():
-        if len(coded := index.by_code.get(plain_code(area_id), ())) == 1:
-            by_code[area_id] = next(iter(coded))
-            if name != area_id:
-                agreeing[area_id] = index.resembles(by_code[area_id], name)
-        if not agreeing.get(area_id) and (place := index.named(name, within)):
-            by_name[area_id] = place
+    for area in areas:
+        if len(coded := index.by_code.get(area.code, ())) == 1:
+            by_code[area.area_id] = next(iter(coded))
+            if area.has_name:
+                agreeing[area.area_id] = index.resembles(by_code[area.area_id], area)
+        if not agreeing.get(area.area_id) and (place := index.named(area)):
+            by_name[area.area_id] = place
     if agreeing:
         codes_fit = sum(agreeing.values()) >= 0.5 * len(agreeing)
     else:
@@ -111,13 +130,13 @@ def match_layer(areas: pd.DataFrame, layer: OutlineLayer, trusted: bool = False)
 def recognise(areas: pd.DataFrame, country: str | None = None) -> Recognition:
     """The bundled places that account for most of the areas, within `country` if it is given."""
     countries, *others = outline_layers()
-    named = areas[~areas["area_name"].map(is_total)]
+    named = _wanted(areas[~areas["area_name"].map(is_total)])
     options = []
     for code in dict.fromkeys(layer.country for layer in others):
         if country in (None, code):
             layers = [layer for layer in others if layer.country == code]
             options.append(Recognition(code, _match_layers(named, layers, country == code)))
-    nations = match_layer(named, countries)
+    nations = _match(named, countries)
     options.insert(0, Recognition(None, {a: (countries, iso) for a, iso in nations.items()}))
     if country and len(nations) == 1 and country not in nations.values():
         options.pop(0)
@@ -129,13 +148,16 @@ def recognise(areas: pd.DataFrame, country: str | None = None) -> Recognition:
 
 
 def _match_layers(
-    areas: pd.DataFrame, layers: list[OutlineLayer], trusted: bool
+    areas: list[_Wanted], layers: list[OutlineLayer], trusted: bool
 ) -> dict[str, tuple[OutlineLayer, str]]:
     """A name may be a province's and its capital's, so the best-fitting layer chooses first."""
     found = {
-        layer: match_layer(areas, layer, trusted)
+        layer: _match(areas, layer, trusted)
         for layer in layers
-        if trusted or len(layer.areas) < _LARGE_LAYER or len(areas) >= 3 or areas["coded"].any()
+        if trusted
+        or len(layer.areas) < _LARGE_LAYER
+        or len(areas) >= 3
+        or any(a.has_name for a in areas)
     }
     places: dict[str, tuple[OutlineLayer, str]] = {}
     for layer in sorted(found, key=lambda layer: -len(found[layer])):

@@ -1,11 +1,12 @@
 """Giving a dataset's areas their outlines, and listing those that have none."""
 
 import copy
+import re
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
 import shapely
-from rapidfuzz import process
+from rapidfuzz import fuzz, process
 
 from popest_core.datasets.areas import plain_name
 from popest_core.datasets.boundaries import Boundaries
@@ -101,16 +102,22 @@ def unmatched_areas(dataset: Dataset, layer: OutlineLayer) -> pd.DataFrame:
     lacking = table[~table.index.isin([*dataset.outlines.index, *table["parent_id"]])]
     lacking = lacking[lacking["level"] != "group"]
     labels = unused_places(dataset, layer)
-    choices = {place: plain_name(label) for place, label in labels.items()}
+    choices = {place: _own_name(label) for place, label in labels.items()}
 
     def closest(name: str) -> Sequence[str]:
-        found = process.extract(plain_name(name), choices, limit=3, score_cutoff=55)
+        found = process.extract(
+            _own_name(name), choices, scorer=fuzz.token_set_ratio, limit=3, score_cutoff=65
+        )
         return [place for _, _, place in found]
 
     places = [closest(name) for name in lacking["area_name"][:_MOST_SUGGESTED]]
     places += [[]] * (len(lacking) - len(places))
     suggestions = ["; ".join(labels[place] for place in near) for near in places]
     return lacking[["area_name"]].assign(suggestions=suggestions, places=places).reset_index()
+
+
+def _own_name(label: str) -> str:
+    return plain_name(re.split(r", | \(", label)[0])
 
 
 def unused_places(dataset: Dataset, layer: OutlineLayer) -> dict[str, str]:

@@ -24,8 +24,7 @@ def show_areas(draft: Draft, dataset: Dataset, layer: OutlineLayer | None) -> No
     with controls:
         drawn = smallest.index.isin(dataset.outlines.index).sum()
         if drawn or layer:
-            source = f" in {layer.title}" if layer else ""
-            text = f"Outlines{source} were found for {drawn:,} of {len(smallest):,} areas."
+            text = f"{drawn:,} of {len(smallest):,} areas have an outline."
             show_note(text, "success" if drawn == len(smallest) else "warning")
         else:
             show_note(
@@ -74,6 +73,12 @@ def _offer_matching(draft: Draft, unmatched: pd.DataFrame, places: dict[str, str
         )
         suggested = list(dict.fromkeys([*unmatched.at[area, "places"], *places]))
         place = st.selectbox(
-            "with this outline", suggested, format_func=places.get, key=f"outline.{area}"
+            "with this outline",
+            suggested,
+            0 if unmatched.at[area, "places"] else None,
+            format_func=places.get,
+            key=f"outline.{area}",
         )
-        st.button("Match", on_click=draft.matches.update, args=({area: place},))
+        st.button(
+            "Match", disabled=place is None, on_click=draft.matches.update, args=({area: place},)
+        )

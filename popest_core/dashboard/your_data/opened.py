@@ -34,8 +34,8 @@ def show_open_datasets() -> None:
 def _show_actions(name: str, dataset: Dataset) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(escape(summary(dataset)), width="stretch")
-        file_name = f"{file_stem(dataset.manifest.title)}.zip"
-        offer_download("Save as a zip", file_name, partial(to_zip, dataset), type="secondary")
+        if name in visit().datasets:
+            st.button("Remove", f"close.{name}", on_click=_close, args=(name,))
         if name in desk().finished:
             st.button(
                 "Edit or add files",
@@ -45,8 +45,8 @@ def _show_actions(name: str, dataset: Dataset) -> None:
                 on_click=_edit,
                 args=(name,),
             )
-        if name in visit().datasets:
-            st.button("Remove", f"close.{name}", on_click=_close, args=(name,))
+        file_name = f"{file_stem(dataset.manifest.title)}.zip"
+        offer_download("Save as a zip", file_name, partial(to_zip, dataset), type="secondary")
 
 
 def _show_pages(name: str, dataset: Dataset) -> None:

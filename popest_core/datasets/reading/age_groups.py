@@ -74,10 +74,10 @@ def _widen_bare_ages(records: pd.DataFrame, report: Report) -> pd.DataFrame:
 
     last = lower == pd.Series(lower).groupby(schedule).transform("max").to_numpy()
     of_life = ~records["measure"].isin(_OF_PARENTS).to_numpy()
-    after_range = has_ranges & ~has_singles
-    old = np.where(grouped | after_range, lower >= 60, lower >= 80)
+    after_range = has_ranges & ~has_singles & (lower >= 5)
+    old = after_range | (lower >= np.where(grouped, 60, 80))
     # In a sparse table of events, a schedule's last age is only the last at which any occurred.
-    sparse = ~grouped & (in_schedule(bare) < lower) & (lower < lower.max())
+    sparse = ~grouped & ~after_range & (in_schedule(bare) < lower) & (lower < lower.max())
     opens = bare & last & of_life & old & ~sparse & (in_schedule(np.isinf(upper)) == 0)
     if opens.any():
         upper[opens] = np.inf

@@ -43,7 +43,7 @@ _UNDER = (
     r"(?:<|(?<![a-z])(?:under|less than|below|younger than|menos de|menor(?:es)?(?: de| que)?"
     r"|moins d[e']|meno di|unter|lt|u(?=\d)))[ _]*"
 )
-_TO = r"[ _]*(?:[-–—−_]+|to|through|thru|and|or|a|ate|al|e|y|et|bis|t|\.\.)[ _]*"
+_TO = r"[ _]*(?:[-–—−_]+|to|through|thru|and|or|ou|o|a|ate|al|e|y|et|bis|t|\.\.)[ _]*"
 _AND_OVER = (
     r"[ _]*(?:\+|(?:(?:and|or|&|e|ou|y|o|et|und)[ _]*)?"
     r"(?:over|above|older|more|up|plus|mais|mas|piu|oltre|mehr|alter|ymas|p|\+)(?![a-z]))"
@@ -117,9 +117,13 @@ def undo_dates(labels: Sequence[str]) -> list[str]:
     return [(groups and _age_group_of_date(fold(text))) or text for text in labels]
 
 
+def date_of_serial(days: str) -> str:
+    return (date(1899, 12, 30) + timedelta(int(days))).isoformat()
+
+
 def _age_group_of_date(text: str) -> str | None:
     if re.fullmatch(r"[34]\d{4}", text):
-        text = (date(1899, 12, 30) + timedelta(int(text))).isoformat()
+        text = date_of_serial(text)
     parts = re.split(r"[-/. ]+", re.sub(r"[ t]\d\d?:\d\d.*", "", text).strip("."))
     numbers = [int(part) if part.isdecimal() else month_number(part) or 0 for part in parts]
     if not all(numbers) or len(parts) not in (2, 3):

@@ -59,8 +59,10 @@ def _names(labels: pd.DataFrame) -> tuple[pd.Series, list[tuple[str, ...]]]:
     if labels.shape[1] <= 1:
         names = labels.iloc[:, 0] if labels.shape[1] else pd.Series("", labels.index, dtype=str)
         return names, [()] * len(labels)
-    # Smaller areas have more names. On a tie, the column further right is the smaller.
-    levels = labels[sorted(labels, key=lambda axis: labels[axis].nunique())]
+    # Smaller areas have more names. On a tie, the one headed "name" or further right is smaller.
+    levels = labels[
+        sorted(labels, key=lambda axis: (labels[axis].nunique(), "name" in axis[5:].lower()))
+    ]
     lines = [[name for name in line if name and not is_total(name)] for line in levels.to_numpy()]
     names = pd.Series([line[-1] if line else TOTAL for line in lines], dtype=str)
     return names, [tuple(line[:-1]) for line in lines]

@@ -29,15 +29,17 @@ def find_blocks(grid: Grid, first_row: int | None = None) -> list[Block]:
     """The sheet's tables from the top down. `first_row`, counted from 1, overrules the search."""
     filled = grid.codes > 0
     cells = filled.sum(axis=1)
-    figure = (grid.figures.is_number | grid.figures.missing)[grid.codes]
-    is_data = (cells > 1) & figure.any(axis=1)
+    number, missing = grid.figures.is_number[grid.codes], grid.figures.missing[grid.codes]
+    # "x" and "NA" are also a heading and a country, so marks count only at the end of a row.
+    last = filled.shape[1] - 1 - filled[:, ::-1].argmax(axis=1)
+    is_data = (cells > 1) & (number.any(axis=1) | missing[np.arange(len(last)), last])
     if first_row:
         is_data[: first_row - 1] = False
     else:
         _find_numeric_headers(grid, is_data)
     if not is_data.any():
         return []
-    numeric = figure[is_data].sum(axis=0) > 0.5 * filled[is_data].sum(axis=0)
+    numeric = number[is_data].sum(axis=0) > 0.5 * (filled & ~missing)[is_data].sum(axis=0)
     stub = int(filled[is_data].any(axis=0).argmax())
     numeric[stub] = False
     # Text over the figures makes a header, unless the row is one of figures that are misspelt.
@@ -115,12 +117,13 @@ def _header_rows(
 def _find_numeric_headers(grid: Grid, is_data: NDArray[np.bool_]) -> None:
     """Unmark the rows whose numbers are years or ages that head the columns."""
     starts = np.flatnonzero(is_data & ~np.append(False, is_data[:-1]))
-    headed_by_ages = False
     for start in starts:
         for row in itertools.takewhile(is_data.__getitem__, range(start, len(is_data))):
             below = row + 1 + np.flatnonzero(is_data[row + 1 : row + 30])
-            if row and not is_data[row - 1]:
-                headed_by_ages = _lists_ages(grid, row - 1)
+            above = itertools.takewhile(
+                lambda r: not is_data[r], range(row - 1, max(row - 5, -1), -1)
+            )
+            headed_by_ages = any(_lists_ages(grid, r) for r in above)
             if not (
                 _lists_years(grid, row, below) or (not headed_by_ages and _lists_ages(grid, row))
             ):
@@ -175,7 +178,9 @@ def _lists_ages(grid: Grid, row: int) -> bool:
     found = [age for age in ages if age]
     if len(found) < 4 or any(stray):
         return False
-    # The stub of a row of figures may be an age group too, but the figures then are not.
+    # Small counts can look like ages, but their row has a sex or an age group for its label.
+    if texts and parse_label(texts[0]).sex and not ages[0] and found[0].lower > 0:
+        return False
     if found[0].form != Form.BARE and found[0].lower > 0 and found[1].form == Form.BARE:
         return False
     follows = [

@@ -44,12 +44,12 @@ def settle_breakdowns(records: pd.DataFrame, layout: Layout, report: Report) -> 
         ):
             records = records.assign(**{f"name:{heading}": records[axis]})
         elif choice or (totals and known(heading)) or _tells_apart(records, axis, _KEYS + areas):
+            totals = totals or _sum_of_the_others(records, axis)
             if choice not in (*categories, ADD_UP):
-                totals = totals or _sum_of_the_others(records, axis)
                 # "Total" goes before "Total, foreign-born".
                 choice = min(totals, key=len) if totals else _ask(records, heading, categories)
             report.breakdowns[heading] = (categories, choice)
-            records = _keep(records, heading, choice, report)
+            records = _keep(records, heading, choice, totals, report)
         records = records.drop(columns=axis)
     return records
 
@@ -86,13 +86,16 @@ def _ask(records: pd.DataFrame, heading: str, categories: list[str]) -> str:
     )
 
 
-def _keep(records: pd.DataFrame, heading: str, choice: str, report: Report) -> pd.DataFrame:
+def _keep(
+    records: pd.DataFrame, heading: str, choice: str, totals: list[str], report: Report
+) -> pd.DataFrame:
     axis = f"by:{heading}"
     if choice == ADD_UP:
         report.note(f"The categories of '{heading}' are added up.")
         keys = [
             n for n in records if n in (*_KEYS, "day") or n.startswith(("by:", "code:", "name:"))
         ]
+        records = records[~records[axis].isin(totals)]
         keys = [key for key in keys if key != axis and not _follows(records, key, axis)]
         # A category's row given twice would be counted twice.
         records = records.drop_duplicates([*keys, axis, "value"])
@@ -102,7 +105,7 @@ def _keep(records: pd.DataFrame, heading: str, choice: str, report: Report) -> p
     kept = records[axis] == choice
     others = quoted(records.loc[~kept, axis].unique())
     if not kept.all():
-        report.note(f"Of '{heading}', only '{choice or 'the total'}' is used, not {others}.")
+        report.note(f"Only '{choice or 'Total'}' is used of '{heading}', not {others}.")
     for source, rows in records[~kept].groupby("source", observed=True)["row"]:
         used = records.loc[kept & (records["source"] == source), "row"]
         report.put_aside(str(source), np.setdiff1d(rows, used), f"'{heading}' is {others}")

@@ -9,7 +9,7 @@ from popest_core.datasets.reading import words
 from popest_core.datasets.reading.age_labels import Form, undo_dates
 from popest_core.datasets.reading.blocks import Block
 from popest_core.datasets.reading.grid import Grid, column_letter
-from popest_core.datasets.reading.labels import Label, parse_label
+from popest_core.datasets.reading.labels import Label, parse_label, plain_label
 from popest_core.datasets.reading.layout import SKIP, Layout, Role
 
 _SAMPLE = 300
@@ -46,9 +46,10 @@ def find_columns(grid: Grid, block: Block, layout: Layout) -> list[Column]:
         codes = grid.codes[rows, position]
         counts = np.bincount(codes)
         distinct = np.flatnonzero(counts[1:]) + 1
-        is_figure = (grid.figures.is_number | grid.figures.missing)[distinct]
-        numeric = bool(counts[distinct[is_figure]].sum() > 0.5 * counts[1:].sum())
         own = [grid.texts[grid.codes[row, position]] for row in block.header]
+        numeric = _holds_numbers(
+            grid, distinct, counts[distinct], words.heading_words(" ".join(own))
+        )
         cells = tuple(header[:, position])
         heading = " / ".join(dict.fromkeys(filter(None, cells if numeric else own)))
         if not heading or any(heading == column.heading for column in columns):
@@ -57,15 +58,31 @@ def find_columns(grid: Grid, block: Block, layout: Layout) -> list[Column]:
         column = Column(int(position), heading, "ignore", sample, len(distinct), cells, numeric)
         if layout.headings.get(heading):
             column = replace(column, header=("",) * (len(cells) - 1) + (layout.headings[heading],))
-        last = layout.headings.get(heading) or next((text for text in reversed(own) if text), "")
+        naming = [text for text in own if text and not _is_unit(text)] or own or [""]
+        last = layout.headings.get(heading) or naming[-1]
         relabel = layout.labels.get(heading, {})
-        read_as = [relabel.get(text, text) for text in sample if relabel.get(text) != SKIP]
+        of_dates = words.heading_words(last) in ("date", "data", "fecha", "reference date")
+        read_as = [relabel.get(text, plain_label(text, of_dates)) for text in sample]
+        read_as = [text for text in read_as if text != SKIP]
         worded = numeric and all(text in relabel for text in sample)
         seen = replace(column, sample=tuple(read_as), numeric=numeric and not worded)
         role = _role(seen, last, first=not columns)
         columns.append(replace(column, role=role))
     columns = [replace(c, role=layout.roles.get(c.heading, c.role)) for c in columns]
     return _with_area(_one_of_each(columns, layout), layout)
+
+
+def _is_unit(text: str) -> bool:
+    """Whether a header's cell is only a unit, under the cell that names the column."""
+    return bool(re.fullmatch(r"\(.*\)|\[.*\]|years|anos|ans|-", words.fold(text)))
+
+
+def _holds_numbers(grid: Grid, codes: np.ndarray, counts: np.ndarray, said: str) -> bool:
+    present = ~grid.figures.missing[codes]
+    if not present.any():
+        # Namibia is "NA".
+        return bool(len(codes)) and not (words.AREA.search(said) or words.CODE.search(said))
+    return bool(counts[grid.figures.is_number[codes]].sum() > 0.5 * counts[present].sum())
 
 
 def _filled_header(grid: Grid, block: Block) -> np.ndarray:
@@ -110,10 +127,15 @@ def _role_of_numbers(column: Column, heading: str, first: bool) -> Role:
         return "age"
     if words.SEX.search(said) and not of_figures and column.distinct <= 4:
         return "sex"
-    years = all(parse_label(text).year for text in column.sample[:20] if text[0].isdigit())
-    if words.YEAR.search(said) and years and not (label.age or label.sex or label.measure):
+    dated = [parse_label(text).year for text in column.sample[:20] if text[:1].isdigit()]
+    years = sum(map(bool, dated)) > 0.6 * len(dated)
+    if (
+        words.YEAR.search(said)
+        and years
+        and not (label.age or label.sex or label.measure or label.year)
+    ):
         return "year"
-    if not of_figures and len(whole) == len(column.sample):
+    if not of_figures and not label.figures:
         # "County" heads codes, and "Orange County" heads figures.
         if (
             _names_area_codes(said)
@@ -162,8 +184,8 @@ def _role_of_text(column: Column, said: str) -> Role:
         return "labels" if sexes or share("measure") or share("year") else "age"
     if words.AGE.search(said) and (share("age", telling) or not any(x.rest for x in labels)):
         return "age"
-    if words.SEX.search(said) and not (sexes and len(clean) < len(telling) > 3):
-        return "sex" if sexes or not words.AREA.search(said) else "labels"
+    if words.SEX.search(said):
+        return "labels" if words.AREA.search(said) or len(telling) - len(clean) > 3 else "sex"
     if by_area and {"female", "male"} <= sexes:
         return "labels"
     if not by_area:
@@ -175,12 +197,22 @@ def _role_of_text(column: Column, said: str) -> Role:
             return "age"
         if {"female", "male"} <= sexes or share("measure") > 0.4 or share("scale") > 0.4:
             return "labels"
-    if _names_area_codes(said):
+    if _names_area_codes(said) or re.fullmatch(r"l[as]\w{0,4}(code|cd)\d*", said.replace(" ", "")):
         return "area_code"
-    if by_area or words.NAME.fullmatch(said):
+    if (
+        by_area
+        or words.NAME.fullmatch(said)
+        or re.fullmatch(r"l[as]\w{0,4}(name|nm)\d*", said.replace(" ", ""))
+    ):
+        # "Region" and "County" are kinds of area, not areas.
+        if column.distinct < 20 and any(
+            words.AREA.fullmatch(words.fold(t)) and len(t) > 5 for t in column.sample
+        ):
+            return "ignore"
         if all(words.CATEGORY.search(words.fold(x.rest)) or _only_total(x) for x in labels):
             return "breakdown"
-        return "area_code" if _look_like_codes(column.sample) else "area_name"
+        is_code = _look_like_codes(column.sample) and not words.NAME.search(said)
+        return "area_code" if is_code else "area_name"
     return "breakdown"
 
 
@@ -215,17 +247,17 @@ def _with_area(columns: list[Column], layout: Layout) -> list[Column]:
     figures = [column.position for column in columns if column.role == "figures"]
     if not figures or any(column.role == "area_name" for column in columns):
         return columns
-    codes = [column.distinct for column in columns if column.role == "area_code"]
+    codes = {column.position: column.distinct for column in columns if column.role == "area_code"}
     unexplained = [
         column
         for column in columns
         if column.role == "breakdown"
         and column.position < figures[0]
         and column.heading not in layout.roles
-        and (not codes or column.distinct == max(codes) > 1)
+        and (not codes or column.distinct == codes.get(column.position - 1))
         and not is_known_breakdown(column.heading, column.sample)
         and all(parse_label(text).rest or _only_total(parse_label(text)) for text in column.sample)
-        and any(parse_label(text).rest for text in column.sample)
+        and any(re.search(r"[^\W\d]", parse_label(text).rest) for text in column.sample)
     ]
     varying = [column for column in unexplained if column.distinct > 1] or unexplained
     if len(varying) != 1:

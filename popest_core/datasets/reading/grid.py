@@ -24,7 +24,8 @@ from popest_core.errors import InputError
 Codes = NDArray[np.int32]
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\xad]")
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\xad]")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _GUARDED_FORMULA = re.compile(r"^'(?=[=+\-@\d])")
 _TEXT_FORMULA = re.compile(r'^="(.*)"$')
 
@@ -185,7 +186,11 @@ def _text(cell: Any) -> str:
     if isinstance(cell, str):
         if cell.isdigit() and cell.isascii():
             return cell
-        text = " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).split())
+        if not cell.isascii():
+            cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).translate(_FULL_WIDTH)
+        text = " ".join(cell.split())
+        if not text.startswith(("'", "=")):
+            return text
         return _GUARDED_FORMULA.sub("", _TEXT_FORMULA.sub(r"\1", text))
     if cell is None or cell != cell:
         return ""

@@ -9,6 +9,7 @@ from popest_core.datasets.reading.age_labels import (
     UNKNOWN_AGE,
     Age,
     Form,
+    date_of_serial,
     find_age,
     month_number,
 )
@@ -25,6 +26,8 @@ _ISO_DATE = re.compile(rf"{_YEAR}[-/.](\d\d)[-/.](\d\d)(?:[ t][\d:.]+z?)?")
 _LOCAL_DATE = re.compile(r"(?<!\d)(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?: [\d:]+)?")
 _PERIOD = re.compile(rf"{_YEAR} ?(?:[-–/_]|to|a) ?(\d{{4}}|\d\d)(?![\d-])")
 _FOOTNOTE_MARK = re.compile(r"(?<=\S) ?(?:\(\w\)|\[(?:note )?\w{1,2}\]|[*†‡¹²³]+|\b\d/)$")
+# SDMX files give a code with its label, as in "F:Females".
+_LEADING_CODE = re.compile(r"^(?:[A-Z]{1,3}|_T|TOTAL|Y[\w-]+): ?(?=[A-Z][a-z]|\d)")
 _GLUED = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=\b[MFmf])(?=POP|pop)")
 
 
@@ -80,7 +83,7 @@ def _tells(token: str) -> bool:
 def parse_label(text: str) -> Label:
     text = text[:300]
     if not re.fullmatch(r"[a-zA-Z]\(x\)", text):
-        text = _GLUED.sub(" ", _FOOTNOTE_MARK.sub("", text))
+        text = _GLUED.sub(" ", _FOOTNOTE_MARK.sub("", _LEADING_CODE.sub("", text)))
     left = _Remainder(text)
     scale = next((factor for factor, pattern in words.SCALES.items() if left.take(pattern)), None)
     measure = _take_measure(left, text)
@@ -93,6 +96,7 @@ def parse_label(text: str) -> Label:
     found = find_age(left.folded)
     if found:
         left.blank(*found[1])
+        left.take(re.compile(r"^p(?![a-z])"))
     left.take(words.YEAR)
     figures = bool(left.take(words.FIGURES))
     rest, age = left.rest(), found and found[0]
@@ -110,6 +114,13 @@ def parse_label(text: str) -> Label:
     if total and of_sex and not sex:
         sex = "both"
     return Label(sex, age, year, year_end, day, measure, scale, total, unknown, figures, rest)
+
+
+def plain_label(text: str, of_dates: bool = False) -> str:
+    """A label that a program wrote as a number: 2020.0, or a date as Excel's count of days."""
+    if of_dates and re.fullmatch(r"[2-5]\d{4}", text):
+        return date_of_serial(text)
+    return re.sub(r"^(\d+)[.,]00?$", r"\1", text)
 
 
 def is_total(text: str) -> bool:

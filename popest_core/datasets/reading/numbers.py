@@ -85,7 +85,7 @@ def decimal_mark(
     as_decimal: DecimalMark = "," if has_comma else "."
     as_grouping: DecimalMark = "." if has_comma else ","
     plain = point[point == comma]
-    if whole and has_comma and separator == ",":
+    if whole and has_comma and (separator == "," or (separator != ";" and differ.sum() >= 5)):
         return as_grouping
     # Three fixed decimals would show on the small figures too.
     if whole and differ.sum() >= 5 and (plain > 0).any() and plain.max() < 10_000:

@@ -7,6 +7,7 @@ area_labels, age_groups. `datasets.assembly` then joins files through tidy and l
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from textwrap import shorten
 from typing import Any
 
 import numpy as np
@@ -99,13 +100,14 @@ def _chosen_sheets(grids: list[Grid], layout: Layout, report: Report) -> list[Sh
         grids = [by_name[name.strip().casefold()] for name in layout.sheets]
         return [survey_sheet(grid, layout, report) for grid in grids]
 
-    usable = [grid for grid in grids if _has_table(grid, layout)]
+    captions = {grid: _caption(grid, layout) for grid in grids}
+    usable = [grid for grid in grids if captions[grid] is not None]
     names = [grid.sheet for grid in usable]
     labels = [parse_label(name) for name in names]
     # Sheets named "Males" and "Females", or by year, are parts of one table.
     parts = all(not x.rest and (x.sex or x.year or x.total or x.measure) for x in labels)
     if len(usable) > 1 and not (parts and len(set(labels)) == len(labels)):
-        answers = {name: {"sheets": (name,)} for name in names}
+        answers = {f"{grid.sheet}{captions[grid]}": {"sheets": (grid.sheet,)} for grid in usable}
         raise Question(
             f"{grids[0].file} has tables on several sheets. Which should be read?",
             answers | {"All of them together": {"sheets": tuple(names)}},
@@ -114,12 +116,13 @@ def _chosen_sheets(grids: list[Grid], layout: Layout, report: Report) -> list[Sh
     return [survey_sheet(grid, layout, report) for grid in usable or [fullest]]
 
 
-def _has_table(grid: Grid, layout: Layout) -> bool:
+def _caption(grid: Grid, layout: Layout) -> str | None:
+    """The title to list after a sheet's name; None if it has no table."""
     try:
-        survey_sheet(grid, layout, Report())
+        lines = survey_sheet(grid, layout, Report()).caption
     except NoTableError:
-        return False
-    return True
+        return None
+    return f" ({shorten(lines[-1], 90, placeholder='…')})" if lines else ""
 
 
 def _settle_letters(records: pd.DataFrame, layout: Layout) -> pd.DataFrame:
@@ -172,7 +175,7 @@ def _settle_days(
     of_people = records.loc[records["measure"] == MEASURES.index("population"), ["year", "day"]]
     stamps = of_people[of_people["day"] > 0].drop_duplicates().astype(int)
     dates = pd.to_datetime(
-        stamps["year"] * 10_000 + stamps["day"], format="%Y%m%d", errors="coerce"
+        (stamps["year"] * 10_000 + stamps["day"]).astype(str), format="%Y%m%d", errors="coerce"
     )
     return records.drop(columns="day"), {day.year: day.date() for day in dates.dropna()}
 

@@ -59,7 +59,11 @@ def survey_sheet(grid: Grid, layout: Layout, report: Report) -> Sheet:
     report.top_rows = grid.top_rows()
     grid, layout = decode_grid(grid, layout)
     blocks = find_blocks(grid, layout.first_row)
-    end = blocks[-1].rows[-1] + 1 if blocks else 0
+    if not blocks:
+        raise NoTableError(
+            f"{grid.name} has no rows of figures. Fill them in, or give another file."
+        )
+    end = blocks[-1].rows[-1] + 1
     footer = _lines(grid, range(end, min(end + 20, len(grid.codes))))
     title = read_name(grid.sheet).over(read_name(grid.file))
     title = replace(title, scale=footnote_scale(footer))
@@ -97,7 +101,7 @@ def read_sheet(sheet: Sheet, report: Report) -> list[pd.DataFrame]:
         frame = _read_table(sheet.grid, table, sheet.layout, report)
         if table.block.above:
             section = parse_label(_lines(sheet.grid, table.block.above)[-1]).rest
-        if len(sheet.tables) > 1 and f"by:{SECTION}" not in frame:
+        if len(sheet.tables) > 1 and not {f"by:{SECTION}", f"name:{SECTION}"} & set(frame):
             frame[f"by:{SECTION}"] = section
         frames.append(frame)
     return frames
@@ -137,8 +141,7 @@ def _read_table(grid: Grid, table: Table, layout: Layout, report: Report) -> pd.
             "Keep only the areas and years that you need."
         )
     cells = grid.codes[np.ix_(rows, positions)]
-    has_figures = cells.any(axis=1) & ((grid.codes[rows] > 0).sum(axis=1) > 1)
-    labels = read_rows(grid, rows, table.columns, has_figures, layout, report)
+    labels = read_rows(grid, rows, table.columns, cells, layout, report)
     of_row = np.repeat(np.flatnonzero(labels.used), len(positions))
     of_column = np.tile(np.arange(len(positions)), labels.used.sum())
     in_headings = facets_of([heading.label for heading in table.headings])

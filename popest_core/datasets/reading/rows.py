@@ -13,9 +13,9 @@ from popest_core.datasets.reading.age_labels import ALL_AGES, UNKNOWN_AGE, Age, 
 from popest_core.datasets.reading.blocks import Rows
 from popest_core.datasets.reading.columns import Column
 from popest_core.datasets.reading.facets import ALL_YEARS, Facets, facets_of, overlay, take
-from popest_core.datasets.reading.grid import Grid
+from popest_core.datasets.reading.grid import Codes, Grid
 from popest_core.datasets.reading.headings import settle_unknowns
-from popest_core.datasets.reading.labels import Label, is_total, parse_label
+from popest_core.datasets.reading.labels import Label, is_total, parse_label, plain_label
 from popest_core.datasets.reading.layout import SKIP, Layout, Question
 from popest_core.datasets.reading.report import Report, quoted
 from popest_core.errors import InputError
@@ -39,6 +39,8 @@ class RowLabels:
     # Areas and breakdowns, as "code:", "name:" or "by:" and the column's heading.
     axes: dict[str, pd.Categorical]
     used: Mask
+    # Rows that it would be a loss to leave out.
+    matter: Mask
 
 
 @dataclass
@@ -57,15 +59,18 @@ class _Labelled:
 
 
 def read_rows(
-    grid: Grid, rows: Rows, columns: list[Column], has_figures: Mask, layout: Layout, report: Report
+    grid: Grid, rows: Rows, columns: list[Column], cells: Codes, layout: Layout, report: Report
 ) -> RowLabels:
-    result = RowLabels({}, {}, has_figures.copy())
+    """`cells` holds the rows' figures."""
+    has_figures = cells.any(axis=1) & ((grid.codes[rows] > 0).sum(axis=1) > 1)
+    has_numbers = ((cells > 0) & ~(grid.figures.missing | grid.figures.dash)[cells]).any(axis=1)
+    result = RowLabels({}, {}, has_figures.copy(), has_numbers)
     says_total = _says_total(grid, rows, columns)
     changed = np.zeros(len(rows), dtype=bool)
     labelled, unlabelled = [], has_figures.copy()
-    for column in columns:
-        if column.role not in (*_AXIS_PREFIXES, "age", "sex", "year", "labels"):
-            continue
+    side = [c for c in columns if c.role in (*_AXIS_PREFIXES, "age", "sex", "year", "labels")]
+    alone = (grid.codes[np.ix_(rows, [c.position for c in side])] > 0).sum(axis=1) == 1
+    for column in side:
         codes = grid.codes[rows, column.position]
         unlabelled &= codes == 0
         filled = _fill_down(codes, changed, says_total)
@@ -76,7 +81,12 @@ def read_rows(
         )
         relabel = layout.labels.get(column.heading, {})
         texts = ["Total" if code < 0 else grid.texts[code] for code in distinct]
-        texts = [relabel.get(text, text) for text in texts]
+        texts = [relabel.get(text, plain_label(text, column.role == "year")) for text in texts]
+        totals = np.array([is_total(text) for text in texts])[of_row]
+        says_total |= totals & alone
+        if column is side[0] and totals[-1] and totals.sum() == 1 and column.role in _AXIS_PREFIXES:
+            # A spreadsheet's last row of sums adds up the years and ages as well.
+            result.matter[-1] = False
         skipped = np.array([text == SKIP for text in texts])[of_row] & result.used
         report.put_aside(grid.name, rows[skipped], f"Left out by their label in '{column.heading}'")
         result.used &= ~skipped
@@ -91,7 +101,7 @@ def read_rows(
     sections, is_section = _find_sections(grid, rows, labelled, has_figures)
     layers = []
     for each in labelled:
-        _check_labels(grid, rows, each, result.used, is_section, report)
+        _check_labels(grid, rows, each, result, is_section, report)
         layers.append(take(facets_of(each.labels), each.of_row))
         if each.column.role == "labels":
             rests = [label.rest if _gives(label, each.facet) else "" for label in each.labels]
@@ -100,7 +110,14 @@ def read_rows(
         of_row = np.cumsum(is_section)
         states = _section_states(sections)
         layers.append(take(facets_of(states), of_row))
-        result.axes[f"by:{SECTION}"] = _axis([state.rest for state in states], of_row)
+        of_areas = any(
+            words.AREA.search(words.fold(x.column.heading))
+            for x in labelled
+            if x.column.role == "labels"
+        )
+        result.axes[("name:" if of_areas else "by:") + SECTION] = _axis(
+            [state.rest for state in states], of_row
+        )
     result.facets = overlay(*layers)
     _apply_limits(grid, rows, columns, result)
     return result
@@ -190,7 +207,9 @@ def _find_sections(
         inner = main.has([_gives(x, main.facet) and not x.total for x in main.labels])
         written = main.has([bool(text) for text in main.texts])
         inner &= written
-        for at in np.flatnonzero(has_figures & ~inner & written):
+        # A column of sexes alone, or of years alone, holds no headings.
+        mixed = main.column.role in ("age", "labels")
+        for at in np.flatnonzero(has_figures & ~inner & written & mixed):
             found[int(at)] = main.labels[main.of_row[at]]
         in_main = grid.codes[rows, main.column.position] > 0
         found = {
@@ -227,7 +246,7 @@ def _true_sections(
 
 
 def _section_states(sections: list[Label]) -> list[Label]:
-    """What holds above the first heading, and under each. The rarer kind of heading is the outer."""
+    """What holds above the first heading, and under each. The rarer kind is the outer."""
 
     def said(label: Label) -> dict[str, object]:
         measure = label.measure or ("unstated" if label.figures and not label.rest else None)
@@ -246,7 +265,7 @@ def _section_states(sections: list[Label]) -> list[Label]:
 
 
 def _check_labels(
-    grid: Grid, rows: Rows, each: _Labelled, used: Mask, is_section: Mask, report: Report
+    grid: Grid, rows: Rows, each: _Labelled, result: RowLabels, is_section: Mask, report: Report
 ) -> None:
     """Set aside, or ask about, the rows whose label does not give what its column should."""
     column, facet = each.column, each.facet
@@ -256,7 +275,11 @@ def _check_labels(
         or (column.role == "labels" and not x.rest)
         for x in each.labels
     ]
+    used = result.used
     unread = used & ~each.has(fine) & ~is_section
+    report.put_aside(grid.name, rows[unread & ~result.matter], "No usable labels or figures")
+    used &= ~unread | result.matter
+    unread &= used
     if not unread.any():
         return
     texts = [each.texts[position] for position in np.unique(each.of_row[unread])]

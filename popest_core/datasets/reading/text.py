@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from popest_core.errors import InputError
 
 SPACES = " "
-# In order of preference: a comma may be a decimal mark, and a space may be anywhere.
-_SEPARATORS = ("\t", ";", "|", ",", SPACES)
+# In order of preference: a comma may be a decimal mark.
+_SEPARATORS = ("\t", ";", "|", ",")
 _SAMPLE_LINES = 400
 
 _MARKS = {
@@ -25,7 +25,7 @@ _MARKS = {
 _WESTERN_CODE_PAGES = ("cp1252", "cp850", "mac_roman")
 _WESTERN_LETTERS = "áàâãäåæçéèêëíîïìñóòôõöøœúùûüß"
 _WESTERN_SIGNS = "\xa0–—…’\u2018“”«»°ºª©±×§"
-_FIGURE = re.compile(r"[-+]?\d[\d.,'\s]*(?:[eE][-+]?\d+)?(?: ?[a-z*]{1,2})?")
+_FIGURE = re.compile(r"[-+]?\d[\d.,'\s]*(?:[eE][-+]?\d+)?(?: ?[a-z*]{1,2})?|[-:…]|\.\.+")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -34,10 +34,14 @@ def decode(name: str, content: bytes, encoding: str | None = None) -> tuple[str,
     encoding = encoding or _detect_encoding(content)
     try:
         text = content.decode(encoding).lstrip("\ufeff").rstrip("\x00\x1a")
-    except (UnicodeError, LookupError):
+    except UnicodeDecodeError as error:
+        row = content.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{name} is not {encoding} text, or is damaged. Name its encoding, or save it as UTF-8."
+            f"{name}, row {row} has a character that is not {encoding}. Retype it, or name the "
+            "file's encoding."
         ) from None
+    except LookupError:
+        raise InputError(f"There is no encoding '{encoding}'. Give one such as cp1252.") from None
     if _CONTROL.search(text[:100_000]) or "\x00" in text:
         raise InputError(
             f"{name} is damaged, or is not a table. Give CSV, text, xls, xlsx, ods or Parquet."
@@ -52,10 +56,7 @@ def split_rows(text: str) -> tuple[Iterator[list[str]], str]:
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         return _rows(text[declared.end() - 1 :], declared[1]), declared[1]
     sample = "".join(itertools.islice(io.StringIO(text[:2_000_000]), _SAMPLE_LINES))
-    scores = {separator: _rows_with_figures(sample, separator) for separator in _SEPARATORS}
-    separator = next(s for s in _SEPARATORS if scores[s] >= 0.5 * max(scores.values()))
-    if not scores[separator]:
-        separator = max(_SEPARATORS[:-1], key=sample.count)
+    separator = _detect_separator(sample)
     if separator != SPACES:
         return _rows(text, separator), separator
     # Labels may hold single spaces where the columns are aligned by runs of them.
@@ -71,15 +72,26 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t")
 
 
-def _rows_with_figures(sample: str, separator: str) -> int:
+def _detect_separator(sample: str) -> str:
+    figures = {separator: _figures_by_row(sample, separator) for separator in _SEPARATORS}
+    rows = {separator: sum(map(bool, figures[separator])) for separator in _SEPARATORS}
+    # In aligned columns, the only commas are those inside the numbers.
+    aligned = [line for line in sample.splitlines() if re.search(r"\S {2,}\d", line)]
+    if sum(not re.search(r"(?<!\d),|,(?!\d)", line) for line in aligned) > 0.8 * rows[","]:
+        rows[","] = 0
+    best = next(s for s in _SEPARATORS if rows[s] >= 0.5 * max(rows.values()))
+    if rows[best] and sum(figures[best]) >= 0.2 * sum(_figures_by_row(sample, SPACES)):
+        return best
+    return SPACES if any(_figures_by_row(sample, SPACES)) else max(_SEPARATORS, key=sample.count)
+
+
+def _figures_by_row(sample: str, separator: str) -> list[int]:
     try:
         rows = [[cell.strip() for cell in row] for row in _rows(sample, separator)]
     except csv.Error:
-        return 0
-    return sum(
-        len(row) > 1 and not row[0].endswith((",", ";")) and any(map(_FIGURE.fullmatch, row))
-        for row in rows
-    )
+        return []
+    split = (row for row in rows if len(row) > 1 and not row[0].endswith((",", ";")))
+    return [sum(bool(_FIGURE.fullmatch(cell)) for cell in row) for row in split]
 
 
 def _rows_of_usual_width(sample: str, gap: re.Pattern[str]) -> int:
@@ -98,7 +110,10 @@ def _detect_encoding(content: bytes) -> str:
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        return _code_page(content)
+        # UTF-8 with a stray byte is still UTF-8, and decoding it will say where the byte is.
+        text = content[:2_000_000].decode("utf-8", "replace")
+        if len(re.findall("[\xa0-\u024f]", text)) < text.count("\ufffd") or text.isascii():
+            return _code_page(content)
     return "utf-8"
 
 

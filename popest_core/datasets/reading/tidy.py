@@ -35,7 +35,7 @@ def tidy(records: pd.DataFrame, prorate: bool, allow_gaps: bool, report: Report)
         return rates
 
     check_sexes(counts, report)
-    known = _finest(counts[counts["lower"] >= 0], report)
+    known = _finest(_without_stray_singles(counts[counts["lower"] >= 0], report), report)
     proved = check_ages(counts, known, report)
     totals = counts[counts["lower"] == ALL_AGES]
     # Events may come without ages; then their total is all there is.
@@ -78,6 +78,28 @@ def _finest(records: pd.DataFrame, report: Report) -> pd.DataFrame:
     reason = "An age group that overlaps the finer groups used"
     _put_aside(records[~keep], records[keep], reason, report)
     return records[keep]
+
+
+def _without_stray_singles(counts: pd.DataFrame, report: Report) -> pd.DataFrame:
+    """Single ages given only for the young yield to their groups, if the two do not agree."""
+    width = counts["upper"] - counts["lower"]
+    singles = (width == 1) & (counts["measure"] == MEASURES.index("population"))
+    if not 5 <= counts.loc[singles, "lower"].max() < 50 or singles.all():
+        return counts
+    options = [
+        rows[finest_groups(rows, number_groups(rows, SCHEDULE))]
+        for rows in (counts, counts[~singles])
+    ]
+    ages, sums = zip(
+        *((width[rows.index].clip(upper=200).sum(), rows["value"].sum()) for rows in options),
+        strict=True,
+    )
+    if ages[0] != ages[1] or np.isclose(*sums, rtol=1e-12):
+        return counts
+    _put_aside(
+        counts[singles], counts[~singles], "Single ages that do not add up to their groups", report
+    )
+    return counts[~singles]
 
 
 def _by_sex(counts: pd.DataFrame, report: Report) -> pd.DataFrame:

@@ -10,9 +10,9 @@ from popest_core.datasets.reading.labels import parse_label
 _CREDIT = re.compile(
     r"(?:^\W*(?:sources?|fontes?|fuentes?|not[ea]s?)\b|©|copyright|citation|last modified|updated"
     r"|extracted|generated|accessed|released?|published|downloaded|printed|created|query date"
-    r"|acesso em|gerado|consulta|mise en ligne|mis a jour|atualiza|actualiza|https?:).*"
+    r"|acesso em|gerado|elabora|consulta|mise en ligne|mis a jour|atualiza|actualiza|https?:).*"
     r"|population division|(?:world )?population prospects\D*\d*|\d{4} revision|revis[ai]\w+ \d{4}"
-    r"|\S*/\S+/\S*/\S+|\b(?:table|tabela|tabla|cuadro|tableau) [\w.-]*\d[\w.-]*"
+    r"|\S*/\S+/\S*/\S+|\b(?:(?<!life )table|tabela|tabla|cuadro|tableau) [\w.-]*\d[\w.-]*"
 )
 _YEAR = re.compile(r"(?<![\d.,])(1[789]\d\d|2[01]\d\d)(?![\d]|[.,]\d)")
 _TIME_STAMP = re.compile(r"\d{4}[-_.]\d\d[-_.]\d\d|\d\d[-_.]\d\d[-_.]\d{4}")
@@ -40,17 +40,17 @@ def read_title(lines: list[str]) -> Title:
     title, years = Title(), []
     for line in lines:
         folded = _CREDIT.sub("", words.fold(line[:500]))
-        key, _, value = (part.strip(' "') for part in line.partition(":"))
+        key, _, value = (part.strip(' ":') for part in line.partition(":"))
         key = (
             words.fold(key)
-            if value and len(key) < 30 and not _CREDIT.match(words.fold(key))
+            if value and len(key) < 35 and not _CREDIT.match(words.fold(key))
             else ""
         )
         found = [int(year) for year in _YEAR.findall(folded)]
         # A line that is only a date, or is named as the date, settles the matter.
-        alone = len(found) == 1 and (words.YEAR.search(key) or not parse_label(line).rest)
-        years = found if alone else years + found
         label = parse_label(folded)
+        alone = len(found) == 1 and not label.day and (words.YEAR.search(key) or not label.rest)
+        years = found if alone else years + found
         sexes = {"female": words.FEMALE.search(folded), "male": words.MALE.search(folded)}
         named = [sex for sex, match in sexes.items() if match]
         both = len(named) == 2 or label.sex == "both" or (label.total and not label.rest)

@@ -56,14 +56,14 @@ YEAR = _any(
 )
 AREA = _any(
     "areas?|countr(?:y|ies)|count(?:y|ies)|states?|(?:sub)?regions?|provinces?|districts?|geo",
-    "geography|geographic|location|loc|places?|territor\\w+|municip\\w+|city|town|village|ward",
+    "geography|geographic|geopolitical|borough|location|loc|places?|territor\\w+|municip\\w+|city|town|village|ward",
     "parish|tract|authority|nuts|lau|economy|entity|pais(?:es)?|regiao|regiones|uf|estados?",
     "federacao|provincias?|distritos?|concelhos?|freguesias?|(?:meso|micro)rregiao|local",
     "entidad|departamentos?|comunas?|comunidad(?:es)?|canton|localidad|pays|departements?",
     "communes?|territoire|comune|regione|(?:st|cty)name|libgeo|zone|ent|mun|dep|reg|lad",
 )
 CODE = _any(
-    "id|codes?|cod|codigo|codice|cd|cve|clave|geoid|fips|iso|ibge|codgeo|geocode|m49|ubigeo"
+    "id|codes?|cod|codigo|codice|cd|cve|clave|geoid|fips|iso|ibge|codgeo|geocode|m49|genc|ubigeo"
 )
 NAME = _any("names?|nome|nombre|nom|label|labels|libelle")
 # Columns that never tell figures apart.
@@ -123,7 +123,7 @@ MEASURES = {
         "nacimientos|nacidos(?: vivos)?|naissances(?: vivantes)?|nati",
     ),
     "population": _any(
-        "populations?|pop|popest(?:imate)?|populacao|poblacion|pob|popolazione|bevolkerung",
+        "populations?|pop|popest(?:imate)?|populacao|poblacion|pob|pobtot|popolazione|bevolkerung",
         "habitant[e]?s|inhabitants|exposures?|children|criancas|enfants",
     ),
 }

@@ -1,0 +1,63 @@
+"""Time and memory to read a long CSV into a dataset, at a million rows and at a tenth of that."""
+
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from popest_core.datasets.sources import open_source
+
+ROWS = 1_000_000
+MOST_SECONDS = 10
+MOST_GIGABYTES = 1.5
+
+
+def write_table(path: Path, rows: int) -> None:
+    """Areas of 200 rows each: five years, two sexes and 20 age groups."""
+    ages = [f"{age}-{age + 4}" for age in range(0, 95, 5)] + ["95+"]
+    keys = [range(100_000, 100_000 + rows // 200), range(2000, 2025, 5), ["Female", "Male"], ages]
+    table = pd.MultiIndex.from_product(keys, names=["code", "year", "sex", "age"]).to_frame(False)
+    table.insert(1, "name", "Zone " + table["code"].astype(str))
+    counts = np.random.default_rng(0).lognormal(8, 2, rows).round(1)
+    table.assign(population=counts).to_csv(path, index=False)
+
+
+def measure(path: Path, rows: int) -> tuple[float, float]:
+    """In a process of its own, so that the peak memory is the reader's."""
+    command = [sys.executable, "-m", "benchmarks.reading_speed", str(path)]
+    seconds, gigabytes, read = subprocess.check_output(command, text=True).split()
+    assert int(read) == rows + 200, "every row, and those of the sum of the areas, must be there"
+    return float(seconds), float(gigabytes)
+
+
+def read_once(path: str) -> None:
+    start = time.perf_counter()
+    table = open_source(path).tables["population"]
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    print(
+        time.perf_counter() - start, peak / (1e9 if sys.platform == "darwin" else 1e6), len(table)
+    )
+
+
+def main() -> None:
+    figures = {}
+    with tempfile.TemporaryDirectory() as folder:
+        for rows in (ROWS // 10, ROWS):
+            path = Path(folder) / "population.csv"
+            write_table(path, rows)
+            figures[rows] = seconds, gigabytes = measure(path, rows)
+            print(f"{rows:>9,} rows: {seconds:.1f} s, {gigabytes:.2f} GB")
+    print(f"Target for {ROWS:,} rows: under {MOST_SECONDS} s and {MOST_GIGABYTES} GB")
+    slower, larger = np.divide(figures[ROWS], figures[ROWS // 10])
+    print(
+        f"Ten times the rows: {slower:.1f} times the time, {larger:.1f} times the memory (target 10 or less)"
+    )
+
+
+if __name__ == "__main__":
+    read_once(sys.argv[1]) if sys.argv[1:] else main()

@@ -1,0 +1,141 @@
+"""Files as offices publish them, and the reference data, against totals that others worked out."""
+
+import io
+
+import pandas as pd
+import pytest
+
+from popest_core.datasets.sources import add_file, open_source
+from tests.support import run_command
+
+# Files, options, area, year, children aged 0-4 and women aged 15-49.
+PUBLISHED = [
+    ("UNdata*", [], "Italy", 2018, 2431659, 12738638),
+    ("AUS*", [], "Australia", 2016, 1563183.03, 5762349.93),
+    ("DEC_10*", [], "13121", 2010, 62581, 250650),
+    ("cc-est*", [], "49049", 2024, 60649, 203961),
+    ("demo_r*", [], "AT130", 2016, 94533, 464546),
+    ("Series A*", ["--sheet", "A5"], "Malawi", 2018, 2552406, 4267788),
+    ("Portugal*", [], "Portugal", 2018, 428019, 2297397),
+    ("CAPop*", [], "Canada", 2010, 1878428, 8282883),
+    ("WPP*", [], "404", 2015, 6997000, 11873000),
+    ("WPP*FEMALE*", [], "404", 2015, 3462000, 11873000),
+    ("Single-Race*", ["--area", "US"], "US", 2021, 18676229, 0),
+]
+
+
+@pytest.fixture
+def read_published(capsys, user_files):
+    def read(pattern, *options):
+        status, out, err = run_command(capsys, "read", *sorted(user_files.glob(pattern)), *options)
+        assert status == 0, err
+        return pd.read_csv(io.StringIO(out), dtype={"area_id": str}), err
+
+    return read
+
+
+@pytest.mark.parametrize(("pattern", "options", "area", "year", "children", "women"), PUBLISHED)
+def test_children_and_women(read_published, pattern, options, area, year, children, women):
+    rows = read_published(pattern, *options)[0].query("area_id == @area and year == @year")
+    assert rows.query("age < 5")["population"].sum() == pytest.approx(children, abs=1e-6)
+    assert rows.query("sex == 'female' and 15 <= age < 50")["population"].sum() == pytest.approx(
+        women, abs=1e-6
+    )
+
+
+def test_tabnet_population(read_published):
+    table, notes = read_published("ibge_cnv*")
+    assert table["population"].sum() == 119_011_052 - 113_440
+    assert "113,440 people of unknown age" in notes
+    by_sex = read_published("ibge_cnv*", "--prorate")[0].groupby("sex")["population"].sum()
+    assert by_sex.round().to_dict() == {"female": 59_868_219, "male": 59_142_833}
+
+
+def test_tabnet_deaths(read_published):
+    table, notes = read_published("obitos*")
+    # Of the 1,429 infants, 3 are of unknown sex.
+    assert table.query("age == 0")["deaths"].sum() == 1429 - 3
+    assert table.groupby("sex")["deaths"].sum().to_dict() == {
+        "female": 41_989 - 7,
+        "male": 47_236 - 34,
+    }
+    assert "51 deaths of unknown age" in notes
+    assert "13 deaths of unknown sex" in notes
+    assert read_published("obitos*", "--prorate")[0]["deaths"].sum() == pytest.approx(89_238)
+
+
+def test_sidra_workbook(read_published):
+    by_sex = read_published("IDADE*")[0].groupby("sex")["population"].sum()
+    assert by_sex.to_dict() == {"female": 1_942_149, "male": 1_824_380}
+
+
+def test_sidra_csv_without_sexes(read_published):
+    table, notes = read_published("indice*")
+    assert set(table["sex"]) == {"both"}
+    assert table["population"].sum() == 56_326
+    assert table.query("23 <= age <= 62")["population"].sum() == 47_605
+    assert "age 63–64" in notes
+
+
+def test_the_fertility_method_says_why_it_cannot_run_without_sexes(capsys, user_files):
+    status, _, err = run_command(capsys, "fertility", *user_files.glob("Single-Race*"))
+    assert status == 2
+    assert "sex" in err or "women" in err
+
+
+def test_nested_eurostat_regions_are_counted_once(user_files):
+    areas = open_source(str(user_files / "demo_r_pjangrp3.tsv")).areas
+    assert areas.lineage("AT130")[1:] == ["AT", "AT1", "AT13", "AT130"]
+    assert areas.children(areas.root) == ["AL", "AT", "IE"]
+
+
+@pytest.mark.parametrize(
+    ("path", "table", "column"),
+    [
+        ("brazil/census_population_states.csv", "population", "population"),
+        ("brazil/census_single_year_states_2022.csv", "population", "population"),
+        ("brazil/deaths_states.csv", "deaths", "deaths"),
+        ("brazil/births_sinasc_states.csv", "births", "births"),
+        ("brazil/ibge_2018_life_tables_states_2010.csv", "death_rates", "nmx"),
+        ("us/asfr_male.csv", "fertility_rates", "asfr"),
+        ("us/utah_county_population_2020_2024.csv", "population", "population"),
+        ("world/population_wpp2019.csv.gz", "population", "population"),
+    ],
+)
+def test_long_tables_load_as_they_are(reference_data, path, table, column):
+    original = pd.read_csv(reference_data / path, dtype={"area_id": str})
+    keys = [key for key in ("area_id", "year", "sex", "age") if key in original]
+    rows = open_source(str(reference_data / path)).rows(table, original["area_id"].unique())
+    found = rows.astype({"area_id": str, "sex": str}).sort_values(keys)
+    original = original.sort_values(keys)
+    assert list(found.iloc[:, -1]) == pytest.approx(list(original[column]), rel=1e-12)
+    assert list(found["age_span"].fillna(0)) == list(original["age_span"].fillna(0))
+
+
+@pytest.mark.parametrize("path", ["us/georgia_2010.csv", "pyramid-validation/hfd_hmd.csv"])
+def test_wide_tables_load_as_they_are(reference_data, path):
+    original = pd.read_csv(reference_data / path, dtype={"area_id": str})
+    dataset = open_source(str(reference_data / path))
+    rows = dataset.rows("population", original["area_id"].unique())
+    sums = rows.groupby("age")["population"].sum()
+    assert list(sums) == pytest.approx(list(original.filter(regex="children|women").sum()))
+    if "q5" in original:
+        assert sorted(dataset.rows("child_mortality")["q5"]) == pytest.approx(
+            sorted(original["q5"])
+        )
+
+
+def test_counties_add_up_to_states_and_to_the_census_total(reference_data):
+    dataset = open_source(str(reference_data / "us/county_population_2010.csv.gz"))
+    assert dataset.areas.lineage("13121") == ["USA", "13", "13121"]
+    assert dataset.rows("population", ["USA"])["population"].sum() == 308_745_538
+    assert dataset.manifest.country == "USA"
+    assert set(dataset.areas.ids) - set(dataset.outlines.index) == {"USA", "51515", "51610"}
+
+
+def test_brazils_own_total_is_the_root_and_takes_a_file_of_deaths(reference_data):
+    dataset = open_source(str(reference_data / "brazil/census_population_states.csv"))
+    dataset = add_file(dataset, reference_data / "brazil/deaths_states.csv", "deaths")
+    assert (dataset.areas.root, len(dataset.areas.ids)) == ("BR", 28)
+    assert dataset.rows("population", ["BR"], [2010])["population"].sum() == 190_755_799
+    assert dataset.rows("deaths", ["BR"], [2010])["deaths"].sum() == 1_130_959
