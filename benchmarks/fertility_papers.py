@@ -9,9 +9,9 @@ import pandas as pd
 from benchmarks.fertility_data import WOMEN, dataset_of_rows, read_reference, validation_rows
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
+from popest_core.demography.log_quadratic import log_death_rates
 from popest_core.fertility.comparisons import ALTERNATIVE_PRIORS
-from popest_core.fertility.estimates import METHODS, estimate_tfr, fit_batches, model_of
-from popest_core.fertility.pyramids import read_pyramids
+from popest_core.fertility.estimates import METHODS, estimate_tfr
 from popest_core.fertility.ratios import extended_tfr, implied_tfr
 from popest_core.fertility.result import FertilityResult, estimate_fertility
 from popest_core.fertility.settings import FertilitySettings
@@ -35,7 +35,7 @@ TABLE_3 = {
     ("counties", "xtfr"): (524, 0.07, 0.21, 3.3, 10.1),
 }
 APPENDIX_B = {
-    "paper": {},
+    "text+text": {},
     "empirical+empirical": ALTERNATIVE_PRIORS["Empirical schedules"],
     "dirichlet+HIV": ALTERNATIVE_PRIORS["Dirichlet, raised mortality"],
 }
@@ -50,15 +50,18 @@ def georgia() -> Place:
     return Place.of(dataset_of_rows(read_reference("us/georgia_2010.csv")))
 
 
+def under_five_from_infant(infant_risk: pd.Series) -> np.ndarray:
+    """The 5q0 at which the log-quadratic model has this infant mortality."""
+    q5 = np.geomspace(0.001, 0.5, 500)
+    infant_rates = np.exp(log_death_rates(np.log(q5), np.zeros(1), "both", 0)[:, 0])
+    return np.interp(infant_risk, -np.expm1(-infant_rates), q5)
+
+
 def table_3_estimates(rows: pd.DataFrame, method: str) -> pd.Series:
-    """As the authors found them: bTFR is the posterior mean, and a survey's own total divides."""
+    """In the four ratios, as with the authors, a survey's own total of women divides."""
     if method == "btfr":
-        dataset = dataset_of_rows(rows)
-        pyramids = read_pyramids(dataset, list(rows["area_id"]), [2010], "female")
-        # Their single-population program leaves the age pattern untruncated.
-        model = model_of(dataset, pyramids, PUBLISHED.replace(truncate_pattern=False))
-        (batch,) = fit_batches(model, pyramids, None)
-        return pd.Series(batch.fit.posterior.mean(), rows.index[batch.rows])
+        fitted = estimate_tfr(dataset_of_rows(rows), list(rows["area_id"]), [2010], PUBLISHED)
+        return fitted["tfr"]
     children, women = rows["children_0_4"], rows.get("women_15_49", rows[WOMEN].sum(axis=1))
     q5 = rows["q5"] if method.endswith("+") else 0
     if method.startswith("i"):
@@ -66,8 +69,12 @@ def table_3_estimates(rows: pd.DataFrame, method: str) -> pd.Series:
     return extended_tfr(children, women, rows["women_25_29"] + rows["women_30_34"], q5)
 
 
-def table_3_row(name: str, method: str) -> tuple[float, ...]:
+def table_3_row(name: str, method: str, infant_as_q5: bool = False) -> tuple[float, ...]:
     rows = validation_rows(name)
+    # The HFD file has infant mortality only. It reproduces the "+" cells as it stands, but the
+    # authors' own bTFR values rise with mortality as if from a higher figure.
+    if (name, method) == ("hfd", "btfr") and not infant_as_q5:
+        rows["q5"] = under_five_from_infant(rows["q0_infant"])
     errors = (table_3_estimates(rows, method) - rows["truth"]).abs().dropna()
     percents = 100 * errors / rows["truth"]
     return len(errors), *errors.quantile([0.5, 0.9]), *percents.quantile([0.5, 0.9])
@@ -76,15 +83,13 @@ def table_3_row(name: str, method: str) -> tuple[float, ...]:
 def appendix_b_gaps(priors: str) -> pd.Series:
     """The median absolute gap from the authors' 10, 50 and 90% points of Georgia's counties."""
     theirs = read_reference("us/georgia_prior_sensitivity.csv").set_index(["priors", "area_id"])
-    others = set(theirs.index.unique("priors")) - set(APPENDIX_B)
-    theirs = theirs.loc[others.pop() if priors == "paper" else priors]
     place = georgia()
     ours = estimate_tfr(
         place.dataset, place.in_view, [2010], PUBLISHED.replace(**APPENDIX_B[priors])
     )
     ours = ours.set_index("area_id").rename(columns={"tfr": "q50"})
     columns = ["q10", "q50", "q90"]
-    return (ours[columns] - theirs[columns]).abs().median()
+    return (ours[columns] - theirs.loc[priors, columns]).abs().median()
 
 
 def main() -> None:
@@ -105,7 +110,8 @@ def main() -> None:
     for (name, method), paper in TABLE_3.items():
         ours = np.round(table_3_row(name, method), 3).tolist()
         print(f"  {name} {METHODS[method]}: {ours} (paper {paper})")
-    print("Appendix B, median gaps (target for the paper's priors: under 0.01)")
+    print("  hfd bTFR, infant mortality as q5:", np.round(table_3_row("hfd", "btfr", True), 3))
+    print("Appendix B, median gaps (target for text+text, the paper's priors: under 0.01)")
     for priors in APPENDIX_B:
         print(f"  {priors}: {appendix_b_gaps(priors).round(4).to_dict()}")
 

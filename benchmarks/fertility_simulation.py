@@ -85,9 +85,8 @@ def main() -> None:
     for sex in PARENT_EDGES:
         for published in (False, True):
             model = "published" if published else "default"
-            print(
-                f"  {sex}, {model}, 10,000 areas alone: {coverage_alone(sex, published, 10_000):.1%}"
-            )
+            covered = coverage_alone(sex, published, 10_000)
+            print(f"  {sex}, {model}, 10,000 areas alone: {covered:.1%}")
         print(f"  {sex}, default, 60 censuses of 100 pooled areas: {coverage_pooled(sex, 60):.1%}")
 
 

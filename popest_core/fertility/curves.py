@@ -45,9 +45,6 @@ class Curves:
         passed, inside = (np.take_along_axis(a, cell, axis=1) for a in (cumulative, self.mass))
         return np.exp(self.start + self.step * (cell + (wanted - passed) / inside))
 
-    def mean(self) -> Floats:
-        return (self.mass * self.edges[:, :-1] * np.exp(self.step / 2)).sum(axis=1)
-
     def blurred(self, sd: float) -> Self:
         """The distributions after multiplying TFR by a lognormal error."""
         if sd == 0:

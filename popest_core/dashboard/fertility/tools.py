@@ -53,7 +53,7 @@ def mortality_slider(name: str, default: float | tuple[float, float], help_text:
 
 
 def show_estimates(title: str, table: pd.DataFrame, simulated: bool, caption: str = "") -> None:
-    worded = table.filter(items=list(_HEADINGS)).rename(columns=HEADINGS)
+    worded = table.filter(items=list(_HEADINGS)).rename(columns=_HEADINGS)
     show_table(title, labelled(worded, simulated), caption)
 
 

@@ -66,7 +66,7 @@ def write_simulated_rasters(folder: Path) -> list[Path]:
     cells = np.bincount(commune[on_land], minlength=len(outlines))
     # A town smaller than a cell goes whole into the cell where it lies.
     points = shapely.get_coordinates(shapely.point_on_surface(outlines.to_numpy()))[cells == 0]
-    columns, rows = np.array(~transform * tuple(points.T)).astype(int)
+    rows, columns = rasterio.transform.rowcol(transform, *points.T)
     grid = {"height": height, "width": width, "transform": transform, "crs": "EPSG:4326"}
 
     paths = []

@@ -1,0 +1,41 @@
+"""Small datasets for the fertility tests."""
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.fertility_data import WHOLE, dataset_of
+from popest_core.fertility.estimates import estimate_tfr
+from popest_core.fertility.settings import FertilitySettings
+
+YEAR = 2020
+
+
+def pyramid(area_id, children, women=1000.0, men=None):
+    """Long rows for one area; one number stands for every age group, and NaN for a missing one."""
+    rows = [("both", 0, children)]
+    rows += [("female", 15 + 5 * n, w) for n, w in enumerate(np.broadcast_to(women, 7))]
+    if men is not None:
+        rows += [("male", 15 + 5 * n, m) for n, m in enumerate(np.broadcast_to(men, 9))]
+    table = pd.DataFrame(rows, columns=["sex", "age", "population"]).dropna()
+    return table.assign(area_id=area_id, year=YEAR, age_span=5)
+
+
+def dataset(*pyramids, q5=0.02, **tables):
+    if q5 is not None:
+        tables["child_mortality"] = pd.DataFrame({"area_id": [WHOLE], "year": YEAR, "q5": q5})
+    return dataset_of(pd.concat(pyramids, ignore_index=True), **tables)
+
+
+def estimates(data, method="btfr", **settings):
+    areas = data.areas.children(WHOLE)
+    table = estimate_tfr(data, areas, [YEAR], FertilitySettings(**settings), method)
+    return table.set_index("area_id")
+
+
+def life_tables(area_id, under_five=0.02, adult=0.01, relative_error=0.1):
+    """Probabilities of dying for both sexes, at ages 0, 1, 5, ..., 55."""
+    ages = [0, 1, *range(5, 60, 5)]
+    qx = np.array([0.8 * under_five, 0.2 * under_five, *[adult] * 11])
+    table = pd.DataFrame({"age": ages, "age_span": np.diff([*ages, 60]), "qx": qx})
+    table = table.assign(area_id=area_id, year=YEAR, qx_se=relative_error * qx)
+    return pd.concat([table.assign(sex=sex) for sex in ("female", "male")])

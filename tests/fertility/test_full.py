@@ -1,0 +1,55 @@
+"""The two engines fit one model."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.fertility_papers import POOLED, georgia
+from popest_core.datasets.place import Place
+from popest_core.errors import InputError
+from popest_core.fertility.estimates import QUANTILES
+from popest_core.fertility.full import run_full
+from popest_core.fertility.own_tables import with_life_tables
+from popest_core.fertility.settings import FertilitySettings
+from tests.fertility.samples import dataset, life_tables, pyramid
+
+pytestmark = pytest.mark.mcmc
+
+
+def assert_within_monte_carlo_error(full):
+    assert full.diagnostics.divergences <= 0.005 * full.diagnostics.draws
+    assert full.diagnostics.worst_r_hat < 1.05
+    rows = full.areas
+    scores = np.concatenate(
+        [(rows[q] - rows[f"quick_{q}"]) / rows[f"{q}_error"] for q in QUANTILES]
+    )
+    assert np.sqrt(np.mean(scores**2)) < 1.5
+    assert np.mean(np.abs(scores) < 3) > 0.95
+
+
+def test_georgia_pooled(reference_data):
+    assert_within_monte_carlo_error(run_full(georgia(), POOLED, draws=500, chains=2))
+
+
+def test_both_sexes_with_miscount_priors_and_life_tables():
+    sizes = np.geomspace(3, 1e6, 12).round()
+    women = np.array([3, 5, 4, 2, 2, 1, 1])
+    plain = dataset(
+        *(pyramid(f"a{n}", 7 * size, size * women, 3 * size) for n, size in enumerate(sizes))
+    )
+    data = with_life_tables(plain, pd.concat([life_tables("a5", 0.1), life_tables("a11", 0.15)]))
+    settings = FertilitySettings(
+        sex="both",
+        undercount=5,
+        tfr=(1.5, 2.5),
+        male_centre=2.2,
+        female_adult_mortality=(300, 600),
+        male_mean_age=36,
+        age_pattern="dirichlet",
+    )
+    assert_within_monte_carlo_error(run_full(Place.of(data), settings, draws=800, chains=2))
+
+
+def test_priors_from_a_list_are_refused():
+    with pytest.raises(InputError, match="list of real schedules"):
+        run_full(Place.of(dataset(pyramid("a", 10))), FertilitySettings(age_pattern="empirical"))
