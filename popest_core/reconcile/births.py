@@ -11,7 +11,6 @@ import numpy as np
 
 from popest_core.arrays import Floats
 from popest_core.demography.life_tables import SEX_RATIO_AT_BIRTH
-from popest_core.reconcile.censuses import Censuses
 from popest_core.reconcile.curves import Prior, count_log_moments, log_levels, split, tents
 from popest_core.reconcile.registers import Registers
 from popest_core.reconcile.settings import ReconcileSettings
@@ -90,6 +89,7 @@ def births_prior(
     censuses = registers.censuses
     usual = np.array([standard.tfr(date, date) for date in censuses.dates])
     average = standard.tfr(censuses.dates[0], censuses.dates[-1])
+    # A range for the whole span follows the standard's trend; one year's range stands as given.
     tfr = tuple(
         Prior.between(
             "gamma",
@@ -120,35 +120,22 @@ def _newborn(
     censuses, cohorts = registers.censuses, registers.censuses.cohorts
     slices = cohorts.born_in(period)
     starts, ends = -cohorts.bounds[slices + 1], -cohorts.bounds[slices]
-    before, after, schedules = (
-        np.transpose(part)
-        for part in zip(
-            *(
-                _mothers(period, registers, standard, people, *window)
-                for window in zip(starts, ends, strict=True)
-            ),
-            strict=True,
-        )
-    )
-    dates = tents((starts + ends) / 2, tuple(cohorts.offsets))
-    origin = censuses.dates[0]
-    usual = np.array(
-        [standard.tfr(origin + a, origin + b) for a, b in zip(starts, ends, strict=True)]
-    )
-    log_wave = np.log(usual) - np.log([standard.tfr(d, d) for d in censuses.dates]) @ dates
+    windows = list(zip(starts, ends, strict=True))
+    columns = [_mothers(period, registers, standard, people, *window) for window in windows]
+    before, after, schedules = map(np.transpose, zip(*columns, strict=True))
+    dates, origin = tents((starts + ends) / 2, tuple(cohorts.offsets)), censuses.dates[0]
+    usual = np.log([standard.tfr(origin + start, origin + end) for start, end in windows])
+    log_wave = usual - np.log([standard.tfr(date, date) for date in censuses.dates]) @ dates
 
     log_tfr, tfr_variance = np.transpose([prior.log_moments for prior in tfr]) @ dates
     expected = np.exp(log_tfr) * (people @ (before + after))
     rate_noise = _TIMING_ERROR**2 + 1 / np.maximum(expected, 4)
     log_registered = register_noise = say = np.zeros(len(slices))
     if completeness:
-        log_registered, register_noise = _registered(
-            registers, -cohorts.ages_at(0.0)[slices] + origin, ends - starts
-        )
-        register_variance = [
-            prior.log_moments[1] for prior in completeness
-        ] @ dates + register_noise
-        say = 1 / (1 + register_variance / (tfr_variance + rate_noise))
+        birthdays = origin - cohorts.ages_at(0.0)[slices]
+        log_registered, register_noise = _registered(registers, birthdays, ends - starts)
+        variances = np.array([prior.log_moments[1] for prior in completeness])
+        say = 1 / (1 + (variances @ dates + register_noise) / (tfr_variance + rate_noise))
     error = np.sqrt(say**2 * register_noise + (1 - say) ** 2 * rate_noise)
     everyone = np.eye(len(people))
     places = tuple(everyone[sex * len(cohorts.middles) + slices] for sex in range(cohorts.sexes))
@@ -159,7 +146,7 @@ def _mothers(
     period: int, registers: Registers, standard: Standard, people: Floats, start: float, end: float
 ) -> tuple[Floats, Floats, Floats]:
     """One column of `mothers_before`, `mothers_after` and `schedules`."""
-    censuses: Censuses = registers.censuses
+    censuses = registers.censuses
     cohorts, date = censuses.cohorts, censuses.dates[0] + (start + end) / 2
     years, when = cohorts.time_spent(MOTHERS_EDGES, start, end)
     schedule = standard.fertility_rates(date)

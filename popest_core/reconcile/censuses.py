@@ -113,7 +113,7 @@ def read_censuses(place: Place, settings: ReconcileSettings) -> Censuses:
             # Nothing is known of the ages inside the first census's open group.
             highest = min(highest, 5 * (counts[0].shape[1] - 1) + round(date - dates[0], 1))
         counts.append(_five_year_counts(own, sexes, 5 * int(highest // 5), f"{place.name}, {year}"))
-    ages = tuple(5.0 * np.arange(table.shape[1]) for table in counts)
+    ages = tuple(five_year_edges(5 * (table.shape[1] - 1))[:-1] for table in counts)
     return Censuses(years, dates, sexes, ages, tuple(counts), manifest.share_rounding)
 
 
@@ -133,7 +133,7 @@ def _usual_years(known: list[int], year: int) -> list[int]:
 
 def _sexes(rows: pd.DataFrame, wanted: Sex, name: str) -> tuple[Sex, ...]:
     in_every_year = set.intersection(*(set(sex) for _, sex in rows.groupby("year")["sex"]))
-    present: tuple[Sex, ...] = tuple(s for s in ("female", "male") if s in in_every_year)  # type: ignore[misc]
+    present: tuple[Sex, ...] = tuple(s for s in ("female", "male") if s in in_every_year)
     if wanted == "both":
         return present or ("both",)
     if wanted not in present:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import linalg
 from scipy.interpolate import PchipInterpolator
 
 from popest_core.arrays import Floats
@@ -48,7 +49,7 @@ class Cohorts:
         return range(len(self.offsets) - 1)
 
     def for_each_sex(self, block: Floats) -> Floats:
-        return np.kron(np.eye(self.sexes), block)
+        return linalg.block_diag(*[block] * self.sexes)
 
     def membership(self, census: int) -> Floats:
         """For one sex, which of a census's age groups (columns) holds each slice."""

@@ -68,7 +68,7 @@ class Prior:
         line = np.vander(_KNOTS, 2, increasing=True)
         cubes = abs(_KNOTS[:, None] - _KNOTS) ** 3
         system = np.block([[cubes, line], [line.T, np.zeros((2, 2))]])
-        return np.linalg.solve(system, np.append(values, [0.0, 0.0]))
+        return np.linalg.solve(system, np.append(values, [0.0, 0.0])).astype(float)
 
 
 def persistent(dates: int) -> Floats:

@@ -29,7 +29,7 @@ CHILDHOOD, ADULTHOOD = (0, 5), (15, 60)
 _FOLLOWS_CHILDREN = np.interp(RATE_AGES, [1, 5, 15], [1, 0.6, 0])
 _FOLLOWS_ADULTS = np.interp(RATE_AGES, [1, 5, 15, 55, 90], [0, 0.4, 1, 1, 0.3])
 # Standard deviations of the log rate that remain when those two levels are known.
-_SHAPE_ERRORS = np.array([0, 0.1, 0.05, 0.08, 0.1])[:, None] * tents(RATE_AGES, (1, 15, 45, 70, 90))
+_SHAPE_ERRORS = np.diag([0, 0.1, 0.05, 0.08, 0.1])[1:] @ tents(RATE_AGES, (1, 15, 45, 70, 90))
 _COHORT_ERROR = 0.03
 # The correlation between the errors in women's and in men's adult mortality.
 _SEXES_ALIKE = 0.6
@@ -90,8 +90,8 @@ def mortality_prior(
     reliability = settings.death_reliability if registers.has_deaths else 0.0
     shift, level_errors = _levels(censuses, standard, settings)
     log_centre = np.log(rates) + (1 - reliability) * shift
-    lasting = np.vstack([(1 - reliability) * level_errors, np.tile(_SHAPE_ERRORS[1:], sexes)])
-    errors = np.kron(persistent(dates), lasting)
+    lasting = np.vstack([(1 - reliability) * level_errors, np.tile(_SHAPE_ERRORS, sexes)])
+    errors: Floats = np.kron(persistent(dates), lasting).astype(float)
 
     completeness: tuple[Prior, ...] = ()
     if reliability:
@@ -106,12 +106,11 @@ def mortality_prior(
             Prior.between("gamma", settings.range_in(year, "death_completeness"), 0.01)
             for year in censuses.years
         )
-    usual = log_centre - reliability * np.mean(
-        [prior.log_moments[0] for prior in completeness] or 0
-    )
-    exposures = [_exposure(censuses.cohorts, p, np.exp(usual)) for p in censuses.cohorts.periods]
+    log_registered = np.mean([prior.log_moments[0] for prior in completeness] or 0)
+    usual = np.exp(log_centre - reliability * log_registered)
+    exposures = [_exposure(censuses.cohorts, p, usual) for p in censuses.cohorts.periods]
     luck = [
-        _luck(censuses.cohorts.groups[p + 1], np.exp(usual).ravel() @ exposure, people[p])
+        _luck(censuses.cohorts.groups[p + 1], usual.ravel() @ exposure, people[p])
         for p, exposure in enumerate(exposures)
     ]
     return MortalityPrior(
@@ -132,18 +131,15 @@ def _levels(
 
     child_shift, child_error = level("both", CHILDHOOD, settings.range_of("child_mortality"))
     women, men = (
-        np.array(level(sex, ADULTHOOD, settings.range_of(f"{sex}_adult_mortality")))  # type: ignore[arg-type]
+        np.array(level(sex, ADULTHOOD, settings.range_of(f"{sex}_adult_mortality")))
         for sex in ("female", "male")
     )
     adult_shift, adult_error = np.transpose([of_sex(women, men, sex) for sex in censuses.sexes])
     sexes = len(censuses.sexes)
     alike = np.linalg.cholesky(_SEXES_ALIKE + (1 - _SEXES_ALIKE) * np.eye(sexes)).T
-    return child_shift * _FOLLOWS_CHILDREN + np.outer(adult_shift, _FOLLOWS_ADULTS), np.vstack(
-        [
-            np.tile(child_error * _FOLLOWS_CHILDREN, sexes),
-            np.kron(alike * adult_error, _FOLLOWS_ADULTS),
-        ]
-    )
+    shift = child_shift * _FOLLOWS_CHILDREN + np.outer(adult_shift, _FOLLOWS_ADULTS)
+    children = np.tile(child_error * _FOLLOWS_CHILDREN, sexes)
+    return shift, np.vstack([children, np.kron(alike * adult_error, _FOLLOWS_ADULTS)])
 
 
 def _offsets(tally: DeathTally) -> tuple[Floats, Floats]:

@@ -149,7 +149,7 @@ class Premodel:
         return {"Ages at death": deaths, "Ages of mothers": births, "Ages of migrants": migrants}
 
     def _lacking(self, kind: str, setting: str, events: str) -> MissingDataError:
-        cause = f"The UN has no {kind} rates for {self.standard.country}"
+        cause = f"The UN has no {kind} rates for {self.standard.name}"
         if self.standard.country is None:
             cause = f"These data name no country whose UN {kind} rates could serve as priors"
         return MissingDataError(

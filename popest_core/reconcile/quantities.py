@@ -114,6 +114,6 @@ def _fertility(model: Model, period: int, tfr: Floats) -> Iterator[Quantity]:
     for span in spans[spans.any(axis=1)][::-1]:
         weights = span / span.sum()
         date = model.censuses.dates[0] - cohorts.middles[slices] @ weights
-        when = (int(date), date, "female")
-        yield Quantity("tfr", *when, tfr @ weights)
-        yield Quantity("fertility_rate", *when, (tfr * weights) @ schedules.T, MOTHERS_EDGES)
+        yield Quantity("tfr", int(date), date, "female", tfr @ weights)
+        rates = (tfr * weights) @ schedules.T
+        yield Quantity("fertility_rate", int(date), date, "female", rates, MOTHERS_EDGES)

@@ -44,10 +44,13 @@ class Standard:
             return cls(country)
         return cls(country, float(np.sqrt(np.prod(settings.child_mortality))) / 1000)
 
-    @cached_property
+    @property
+    def name(self) -> str | None:
+        return load_bundled("world").areas.names.get(self.country, self.country)
+
+    @property
     def source(self) -> str:
-        areas = load_bundled("world").areas
-        return f"UN rates for {areas.name(self.country) if self.country in areas else self.country}"
+        return f"UN rates for {self.name}"
 
     @cached_property
     def has_mortality(self) -> bool:

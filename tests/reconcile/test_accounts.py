@@ -14,6 +14,18 @@ from popest_core.reconcile.premodel import Premodel
 from popest_core.reconcile.quick import meld, reconcile
 from popest_core.reconcile.settings import ReconcileSettings
 
+FLAWLESS = ReconcileSettings(
+    first_coverage=(100, 100),
+    second_coverage=(100, 100),
+    child_undercount=(0, 0),
+    young_adult_undercount=(0, 0),
+    male_undercount=(0, 0),
+    old_age_overcount=(0, 0),
+    death_completeness=(100, 100),
+    death_reliability=1,
+    birth_completeness=(100, 100),
+)
+
 
 def melded_accounts(place, **values):
     premodel = Premodel.of(place, ReconcileSettings(**values))
@@ -88,12 +100,7 @@ def test_regrouping_keeps_every_group_whole(counts):
 
 def test_swedens_flows_carry_1975_to_1980(sweden):
     """Table 3.5 closes exactly, so only smoothing separates the projection from the count."""
-    result = reconcile(
-        sweden,
-        ReconcileSettings(
-            death_completeness=(100, 100), death_reliability=1, birth_completeness=(100, 100)
-        ),
-    )
+    result = reconcile(sweden, FLAWLESS)
     rows = result.projections.query("year == 1980 and age < 90")
     sizes = rows.pivot(index="age", columns="from_census", values="population")
     assert sizes[1975].to_numpy() == pytest.approx(sizes[1980], rel=0.01)
@@ -107,12 +114,7 @@ def test_swedens_flows_carry_1975_to_1980(sweden):
 
 def test_denmarks_registered_deaths_and_births_are_recovered_between_uneven_dates():
     denmark = load_bundled("denmark")
-    exact = dict.fromkeys(
-        ("child_undercount", "young_adult_undercount", "male_undercount", "old_age_overcount"),
-        (0, 0),
-    )
-    exact |= dict.fromkeys(("first_coverage", "second_coverage", "death_completeness"), (100, 100))
-    result = reconcile(Place.of(denmark), ReconcileSettings(years=(1996, 2004), **exact))
+    result = reconcile(Place.of(denmark), FLAWLESS.replace(years=(1996, 2004)))
     for name in ("births", "deaths"):
         registered = denmark.rows(name, years=range(1996, 2004))[name].sum()
         assert result.rows(f"total_{name}", sex="both")["q50"].item() == pytest.approx(

@@ -68,4 +68,4 @@ def test_the_map_shows_each_areas_undercount(morocco):
     place = Place.of(morocco.dataset, "12")
     areas = undercount_by_area(place, ReconcileSettings(sex="female"))
     drawn = totals.undercount_map(place, areas, 2024).figure.data[0]
-    assert list(drawn.z) == areas.query("year == 2024")["undercount"].tolist()
+    assert list(drawn.z) == areas.loc[areas["year"] == 2024, "undercount"].tolist()

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from popest_core.charts.chart import Chart
 from popest_core.charts.pyramid import SIDE, pyramid
 from popest_core.charts.reconcile.stages import (
+    BAND_COLUMNS,
     add_stages_by_age,
     age_positions,
     mark_zero,
@@ -14,6 +15,7 @@ from popest_core.charts.reconcile.stages import (
 )
 from popest_core.charts.style import ESTIMATE, FLAGGED, GUIDE, OBSERVED, SERIES, band, new_figure
 from popest_core.reconcile.censuses import PEOPLE
+from popest_core.reconcile.quantities import QUANTILES
 from popest_core.reconcile.result import Reconciliation
 
 _HEIGHT = 320
@@ -55,7 +57,7 @@ def death_rate_chart(result: Reconciliation, sex: str, year: int) -> Chart:
 
 
 def fertility_rate_chart(result: Reconciliation, position: int) -> Chart:
-    """For the first (0), second or, with -1, last birth cohort between the censuses."""
+    """While one of the cohorts between the censuses was being born; 0 is the earliest."""
     rows = stage_rows(result, "fertility_rate", "female")
     rows = rows[rows["date"] == rows["date"].unique()[position]]
     figure = new_figure("Mother's age", "Births per woman a year", _HEIGHT)
@@ -122,12 +124,9 @@ def pyramid_chart(result: Reconciliation, year: int) -> Chart:
     for position, sex in enumerate(result.sexes):
         rows = melded[melded["sex"] == sex]
         ages = np.add.outer(rows["age"].to_numpy(float), [0, 5]).ravel()
-        steps = {
-            q: SIDE[sex] * np.repeat(rows[q].to_numpy(), 2)
-            for q in rows
-            if q.startswith("q") and q != "quantity"
-        }
-        for percent, low, high in ((95, "q025", "q975"), (80, "q10", "q90")):
+        steps = {name: SIDE[sex] * np.repeat(rows[name].to_numpy(), 2) for name in QUANTILES}
+        for percent in (95, 80):
+            low, high = BAND_COLUMNS[percent]
             shape = band(ages, steps[low], steps[high], ESTIMATE, percent, showlegend=position == 0)
             figure.add_trace(shape.update(x=shape.y, y=shape.x))
         figure.add_trace(

@@ -1,7 +1,5 @@
 """Drawing a quantity's stages: as counted, before melding, after it and, in the lab, the truth."""
 
-from collections.abc import Sequence
-
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -35,9 +33,7 @@ def age_positions(rows: pd.DataFrame) -> tuple[list[float], list[str]]:
     return (lower + (upper - lower).clip(max=5) / 2).tolist(), [*map(age_label, lower, upper)]
 
 
-def add_stages_by_age(
-    figure: go.Figure, rows: pd.DataFrame, number: str, bands: Sequence[int] = (95, 80, 50)
-) -> None:
+def add_stages_by_age(figure: go.Figure, rows: pd.DataFrame, number: str) -> None:
     """Bands and medians for the estimates, and dots for what is known. `number` is a d3 format."""
     # All the bands go under all the lines.
     shading, traces = [], []
@@ -61,11 +57,16 @@ def add_stages_by_age(
                 go.Scatter(**line, mode="markers", marker=marker, hovertemplate=hover, zorder=1)
             )
             continue
-        for percent in bands:
-            low, high = (own[column] for column in BAND_COLUMNS[percent])
-            shading.append(
-                band(ages, low, high, colour, percent, legendgroup=stage, showlegend=False)
-            )
+        # The premodel is the background, so it is fainter.
+        style = {
+            "legendgroup": stage,
+            "showlegend": False,
+            "opacity": 0.45 if stage == "premodel" else 1,
+        }
+        shading += [
+            band(ages, own[low], own[high], colour, percent, **style)
+            for percent, (low, high) in BAND_COLUMNS.items()
+        ]
         traces.append(
             go.Scatter(
                 **line,

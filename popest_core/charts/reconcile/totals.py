@@ -77,7 +77,7 @@ def weight_chart(table: pd.DataFrame, sex: str, year: int, chosen: float | None)
         figure.add_vline(chosen, line={"color": GUIDE, "dash": "dot"})
     share_scale(figure, table[table["sex"] == sex])
     mark_zero(figure)
-    return Chart(f"Undercount of {PEOPLE[sex]} in {year}", figure, rows)
+    return Chart(f"Undercount in {year}, by pooling weight", figure, rows)
 
 
 def undercount_map(place: Place, areas: pd.DataFrame, year: int) -> Chart:

@@ -21,6 +21,7 @@ from popest_core.dashboard.display import (
 )
 from popest_core.dashboard.jobs import background_job, show_diagnostics
 from popest_core.dashboard.text import show_note
+from popest_core.datasets.place import Place
 from popest_core.reconcile.censuses import PEOPLE
 from popest_core.reconcile.full import engine_gaps, reconcile_fully
 from popest_core.reconcile.lab import premodel_for
@@ -70,19 +71,23 @@ def report_charts(result: Reconciliation) -> Iterator[Chart]:
     yield by_age.pyramid_chart(result, result.years[-1])
 
 
-def _side_by_side(run: Reconciled, makers: Sequence[Callable[[Reconciliation], Chart]]) -> None:
-    for column, make in zip(st.columns(len(makers)), makers, strict=True):
-        with column:
-            show_result_chart(run, make)
+def _in_pairs(run: Reconciled, makers: Sequence[Callable[[Reconciliation], Chart]]) -> None:
+    for start in range(0, len(makers), 2):
+        pair = makers[start : start + 2]
+        for column, make in zip(st.columns(len(pair)), pair, strict=True):
+            with column:
+                show_result_chart(run, make)
 
 
 def _for_years(run: Reconciled, make: Callable[..., Chart], first: int = 0, **fixed: Any) -> None:
-    _side_by_side(run, [partial(make, year=year, **fixed) for year in run.result.years[first:]])
+    _in_pairs(run, [partial(make, year=year, **fixed) for year in run.result.years[first:]])
 
 
 def _population(run: Reconciled, sex: str) -> None:
-    _for_years(run, by_age.population_chart, sex=sex)
-    _for_years(run, by_age.undercount_chart, sex=sex)
+    pair = (by_age.population_chart, by_age.undercount_chart)
+    _in_pairs(
+        run, [partial(make, sex=sex, year=year) for year in run.result.years[::-1] for make in pair]
+    )
     show_note(
         f"{_STAGES} {_BANDS} The last point is the open age group. Comparing censuses reveals how "
         "their errors differ; an undercount that they all share shows only against registered "
@@ -123,7 +128,8 @@ def _migration(run: Reconciled, sex: str) -> None:
         rows[["period_end", "flow", "stage", "q10", "q50", "q90"]].sort_values(
             ["period_end", "flow"]
         ),
-        "Censuses tell only the net flow; the priors alone divide it into in and out.",
+        "Censuses tell only the net flow; the priors alone divide it into in and out. q50 is the "
+        "median, and q10 and q90 bound the 80% interval.",
         decimals=1,
     )
 
@@ -131,23 +137,17 @@ def _migration(run: Reconciled, sex: str) -> None:
 def _rates(run: Reconciled, sex: str) -> None:
     _for_years(run, by_age.death_rate_chart, sex=sex)
     cohorts = range(len(run.result.rows("tfr")))
-    for row in (cohorts[:2], cohorts[2:4], cohorts[4:]):
-        if row:
-            _side_by_side(run, [partial(by_age.fertility_rate_chart, position=at) for at in row])
+    _in_pairs(run, [partial(by_age.fertility_rate_chart, position=at) for at in cohorts])
     show_note(f"{_STAGES} {_BANDS}", "caption")
 
 
 def _over_time(run: Reconciled) -> None:
-    def chart(quantity: str, sex: str) -> Callable[[Reconciliation], Chart]:
-        return partial(totals.over_time_chart, quantity=quantity, sex=sex)
-
-    result = run.result
-    _side_by_side(
-        run, [chart(name, result.everyone) for name in ("total_population", "total_undercount")]
-    )
-    _side_by_side(
-        run, [*(chart("life_expectancy", sex) for sex in result.sexes), chart("tfr", "female")]
-    )
+    figures = [
+        *((name, run.result.everyone) for name in ("total_population", "total_undercount")),
+        *(("life_expectancy", sex) for sex in run.result.sexes),
+        ("tfr", "female"),
+    ]
+    _in_pairs(run, [partial(totals.over_time_chart, quantity=q, sex=sex) for q, sex in figures])
     show_note(f"{_STAGES} Bars are 80% intervals.", "caption")
 
 
@@ -186,7 +186,7 @@ def _areas(run: Reconciled) -> None:
         "caption",
     )
     # Picking another area on the map leaves the same areas in view, and so keeps this result.
-    view = place.of(place.dataset, place.in_view[0], place.year, place.level)
+    view = Place.of(place.dataset, place.in_view[0], place.year, place.level)
     view = view if view.in_view == place.in_view else place
     label = f"Reconcile all {len(place.in_view):,} areas"
     table = background_job(label, undercount_by_area, view, run.settings)
