@@ -43,6 +43,8 @@ def main() -> None:
     observations = read("tfr_observations_2015")
     in_time, by_date = known_in_time(observations), observations.query("year < @CUT")
     print(f"{len(by_date):,} observations are dated before {CUT}; {len(in_time):,} are kept.")
+    revised = (series.iloc[-1] - revision(2015).loc[CUT - 5]).abs().mean()
+    print(f"Between the two revisions, the last period before {CUT} moved by {revised:.3f}.")
     for name, known, aim in (
         ("exact", None, "paper: 0.250, 74.0%, 86.7%"),
         ("uncertain", in_time, "paper: 0.242, 79.6%, 94.5%; target: 0.26, 75-85%, 91% or more"),

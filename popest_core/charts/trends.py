@@ -55,7 +55,7 @@ def fan_chart(result: TrendResult) -> Chart:
         _add_line(figure, result.truth, "Simulated truth", style.REFERENCE, "dot")
     _add_observations(figure, result)
     if len(result.observations):
-        figure.update_layout(legend={"orientation": "v", "x": 1.01, "y": 1, "yanchor": "top"})
+        figure.update_layout(legend={"orientation": "v", "x": 1.01, "y": 0.94, "yanchor": "top"})
     _mark_phases(figure, result)
     figure.update_xaxes(range=[dates[0] - 3, dates[-1] + 3], showgrid=False)
     figure.update_yaxes(rangemode="tozero")

@@ -87,8 +87,13 @@ def heat_map(result: CensusQuality, name: str) -> Chart:
     names = rows.drop_duplicates("area_id").set_index("area_id")["area_name"][shown].map(plain)
     figure = new_figure(height=110 + 22 * len(shown))
     number = f"%{{z:.{index.decimals}f}}"
+    values = grid.loc[shown].to_numpy()
+    # A few extreme cells would leave the rest in a single colour.
+    top = np.nanquantile(values, 0.98, method="higher")
     figure.add_heatmap(
-        z=grid.loc[shown].to_numpy(),
+        z=values,
+        zmin=np.nanmin(values),
+        zmax=top,
         x=grid.columns.astype(str),
         customdata=np.repeat(names.to_numpy(object)[:, None], grid.shape[1], axis=1),
         colorscale=SEQUENTIAL_SCALE,
@@ -106,6 +111,8 @@ def heat_map(result: CensusQuality, name: str) -> Chart:
     caption = (
         "Higher is worse. The chosen area comes first, then the others from highest to lowest."
     )
+    if np.nanmax(values) > top:
+        caption += " Values beyond the colour bar take its end colour."
     if len(grid) > len(shown):
         caption += f" These are {len(shown)} of {len(grid):,}; the CSV has them all."
     return Chart(f"{index.label} by area and year", figure, rows, caption)

@@ -49,7 +49,7 @@ def _dated(rows: pd.DataFrame, column: str, who: str, y_title: str) -> go.Figure
         used=rows["used"],
         mode="markers+text",
         text=group_labels(rows["age"]),
-        textposition="top center",
+        textposition=["top center", "bottom center"] * len(rows),
         cliponaxis=False,
         hovertemplate="Ages %{text}: %{y:.1f} in %{x:.1f}<extra></extra>",
     )

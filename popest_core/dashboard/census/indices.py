@@ -121,15 +121,14 @@ def _digits(run: CensusRun) -> None:
 
 def _map(run: CensusRun) -> None:
     result, place = run.result, run.place
-    name = _choose_index(result)
+    with st.container(horizontal=True):
+        name = _choose_index(result)
+        net = choose_section({"index": "As measured", "net": "Minus chance"}, "scale") == "net"
     if _lacks_values(result.by_area(name), name):
         return
     left, right = st.columns(2)
     with left:
-        drawn = st.container()
-        net = choose_section({"index": "As measured", "net": "Less chance"}, "scale") == "net"
-        with drawn:
-            show_map(areas.index_map(place, result, name, net), place)
+        show_map(areas.index_map(place, result, name, net), place)
     with right:
         show_map(areas.chance_chart(result, name), place)
     rows = result.by_area(name).sort_values("value", ascending=False)
@@ -203,5 +202,5 @@ def _in_words(rows: pd.DataFrame, heading: str) -> pd.DataFrame:
 def _published_for_brazil() -> None:
     table = paper_table("brazil_heaping").rename(columns={"myers": "myers_full"})
     labels = {name: index.label for name, index in DIGIT_INDICES.items()}
-    caption = f"Source: {PAPER_CREDITS['brazil_heaping']}."
+    caption = f"Whipple on ages 25–65, Myers on 10–90. Source: {PAPER_CREDITS['brazil_heaping']}."
     show_table("Published for Brazil's censuses", table.rename(columns=labels), caption, 3)

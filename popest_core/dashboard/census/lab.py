@@ -28,14 +28,12 @@ def show_lab(place: Place) -> None:
         show_note(
             f"{MEASURES[name].label} has no value: whole age groups are now empty.", "caption"
         )
+    flaw = choose_section(FLAWS, "fault")
     left, right = st.columns(2)
     with left:
         show_chart(flawed_pyramid(run.result))
     with right:
-        drawn = st.container()
-        flaw = choose_section(FLAWS, "fault")
-        with drawn:
-            show_result_chart(run, lambda result: response_chart(result, flaw))
+        show_result_chart(run, lambda result: response_chart(result, flaw))
     close_page(
         run, lambda result: [flawed_pyramid(result), *(response_chart(result, f) for f in FLAWS)]
     )

@@ -10,7 +10,7 @@ from popest_core.census.analysis import SURVEY
 from popest_core.census.dual_system import Stratum
 from popest_core.census.survey import QUANTITIES, CoverageSurvey
 from popest_core.charts.census.coverage import error_chart, group_chart
-from popest_core.charts.chart import Chart
+from popest_core.charts.chart import Chart, listed
 from popest_core.dashboard.controls import current_settings, remember_settings
 from popest_core.dashboard.display import show_headlines, show_result_chart, show_table
 from popest_core.dashboard.footer import close_page
@@ -44,6 +44,11 @@ def show_survey(place: Place) -> None:
     run = run_analysis(SURVEY, place)
     result = run.result
     show_headlines(result.headlines())
+    if unchecked := [stratum.name for stratum in result.strata if not stratum.checked]:
+        show_note(
+            f"No census records were checked for {listed(unchecked)}. All are taken as correct "
+            "there, so the net undercount may be too high."
+        )
     left, right = st.columns(2)
     with left:
         show_result_chart(run, error_chart)

@@ -103,4 +103,9 @@ def _fit(run: TrendRun) -> None:
         f"falls and recovers. {fit.describe()} To fit the world again, with observations of your "
         "own, run popest fit-world."
     )
-    show_table("The world's parameters", fit.parameters(), decimals=3)
+    caption = (
+        "Pace and end are on a logit scale. Onset, middle and tail are the stretches of the "
+        "decline, on a log scale. Noise is the scatter of a five-year step. Level and persistence "
+        "describe fertility after the transition. R-hat near 1 means that the chains agree."
+    )
+    show_table("The world's parameters", fit.parameters(), caption, decimals=3)

@@ -32,8 +32,8 @@ from popest_core.settings import Slider
 
 _ASSUMED = "Assumptions"
 _UNIT = "per 1,000 a year"
-# A net rate says nothing of the flow against it; priors give that flow this rate per 1,000.
-_COUNTERFLOW = 1.0
+# A net rate says nothing of the flow against it; priors give that flow this range per 1,000.
+_COUNTERFLOW = (0.5, 1.5)
 _HIGHEST_DEATH_RATE = 1
 
 FORM = Form(
@@ -151,10 +151,10 @@ def run(place: Place, settings: ResidualMigrationSettings) -> Findings:
             f"There are no deaths in the data, so survival follows the UN’s national rates for "
             f"{int(censuses.date)}."
         )
-    low, high = spread.prior
+    (low, high), (least, most) = spread.prior, _COUNTERFLOW
     priors = {
-        "in_migration": (_COUNTERFLOW + max(low, 0), _COUNTERFLOW + max(high, 0)),
-        "out_migration": (_COUNTERFLOW + max(-high, 0), _COUNTERFLOW + max(-low, 0)),
+        "in_migration": (least + max(low, 0), most + max(high, 0)),
+        "out_migration": (least + max(-high, 0), most + max(-low, 0)),
     }
     return Findings(source, tuple(figures), details, priors, tuple(cautions))
 
