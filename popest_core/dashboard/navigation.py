@@ -22,7 +22,8 @@ _PYRAMID = (
 _ICON = f'<svg viewBox="0 0 25 24">{_PYRAMID}</svg>'
 _LOGO = (
     f'<svg viewBox="0 0 100 24" width="100" height="24">{_PYRAMID}<text x="30" y="18" '
-    f'font-size="18" font-family="sans-serif" font-weight="600" fill="{ESTIMATE}">popest</text></svg>'
+    f'font-size="18" font-family="sans-serif" font-weight="600" fill="{ESTIMATE}">'
+    "popest</text></svg>"
 )
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 3.5rem 2rem 3rem; }
@@ -44,7 +45,7 @@ class PageEnded(Exception):
 
 
 def run_current_page() -> None:
-    pages = {name: _page(name) for name in PAGES if (APP_FOLDER / "pages" / f"{name}.py").exists()}
+    pages = {name: _page(name) for name in PAGES}
     page = st.navigation(list(pages.values()), position="top")
     st.set_page_config(page_title=f"{page.title} · popest", layout="wide", page_icon=_ICON)
     st.logo(_LOGO)
