@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
@@ -31,4 +32,8 @@ def open_app(page, **parameters):
     app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
     app.switch_page(f"pages/{page}.py")
     app.query_params.update({name: str(value) for name, value in parameters.items()})
-    return app.run()
+    # The app has no custom components, and searching every package for some takes half a second.
+    with mock.patch(
+        "streamlit.components.v2.manifest_scanner.scan_component_manifests", return_value=[]
+    ):
+        return app.run()
