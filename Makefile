@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test sweep lint
 
 run: .venv/installed
 	$(BIN)/popest $(ARGS)
 
 test: .venv/installed-dev
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=worksteal $(ARGS)
+
+sweep:
+	POPEST_SWEEP=whole $(MAKE) test ARGS="tests/test_sweep.py $(ARGS)"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

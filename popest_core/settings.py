@@ -34,6 +34,8 @@ class Slider(Control):
     step: float = 1
     # Stops at two significant figures, for quantities that span orders of magnitude.
     logarithmic: bool = False
+    # False where it picks what to look at, so that it has no place among the priors' effects.
+    assumption: bool = True
 
     def describe(self, value: Any) -> str:
         ends = value if isinstance(value, tuple) else (value,)

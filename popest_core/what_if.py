@@ -51,7 +51,7 @@ def slider_effects(run: Run[Any, Any], label: str, progress: Progress = silent) 
     trials = [
         (name, control, direction, moved)
         for name, control in run.analysis.active_controls(run.place, run.settings).items()
-        if isinstance(control, Slider) and values[name] is not None
+        if isinstance(control, Slider) and control.assumption and values[name] is not None
         for direction, moved in _nudges(control, values[name])
     ]
     rows = []

@@ -9,6 +9,7 @@ import typer
 
 from popest_core.cli.serve import serve
 from popest_core.errors import InputError
+from popest_core.mcmc.sampling import hide_library_notices
 
 COMMANDS = (
     "read",
@@ -58,6 +59,7 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command. Bad input exits with status 2 and a message."""
     arguments = sys.argv[1:] if arguments is None else arguments
+    hide_library_notices()
     try:
         _application(arguments)(args=list(arguments), prog_name="popest")
     except InputError as error:

@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from popest_core.errors import InputError
+from popest_core.mcmc.sampling import hide_library_notices
 
 
 class Job:
@@ -64,6 +65,7 @@ def _clear_away(process: subprocess.Popen[bytes], folder: Path) -> None:
 
 def _work(folder: Path) -> None:
     server = os.getppid()
+    hide_library_notices()
     if hasattr(os, "nice"):
         os.nice(15)
 

@@ -1,11 +1,19 @@
 """Sampling a PyMC model with nutpie, reporting progress."""
 
+import warnings
 from typing import Any
 
 from popest_core.progress import Progress, silent
 
 _COMPILING_SHARE = 0.1
 _REPORT_EVERY_SECONDS = 0.5
+
+
+def hide_library_notices() -> None:
+    """For commands and workers: two notices that the samplers print and a user cannot act on."""
+    warnings.filterwarnings("ignore", r"\s*ArviZ is undergoing", FutureWarning)
+    # nutpie compiles with Numba, which has a BLAS of its own.
+    warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")
 
 
 def sample(

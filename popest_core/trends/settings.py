@@ -23,6 +23,7 @@ class TrendSettings(Settings):
             high=2100,
             step=5,
             help="The headlines and the map are for the five years up to this one.",
+            assumption=False,
         ),
     ] = 2050
     series: Annotated[

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from popest_core.analysis import Run
 from popest_core.charts import trends as charts
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
@@ -15,6 +16,7 @@ from popest_core.trends.pyramids import pyramid_observations, pyramid_place
 from popest_core.trends.settings import TrendSettings
 from popest_core.trends.un_series import un_tfr
 from popest_core.trends.world_fit import bundled_fit
+from popest_core.what_if import slider_effects
 
 
 def place(area="NGA", data="world"):
@@ -84,6 +86,14 @@ def test_the_year_moves_the_headlines_and_the_map():
     assert soon.headlines()[1].value < 1 < 50 < late.headlines()[1].value
     mapped = soon.countries.set_index("area_id").loc["NGA"]
     assert (mapped["period_start"], mapped["q50"]) == (2025, soon.headlines()[0].value)
+
+
+def test_the_year_is_not_among_the_priors_that_move_the_answer():
+    place, settings = Place.of(load_bundled("world"), "NGA"), TrendSettings()
+    run = Run(TRENDS, place, settings, TRENDS.run(place, settings))
+    effects = slider_effects(run, "Projected TFR").set_index("setting")["change"].abs()
+    assert effects.idxmax() == "Pace of decline"
+    assert "Look ahead to" not in effects
 
 
 def test_the_decline_has_no_sliders_once_it_is_over():

@@ -1,0 +1,140 @@
+"""Every page on every bundled dataset at each level, in each section, with sliders at both ends.
+
+`make sweep` tries them all. `make test` visits every page and place, but takes a seeded sample of
+the sections and sliders there.
+"""
+
+import base64
+import copy
+import json
+import os
+import random
+from collections import defaultdict
+
+import numpy as np
+import pytest
+
+from popest_core.catalogue import PAGES
+from popest_core.datasets.bundled import bundled_manifests, load_bundled
+from popest_core.settings import Choice
+from tests.support import open_app
+
+WHOLE = os.environ.get("POPEST_SWEEP") == "whole"
+
+
+def places():
+    """Each dataset whole, and one area at each of its lower levels."""
+    for name in bundled_manifests():
+        areas = load_bundled(name).areas
+        for level, rows in areas.table.groupby("level", sort=False):
+            yield f"{name}-{level}", {"data": name, "area": rows.index[len(rows) // 2]}
+
+
+def visits():
+    for name, page in PAGES.items():
+        # A page with no analysis of its own has no place picker.
+        for label, place in places() if page.package else [("alone", {})]:
+            yield pytest.param(name, place, id=f"{name}-{label}")
+
+
+def some(items, rng):
+    items = list(items)
+    return items if WHOLE or not items else [rng.choice(items)]
+
+
+def has_numbers(values):
+    if isinstance(values, dict):
+        return np.isfinite(np.frombuffer(base64.b64decode(values["bdata"]), values["dtype"])).any()
+    if isinstance(values, list):
+        return any(map(has_numbers, values))
+    return values is not None
+
+
+def is_drawn(trace):
+    axes = ["z"] if "z" in trace else ["x", "y"]
+    return all(has_numbers(trace.get(axis)) for axis in axes)
+
+
+def faults(app):
+    found = [f"{error.message} {error.stack_trace[-1:]}" for error in app.exception]
+    charts = app.get("plotly_chart")
+    for position, chart in enumerate(charts):
+        if not any(map(is_drawn, json.loads(chart.proto.spec)["data"])):
+            found.append(f"chart {position + 1} is empty")
+    found += [f"{m.label} is {m.value}" for m in app.metric if m.value.endswith(("nan", "inf"))]
+    return found
+
+
+def sliders(app):
+    return {slider.key: slider for slider in (*app.slider, *app.select_slider)}
+
+
+def ends(slider):
+    if slider.type == "slider":
+        low, high = slider.min, slider.max
+    else:
+        low, high = (json.loads(slider.options[end]) for end in (0, -1))
+    if isinstance(slider.value, tuple | list):
+        return [(low, low), (high, high), (low, high)]
+    return [low, high]
+
+
+def other_sections(app, parameters):
+    for switch in app.segmented_control:
+        # The widget lists labels; their keys are in the mapping that formats them.
+        for key in switch.format_func.__self__:
+            if key != switch.value:
+                yield parameters | {switch.key.rpartition(".")[2]: key}
+
+
+def other_choices(app):
+    """Each other value of a list or switch, which may bring out more sliders."""
+    for widget in (*app.radio, *app.selectbox):
+        control = getattr(widget.format_func, "__self__", None)
+        if isinstance(control, Choice):
+            yield from ((widget.key, json.dumps(v)) for v in control.options if v != widget.value)
+    yield from ((toggle.key, json.dumps(not toggle.value)) for toggle in app.sidebar.toggle)
+
+
+def views(page, place, rng):
+    """The page as it opens, then its other sections and choices, each with its URL parameters."""
+    waiting, opened, tried = [(place, True)], set(), set()
+    while waiting:
+        parameters, go_on = waiting.pop(0)
+        app = open_app(page, **parameters)
+        shown = app.session_state["drawing"].url
+        if (identity := frozenset(shown.items())) in opened:
+            continue
+        opened.add(identity)
+        yield parameters, app
+        if not go_on:
+            continue
+        sections = [
+            each for each in other_sections(app, shown) if frozenset(each.items()) not in tried
+        ]
+        choices = [choice for choice in other_choices(app) if choice not in tried]
+        tried.update(choices, (frozenset(each.items()) for each in sections))
+        further = [(each, WHOLE) for each in sections]
+        waiting += some(further + [(shown | {key: value}, False) for key, value in choices], rng)
+
+
+@pytest.mark.parametrize(("page", "place"), list(visits()))
+def test_no_exception_and_no_empty_chart(page, place):
+    rng, found, showing = random.Random(f"{page}{place}"), [], defaultdict(list)
+    for parameters, app in views(page, place, rng):
+        found += [f"{parameters}: {fault}" for fault in faults(app)]
+        for key, slider in sliders(app).items():
+            showing[key].append((parameters, app, ends(slider)))
+
+    moves = [(key, end) for key, apps in showing.items() for end in range(len(apps[0][2]))]
+    as_opened = {}
+    for key, end in some(moves, rng):
+        # The views that show a slider take turns, so that every kind of chart meets extremes.
+        parameters, app, values = rng.choice(showing[key])
+        if key not in sliders(app):
+            app = open_app(page, **parameters)
+        visit = as_opened.setdefault(str(parameters), copy.deepcopy(app.session_state["visit"]))
+        app.session_state["visit"] = copy.deepcopy(visit)
+        sliders(app)[key].set_value(values[end]).run()
+        found += [f"{parameters} {key}={values[end]}: {fault}" for fault in faults(app)]
+    assert not found, "\n".join(found)
