@@ -23,18 +23,20 @@ def sample(
     tune: int = 1000,
     chains: int = 4,
     seed: int = 1,
+    start: dict[str, Any] | None = None,
     progress: Progress = silent,
     **options: Any,
 ) -> Any:
     """ArviZ InferenceData for a PyMC model, or for one that nutpie has already compiled.
 
+    `start` has initial values by variable, for a model yet to be compiled.
     Further options, such as `target_accept` or `cores`, go to `nutpie.sample`.
     """
     import nutpie
 
     if not hasattr(model, "_make_sampler"):
         progress(0.0, "Compiling the model")
-        model = nutpie.compile_pymc_model(model)
+        model = nutpie.compile_pymc_model(model, initial_points=start)
     counted = _CountingDraws(model)
     options = {"save_warmup": False, "progress_bar": False, "blocking": False} | options
     sampler = nutpie.sample(counted, draws=draws, tune=tune, chains=chains, seed=seed, **options)

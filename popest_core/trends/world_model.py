@@ -38,6 +38,8 @@ _UNIFORM = {
     "persistence_spread": (0.00001, 0.289),
     "recovery_noise": (0.00001, 0.5),
 }
+# A chain that starts with little noise at high TFR pins an unobserved past there, and stays stuck.
+_NOISY_START = {"greatest_noise": 0.45, "noise_slope_above": 0.02, "noise_slope_below": 0.02}
 
 
 def build_model(series: pd.DataFrame, evidence: Mapping[str, Evidence]) -> Any:
@@ -61,6 +63,15 @@ def build_model(series: pd.DataFrame, evidence: Mapping[str, Evidence]) -> Any:
         # The years before the decline need a model only where their TFR is unknown.
         pm.Potential("steps", (density * (~steps.before_decline | uncertain)).sum())
     return built
+
+
+def noisy_start() -> dict[str, Any]:
+    """Where chains start when the past is uncertain. The sampler scatters them around it."""
+    shares = [
+        (_NOISY_START[name] - low) / (high - low) if name in _NOISY_START else 0.5
+        for name, (low, high) in _UNIFORM.items()
+    ]
+    return {"uniform": np.array(shares)}
 
 
 def _uncertain_past(series: pd.DataFrame, evidence: Mapping[str, Evidence]) -> Tensor:

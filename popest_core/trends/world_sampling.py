@@ -67,11 +67,12 @@ def sample_world(
     progress: Progress = silent,
 ) -> WorldPosterior:
     """`series` is the reference TFR, period start by country; exact where there is no evidence."""
-    from popest_core.trends.world_model import build_model
+    from popest_core.trends.world_model import build_model, noisy_start
 
     inference = sample(
         build_model(series, evidence),
         **sampling.model_dump(),
+        start=noisy_start() if evidence else None,
         progress=progress,
         target_accept=_TARGET_ACCEPT,
         maxdepth=_MOST_DOUBLINGS,
