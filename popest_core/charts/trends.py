@@ -29,7 +29,7 @@ _EXACT = "With the past taken as exact"
 def fan_chart(result: TrendResult) -> Chart:
     table, estimate = result.by_period(), result.estimate
     dates = centres(table["period_start"])
-    figure = new_figure("", _TFR_AXIS, height=440)
+    figure = new_figure("", _TFR_AXIS, height=400)
     _add_fan(figure, dates, table, [period_label(start) for start in table["period_start"]])
     paths = np.vstack([estimate.tfr[:, :_SAMPLE_PATHS], np.full(_SAMPLE_PATHS, np.nan)])
     figure.add_scatter(

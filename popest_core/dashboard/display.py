@@ -17,7 +17,7 @@ from popest_core.datasets.areas import plain_name
 from popest_core.datasets.place import Place
 from popest_core.errors import InputError
 from popest_core.exports.map_files import to_geojson, to_geopackage
-from popest_core.exports.provenance import labelled
+from popest_core.exports.provenance import SIMULATED, labelled
 from popest_core.exports.spreadsheet_text import to_csv
 from popest_core.progress import Progress
 
@@ -53,6 +53,13 @@ def show_headlines(headlines: Sequence[Headline]) -> None:
         for column, headline in zip(st.columns(per_row), headlines[start:], strict=False):
             with column.container(gap=None):
                 _show_headline(headline, pinned.get(headline.label))
+
+
+def show_simulated_badge() -> None:
+    """Say beside the page's title that what it shows is simulated."""
+    drawing().beside_title.badge(
+        "Simulated data", icon=":material/science:", color="orange", help=SIMULATED
+    )
 
 
 def show_chart(chart: Chart) -> None:
@@ -154,9 +161,11 @@ def _pinned_headlines() -> dict[str, Headline]:
 
 
 def _show_headline(headline: Headline, pinned: Headline | None) -> None:
-    value = headline.format(headline.value)
+    value, unit = headline.format(headline.value), headline.unit
+    if unit.startswith("%"):
+        value, unit = f"{value}%", unit.lstrip("%, ")
     st.metric(escape(headline.label), value, help=escape(headline.source) or None)
-    lines = [headline.unit, headline.interval and f"80% interval {headline.interval}"]
+    lines = [unit, headline.interval and f"80% interval {headline.interval}"]
     if any(lines):
         st.caption("  \n".join(escape(line) for line in lines if line))
     if pinned:

@@ -8,6 +8,7 @@ from popest_core.analysis import Analysis, ResultT, Run, SettingsT
 from popest_core.catalogue import PAGES
 from popest_core.dashboard.cache import cached
 from popest_core.dashboard.controls import current_settings, reset_settings, show_controls
+from popest_core.dashboard.display import show_simulated_badge
 from popest_core.dashboard.navigation import PageEnded, ensure_navigation
 from popest_core.dashboard.picker import choose_place, current_place, show_picker
 from popest_core.dashboard.text import escape, show_note
@@ -16,7 +17,6 @@ from popest_core.dashboard.what_if import show_comparison, show_pin_button
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Address, Place
 from popest_core.errors import InputError, MissingDataError
-from popest_core.exports.provenance import SIMULATED
 
 
 def start_page(introduction: str) -> None:
@@ -25,6 +25,7 @@ def start_page(introduction: str) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.subheader(PAGES[visit().page].title, anchor=False, width="content")
         st.caption(introduction, width="stretch")
+        drawing().beside_title = st.container(width="content").empty()
 
 
 def open_page(introduction: str, opens_on: Address, year: bool = True, areas: bool = True) -> Place:
@@ -57,10 +58,10 @@ def run_analysis(analysis: Analysis[SettingsT, ResultT], place: Place) -> Run[Se
     with buttons:
         show_pin_button(run)
         _reset_button(analysis)
+    if run.simulated:
+        show_simulated_badge()
     # One container, whatever it holds, so that the charts below keep their places.
     with st.container():
-        if run.simulated:
-            st.badge("Simulated data", icon=":material/science:", color="orange", help=SIMULATED)
         show_comparison(run)
     return run
 

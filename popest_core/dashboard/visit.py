@@ -37,6 +37,8 @@ class Drawing:
     under_way: bool = False
     url: dict[str, str] = field(default_factory=dict)
     keys: dict[str, int] = field(default_factory=dict)
+    # An empty slot at the end of the title's row.
+    beside_title: Any = None
     # The analysis whose result is being drawn.
     run: Run[Any, Any] | None = None
 

@@ -8,12 +8,11 @@ from popest_core.analysis import Analysis
 from popest_core.catalogue import PAGES
 from popest_core.charts.lessons import LESSON_CHARTS
 from popest_core.dashboard.controls import current_settings, show_controls
-from popest_core.dashboard.display import show_chart
+from popest_core.dashboard.display import show_chart, show_simulated_badge
 from popest_core.dashboard.navigation import link_to
 from popest_core.dashboard.page import compute
 from popest_core.dashboard.text import show_note
 from popest_core.dashboard.visit import drawing
-from popest_core.exports.provenance import SIMULATED
 from popest_core.lessons.lesson import Lesson
 
 
@@ -35,7 +34,7 @@ def show_lesson(lesson: Lesson[Any, Any]) -> None:
     with picture:
         drawing().run = run = compute(lesson.analysis, place, settings)
         if run.simulated:
-            st.badge("Simulated data", icon=":material/science:", color="orange", help=SIMULATED)
+            show_simulated_badge()
         show_chart(LESSON_CHARTS[lesson.name](run.result))
         show_note(f"Data: {place.dataset.manifest.credit('population', 'official_tfr')}", "caption")
     reading.markdown(lesson.reading(run.result))
