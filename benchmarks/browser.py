@@ -85,6 +85,7 @@ class Visitor:
     ) -> None:
         self.url = url
         self.outside_requests: list[str] = []
+        self._directions: dict[str, int] = {}
         self.context = browser.new_context(
             viewport={"width": size[0], "height": size[1]}, color_scheme=theme
         )
@@ -136,6 +137,30 @@ class Visitor:
         handle.focus()
         for _ in range(abs(steps)):
             self.page.keyboard.press("ArrowRight" if steps > 0 else "ArrowLeft")
+        self._answered(before)
+
+    def drag(self, slider: Locator, share: float) -> None:
+        """Drag a slider's last handle by a share of its length, to the left if need be."""
+        slider.scroll_into_view_if_needed()
+        track = slider.bounding_box()
+        handle = slider.get_by_role("slider").last.locator("xpath=../..").bounding_box()
+        assert track and handle
+        x, y = handle["x"] + handle["width"] / 2, handle["y"] + handle["height"] / 2
+        room = track["x"] + track["width"] - x > 4 * share * track["width"]
+        direction = self._directions.setdefault(
+            slider.inner_text().split("\n")[0], 1 if room else -1
+        )
+        self.page.mouse.move(x, y)
+        self.page.mouse.down()
+        self.page.mouse.move(x + direction * share * track["width"], y, steps=3)
+        self.page.mouse.up()
+
+    def go_to(self, title: str) -> None:
+        """Change page by the menu, which keeps the visit."""
+        before = self.page.url
+        self.page.locator('[data-testid="stTopNavLink"]:visible').get_by_text(
+            title, exact=True
+        ).click()
         self._answered(before)
 
     def choose(self, label: str, option: str) -> None:
