@@ -55,7 +55,8 @@ def main() -> None:
     print(f"Target for {ROWS:,} rows: under {MOST_SECONDS} s and {MOST_GIGABYTES} GB")
     slower, larger = np.divide(figures[ROWS], figures[ROWS // 10])
     print(
-        f"Ten times the rows: {slower:.1f} times the time, {larger:.1f} times the memory (target 10 or less)"
+        f"Ten times the rows: {slower:.1f} times the time,"
+        f" {larger:.1f} times the memory (target 10 or less)"
     )
 
 

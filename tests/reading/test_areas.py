@@ -78,7 +78,8 @@ def test_lost_zeros_are_restored_and_a_partial_sum_says_so():
 
 
 def test_areas_with_different_age_groups_are_summed_on_the_groups_they_share():
-    text = "area,year,age,population\nA,2020,0-4,1\nA,2020,5-9,2\nA,2020,10+,4\nB,2020,0-9,10\nB,2020,10-19,20\nB,2020,20+,40\n"
+    text = "area,year,age,population\nA,2020,0-4,1\nA,2020,5-9,2\nA,2020,10+,4\n"
+    text += "B,2020,0-9,10\nB,2020,10-19,20\nB,2020,20+,40\n"
     dataset = dataset_of(text)
     rows = dataset.rows("population", [dataset.areas.root])
     assert dict(zip(rows["age"], rows["population"], strict=True)) == {0: 13, 10: 64}

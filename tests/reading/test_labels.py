@@ -9,11 +9,15 @@ from popest_core.datasets.reading.numbers import parse_figures
 from tests.reading.reading_support import FEMALE, MALE, TRUTH, lines, population, workbook
 
 AGES = {
-    (0, 1): ["0", "Under 1", "< 1 year", "Less than one year", "Menor 1 ano", "Menos de un año", "Moins d'un an", "Y_LT1"],
-    (1, 5): ["1-4", "1 - 4", "01–04", "1 a 4 anos", "De 1 a 4 años", "de 1 à 4 ans", "Y1-4", "1 to under 5", "[1,5)"],
-    (0, 5): ["Under 5 years", "4 and under", "Até 4 anos", "Male: - Under 5 years", "UNDER5_FEM", "children_0_4", "Y0T4"],
+    (0, 1): ["0", "Under 1", "< 1 year", "Less than one year", "Menor 1 ano", "Menos de un año",
+        "Moins d'un an", "Y_LT1"],
+    (1, 5): ["1-4", "1 - 4", "01–04", "1 a 4 anos", "De 1 a 4 años", "de 1 à 4 ans", "Y1-4",
+        "1 to under 5", "[1,5)"],
+    (0, 5): ["Under 5 years", "4 and under", "Até 4 anos", "Male: - Under 5 years", "UNDER5_FEM",
+        "children_0_4", "Y0T4"],
     (18, 20): ["18 and 19 years", "18 ou 19 anos", "18 y 19 años"],
-    (85, inf): ["85+", "85 +", "85 years and over", "85 anos ou mais", "85 y más", "85 ans et plus", "Y_GE85", "≥85", "AGE85PLUS_TOT", "85-999"],
+    (85, inf): ["85+", "85 +", "85 years and over", "85 anos ou mais", "85 y más",
+        "85 ans et plus", "Y_GE85", "≥85", "AGE85PLUS_TOT", "85-999"],
 }  # fmt: skip
 
 

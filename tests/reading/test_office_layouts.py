@@ -47,7 +47,8 @@ LAYOUTS = {
     + "Hombres\n" + lines("    {age};{m}", SPANISH) + "Mujeres\n" + lines("    {age};{f}", SPANISH)
     + "\nNotas:\n1) Datos provisionales de 2021\nFuente:\nInstituto Nacional de Estadística\n",
     "INSEE by department": "Estimation de population au 1er janvier, par département, sexe et âge\n"
-    "Année 2020\n\n" + row("Départements", "", "Ensemble", [""] * 5, "Hommes", [""] * 5, "Femmes", [""] * 5, sep=";")
+    "Année 2020\n\n" + row("Départements", "", "Ensemble", [""] * 5, "Hommes", [""] * 5, "Femmes",
+        [""] * 5, sep=";")
     + row("", "", [*FRENCH, "Total"] * 3, sep=";")
     + row("01", "Ain", BOTH, F + M, MALE, M, FEMALE, F, sep=";")
     + "Source : Insee - Estimations de population (résultats arrêtés fin 2023)\n",
@@ -55,48 +56,63 @@ LAYOUTS = {
     "Année de naissance;Âge révolu;Nombre d'hommes;Nombre de femmes;Ensemble\n"
     + lines("2015;{age};{m:,};{f:,};{t:,}", FRENCH).replace(",", "\u202f"),
     "INEGI": "INEGI. Censo de Población y Vivienda 2020\nFecha de elaboración: 25/01/2021\n\n"
-    "Entidad federativa,Grupos quinquenales de edad,Población total,Sexo,,Relación hombres-mujeres\n"
+    "Entidad federativa,Grupos quinquenales de edad,Población total,Sexo,,"
+        "Relación hombres-mujeres\n"
     ",,,Hombres,Mujeres,\n" + f"01 Aguascalientes,Total,{F + M},{M},{F},95.4\n"
-    + lines("01 Aguascalientes,{age},{t},{m},{f},101.5", ["00-04 años", "05-09 años", "10-14 años", "15-19 años", "20 años y más"])
+    + lines("01 Aguascalientes,{age},{t},{m},{f},101.5",
+        ["00-04 años", "05-09 años", "10-14 años", "15-19 años", "20 años y más"])
     + "01 Aguascalientes,No especificado,0,0,0,\n",
-    "INEGI ITER": row("ENTIDAD,NOM_ENT,POBTOT", [f"P_{a}_{s}" for s in "FM" for a in ("0A4", "5A9", "10A14", "15A19", "20YMAS")], "year")
+    "INEGI ITER": row("ENTIDAD,NOM_ENT,POBTOT",
+        [f"P_{a}_{s}" for s in "FM" for a in ("0A4", "5A9", "10A14", "15A19", "20YMAS")], "year")
     + row("01,Aguascalientes", F + M, FEMALE, MALE, 2020),
     "H and M": "Año;Edad;H;M\n" + lines("2020;{age};{m};{f}"),
     "ONS by sex and age": "Mid-2020 population estimates\nThis worksheet contains one table.\n"
-    + row("Code,Name,Geography,All ages", [f"{s}{a}" for s in "FM" for a in ("0_4", "5_9", "10_14", "15_19", "20+")])
+    + row("Code,Name,Geography,All ages",
+        [f"{s}{a}" for s in "FM" for a in ("0_4", "5_9", "10_14", "15_19", "20+")])
     + row("E06000001,Hartlepool,District", F + M, FEMALE, MALE),
     "ONS time series": "ladcode23,laname23,country,sex,age,population_2019,population_2020\n"
     + lines("E06000001,Hartlepool,E,F,{age},1,{f}") + lines("E06000001,Hartlepool,E,M,{age},1,{m}"),
     "Nomis": '"Population estimates"\n"ONS Crown Copyright Reserved [from Nomis on 3 May 2024]"\n'
     '"Area Name  :","Leeds"\n"Date       :","2020"\n\n"Age","Total","Male","Female"\n\n'
     + f'"All Ages",{F + M},{M},{F}\n'
-    + lines('"{age}",{t},{m},{f}', ["Age 0 - 4", "Aged 5-9", "Aged 10-14", "Aged 15-19", "Aged 20+"]),
-    "StatCan": "REF_DATE,GEO,DGUID,Gender,Age group,UOM,UOM_ID,SCALAR_FACTOR,SCALAR_ID,VECTOR,COORDINATE,VALUE,STATUS,SYMBOL,TERMINATED,DECIMALS\n"
+    + lines('"{age}",{t},{m},{f}',
+        ["Age 0 - 4", "Aged 5-9", "Aged 10-14", "Aged 15-19", "Aged 20+"]),
+    "StatCan": "REF_DATE,GEO,DGUID,Gender,Age group,UOM,UOM_ID,SCALAR_FACTOR,SCALAR_ID,VECTOR,"
+        "COORDINATE,VALUE,STATUS,SYMBOL,TERMINATED,DECIMALS\n"
     + "".join(
-        lines(f"2020,Yukon,2021A000260,{sex},{{age}},Persons,249,units,0,v{{t}},1.1.{{t}},{{{key}}},,,,0", ENGLISH)
+        lines(f"2020,Yukon,2021A000260,{sex},{{age}},Persons,249,units,0,v{{t}},1.1.{{t}},"
+            f"{{{key}}},,,,0", ENGLISH)
         + f"2020,Yukon,2021A000260,{sex},Median age,Years,308,units,0,v1,1.1.9,39.5,,,,1\n"
         for sex, key in (("Total - gender", "t"), ("Men+", "m"), ("Women+", "f"))
     ),
     "Eurostat SDMX": "DATAFLOW,LAST UPDATE,freq,unit,sex,age,geo,TIME_PERIOD,OBS_VALUE,OBS_FLAG\n"
     + "".join(
-        lines(f"ESTAT:DEMO_PJANGROUP(1.0),14/03/24 23:00:00,A,NR,{sex},{{age}},MT,2020,{{{sex.lower()}}},p", EUROSTAT)
+        lines(f"ESTAT:DEMO_PJANGROUP(1.0),14/03/24 23:00:00,A,NR,{sex},{{age}},MT,2020,"
+            f"{{{sex.lower()}}},p", EUROSTAT)
         for sex in "FMT"
     ),
     "Eurostat SDMX with labels": "freq,unit,sex,age,geo,TIME_PERIOD,OBS_VALUE\n"
     + "".join(
         lines(f"A:Annual,NR:Number,{sex},{{age}},MT:Malta,2020,{{{key}}}",
-              ["Y_LT5:Less than 5 years", "Y5-9:From 5 to 9 years", "Y10-14:From 10 to 14 years", "Y15-19:From 15 to 19 years", "Y_GE20:20 years or over"])
+              ["Y_LT5:Less than 5 years", "Y5-9:From 5 to 9 years", "Y10-14:From 10 to 14 years",
+                  "Y15-19:From 15 to 19 years", "Y_GE20:20 years or over"])
         for sex, key in (("F:Females", "f"), ("M:Males", "m"), ("T:Total", "t"))
     ),
-    "WPP CSV": "SortOrder,LocID,Notes,ISO3_code,ISO2_code,SDMX_code,LocTypeID,LocTypeName,ParentID,Location,VarID,Variant,Time,MidPeriod,AgeGrp,AgeGrpStart,AgeGrpSpan,PopMale,PopFemale,PopTotal\n"
+    "WPP CSV": "SortOrder,LocID,Notes,ISO3_code,ISO2_code,SDMX_code,LocTypeID,LocTypeName,"
+        "ParentID,Location,VarID,Variant,Time,MidPeriod,AgeGrp,AgeGrpStart,AgeGrpSpan,PopMale,"
+        "PopFemale,PopTotal\n"
     + "".join(
-        row("80,516,,NAM,NA,516,4,Country/Area,913,Namibia,2,Medium,2020,2020.5", group, age, 5 if age < 20 else -1, m, f, m + f)
+        row("80,516,,NAM,NA,516,4,Country/Area,913,Namibia,2,Medium,2020,2020.5", group, age,
+            5 if age < 20 else -1, m, f, m + f)
         for group, age, m, f in zip(GROUPS, AGES, MALE, FEMALE, strict=True)
     ),
-    "IDB": 'Name,Region,GENC,Year,GROUP,Population,% of Population,Male Population,% of Males,Female Population,% of Females,Sex ratio of the population\n'
+    "IDB": 'Name,Region,GENC,Year,GROUP,Population,% of Population,Male Population,% of Males,'
+        'Female Population,% of Females,Sex ratio of the population\n'
     + f'Chad,Africa,TD,2020,TOTAL,"{F + M:,}",100.0,"{M:,}",100.0,"{F:,}",100.0,0.98\n'
-    + lines('Chad,Africa,TD,2020,{age},"{t:,}",12.5,"{m:,}",12.1,"{f:,}",12.9,1.02', [g.replace("-", " - ") for g in GROUPS]),
-    "IDB by API": row("NAME,YR", [f"{s}POP{a}" for s in "FM" for a in ("0_4", "5_9", "10_14", "15_19", "20_")])
+    + lines('Chad,Africa,TD,2020,{age},"{t:,}",12.5,"{m:,}",12.1,"{f:,}",12.9,1.02',
+        [g.replace("-", " - ") for g in GROUPS]),
+    "IDB by API": row("NAME,YR",
+        [f"{s}POP{a}" for s in "FM" for a in ("0_4", "5_9", "10_14", "15_19", "20_")])
     + row("Chad,2020", FEMALE, MALE),
     "World Bank": "Country Name,Country Code,Series Name,Series Code,2019 [YR2019],2020 [YR2020]\n"
     + lines('Peru,PER,"Population ages {age}, female",SP.POP.{t}.FE,..,{f}')
@@ -104,12 +120,17 @@ LAYOUTS = {
     + lines('Peru,PER,"Population ages {age}, male (% of male population)",SP.POP.{t}.ZS,..,8.25')
     + f'Peru,PER,"Population, female",SP.POP.TOTL.FE,..,{F}\n'
     + 'Peru,PER,"Fertility rate, total (births per woman)",SP.DYN.TFRT.IN,..,2.2\n',
-    "Our World in Data": row("Entity,Code,Year", [f"Population - Sex: {s} - Age: {g} - Variant: estimates" for s in ("female", "male") for g in GROUPS])
+    "Our World in Data": row("Entity,Code,Year",
+        [f"Population - Sex: {s} - Age: {g} - Variant: estimates" for s in ("female", "male")
+        for g in GROUPS])
     + row("Peru,PER,2020", FEMALE, MALE),
-    "ACS": 'Label (Grouping),Utah!!Male!!Estimate,Utah!!Male!!Margin of Error,Utah!!Percent Male!!Estimate,Utah!!Female!!Estimate,Year\n'
+    "ACS": 'Label (Grouping),Utah!!Male!!Estimate,Utah!!Male!!Margin of Error,'
+        'Utah!!Percent Male!!Estimate,Utah!!Female!!Estimate,Year\n'
     + f"Total population,{M},±55,(X),{F},2020\nAGE,,,,,\n"
-    + lines("\xa0\xa0{age},{m},±120,7.1%,{f},2020", ["Under 5 years", *ENGLISH[1:-1], "20 years and over"])
-    + f"SELECTED AGE CATEGORIES,,,,,\n5 to 14 years,{MALE[1] + MALE[2]},±1,9%,{FEMALE[1] + FEMALE[2]},2020\n",
+    + lines("\xa0\xa0{age},{m},±120,7.1%,{f},2020",
+        ["Under 5 years", *ENGLISH[1:-1], "20 years and over"])
+    + f"SELECTED AGE CATEGORIES,,,,,\n5 to 14 years,{MALE[1] + MALE[2]},±1,9%,"
+        f"{FEMALE[1] + FEMALE[2]},2020\n",
     "ISTAT": '"Popolazione residente per età e sesso al 1° gennaio 2020"\n'
     "Codice comune;Comune;Età;Totale maschi;Totale femmine;Totale\n"
     + lines("001001;Agliè;{age};{m};{f};{t}") + f"001001;Agliè;999;{M};{F};{F + M}\n",
@@ -117,7 +138,8 @@ LAYOUTS = {
     + row("Lakeside", F + M, BOTH) + row("Male", M, MALE) + row("Female", F, FEMALE),
     "sexes as sections with totals": "Age,2020\n" + f"Males,{M}\n" + lines("{age},{m}")
     + f"Females,{F}\n" + lines("{age},{f}") + f"Total,{F + M}\n" + lines("{age},{t}"),
-    "number and percent": "Table 3. Population by age and sex: 2020\nAge,Male,,Female,\n,Number,Percent,Number,Percent\n"
+    "number and percent": "Table 3. Population by age and sex: 2020\nAge,Male,,Female,\n,Number,"
+        "Percent,Number,Percent\n"
     + lines("{age},{m},8.1,{f},7.9") + "Median age (years),36.4,,38.9,\n",
     "years over sexes": "Age,2010,,2020,\n,M,F,M,F\n" + lines("{age},1,2,{m},{f}"),
     "sexes over years": "Age,Males,,Females,\n,2010,2020,2010,2020\n" + lines("{age},1,{m},2,{f}"),
@@ -125,18 +147,23 @@ LAYOUTS = {
     + "Source: census of 2011 and 2020\n\nFemales\nAge,Number\n" + lines("{age},{f}"),
     "header repeated on a new page": "Census 2020\nAge,Male,Female\n"
     + lines("{age},{m},{f}").replace("10-14", "\nTable 1 (continued)\nAge,Male,Female\n10-14"),
-    "upper limits that overlap": "Year,Age,Male,Female\n" + lines("2020,{age},{m},{f}", ["0-5", "5-10", "10-15", "15-20", "20+"]),
+    "upper limits that overlap": "Year,Age,Male,Female\n"
+        + lines("2020,{age},{m},{f}", ["0-5", "5-10", "10-15", "15-20", "20+"]),
     "intervals from R": '"","year","agegrp","male","female"\n'
     + lines('"{t}",2020,"{age}",{m},{f}', ["[0,5)", "[5,10)", "[10,15)", "[15,20)", "[20,Inf]"]),
     "lower and upper ages": "year,age_from,age_to,male,female\n"
     + lines("2020,{age},{m},{f}", ["0,4", "5,9", "10,14", "15,19", "20,"]),
     "aligned text": "Population, 2020\n\nAge group        Males    Females\n"
     + lines("{age:<20}{m:>9,}  {f:>9,}", ENGLISH),
-    "table in the middle of the sheet": ",,,\n,Population 2020,,\n,,,\n,Age,Male,Female\n" + lines(",{age},{m},{f}"),
-    "pyramid with the ages in the middle": "Census 2020\nMale,Age,Female\n" + lines("{m},{age},{f}"),
-    "oldest first": "Census 2020\nAge,Male,Female\n" + "".join(reversed(lines("{age},{m},{f}").splitlines(True))),
+    "table in the middle of the sheet": ",,,\n,Population 2020,,\n,,,\n,Age,Male,Female\n"
+        + lines(",{age},{m},{f}"),
+    "pyramid with the ages in the middle": "Census 2020\nMale,Age,Female\n"
+        + lines("{m},{age},{f}"),
+    "oldest first": "Census 2020\nAge,Male,Female\n"
+        + "".join(reversed(lines("{age},{m},{f}").splitlines(True))),
     "one sex and the total": "Census 2020\nAge,Total,Female\n" + lines("{age},{t},{f}"),
-    "footnote marks": "Census 2020\nAge (1),Male*,Female [a]\n" + lines("{age},{m} p,{f}*").replace("20+", "20+ (2)"),
+    "footnote marks": "Census 2020\nAge (1),Male*,Female [a]\n"
+        + lines("{age},{m} p,{f}*").replace("20+", "20+ (2)"),
 }  # fmt: skip
 
 
@@ -180,12 +207,16 @@ def test_the_uns_workbook_is_in_thousands_with_a_sheet_for_each_variant():
         return [
             [None] * 4 + ["United Nations"],
             [None] * 4 + ["World Population Prospects 2024"],
-            [None] * 4 + ["File POP/02-3: Female population by five-year age group, 1950-2100 (thousands)"],
+            [None] * 4 + ["File POP/02-3: Female population by five-year age group,"
+                " 1950-2100 (thousands)"],
             [],
             [None] * 8 + ["Female population by five-year age group (thousands)"],
-            ["Index", "Variant", "Region, subregion, country or area *", "Notes", "Location code", "ISO3 Alpha-code", "Type", "Year", *GROUPS],
-            [1, variant, "Sustainable Development Goal (SDG) regions", "d", 1828, None, "Label/Separator", None, *["..."] * 5],
-            [2, variant, "Namibia", None, 516, "NAM", "Country/Area", year, *(f / 1000 for f in FEMALE)],
+            ["Index", "Variant", "Region, subregion, country or area *", "Notes", "Location code",
+                "ISO3 Alpha-code", "Type", "Year", *GROUPS],
+            [1, variant, "Sustainable Development Goal (SDG) regions", "d", 1828, None,
+                "Label/Separator", None, *["..."] * 5],
+            [2, variant, "Namibia", None, 516, "NAM", "Country/Area", year,
+                *(f / 1000 for f in FEMALE)],
         ]  # fmt: skip
 
     book = workbook(
@@ -266,7 +297,8 @@ def test_a_life_table_of_survivors_gives_the_same_child_mortality():
 
 def test_births_by_age_of_mother_are_of_both_sexes():
     text = "Nascidos vivos de mulheres residentes, 2019\nIdade da mãe;Nascimentos\n"
-    text += "Menos de 15 anos;3\n15 a 19 anos;40\n20 a 49 anos;300\n50 anos ou mais;1\nIgnorada;2\nTotal;346\n"
+    text += "Menos de 15 anos;3\n15 a 19 anos;40\n20 a 49 anos;300\n"
+    text += "50 anos ou mais;1\nIgnorada;2\nTotal;346\n"
     joined, report = read(text)
     assert cells(joined.tables["births"]) == {
         ("both", 0, 15): 3, ("both", 15, 5): 40, ("both", 20, 30): 300, ("both", 50, None): 1,
@@ -275,7 +307,8 @@ def test_births_by_age_of_mother_are_of_both_sexes():
 
 
 def test_the_census_bureaus_file_of_all_data_has_coded_ages_and_years():
-    text = "SUMLEV,STATE,COUNTY,STNAME,CTYNAME,YEAR,AGEGRP,TOT_POP,TOT_MALE,TOT_FEMALE,WA_MALE,H_FEMALE\n"
+    text = "SUMLEV,STATE,COUNTY,STNAME,CTYNAME,YEAR,AGEGRP,"
+    text += "TOT_POP,TOT_MALE,TOT_FEMALE,WA_MALE,H_FEMALE\n"
     for year in (1, 2):
         text += f"50,1,1,Alabama,Autauga County,{year},0,{36 * year},{18 * year},{18 * year},7,7\n"
         for group in range(1, 19):

@@ -16,7 +16,8 @@ LANGUAGES = [
         "headings": {"area": "Region", "year": "Year", "sex": "Sex", "age": "Age group"},
         "figure": "Population",
         "sexes": [("Female", "Male"), ("F", "M"), ("Women", "Men")],
-        "ages": [("{}-{}", "{}+"), ("{} to {} years", "{} years and over"), ("Age {} – {}", "{} or more")],
+        "ages": [("{}-{}", "{}+"), ("{} to {} years", "{} years and over"),
+            ("Age {} – {}", "{} or more")],
     },
     {
         "headings": {"area": "Município", "year": "Ano", "sex": "Sexo", "age": "Faixa etária"},

@@ -41,7 +41,8 @@ def test_year_dates_a_file_that_has_none_and_otherwise_selects(capsys, write):
     path = write("a.csv", NO_YEAR)
     assert run_command(capsys, "read", path)[::2] == (
         2,
-        "popest: Which year are the figures in a.csv for? The file does not say. Give it with --year.\n",
+        "popest: Which year are the figures in a.csv for? The file does not say. Give it with "
+        "--year.\n",
     )
     assert ",1991,female,0,5,12345" in run_command(capsys, "read", path, "--year", 1991)[1]
     path = write("b.csv", SIMPLE + lines("2010,{age},1,1"))
@@ -95,7 +96,8 @@ def test_the_version_1_dataset_still_opens():
 
 
 def test_the_version_1_layout_still_reads(capsys, write):
-    text = "Umri;Eneo;Jinsi;Idadi;Ukurasa\n0+;Urban;1;1,5;9\n0+;Urban;2;2,5;9\n0+;Rural;1;1;9\n0+;Rural;2;1;9\n"
+    text = "Umri;Eneo;Jinsi;Idadi;Ukurasa\n0+;Urban;1;1,5;9\n0+;Urban;2;2,5;9\n"
+    text += "0+;Rural;1;1;9\n0+;Rural;2;1;9\n"
     out = run_command(
         capsys, "read", write("a.csv", text), "--layout", FIXTURES / "layout-version-1.json"
     )[1]
