@@ -1,16 +1,11 @@
 """The reference data for TFR from pyramids, as datasets."""
 
-import os
-from pathlib import Path
-
 import pandas as pd
 
+from benchmarks.reference import REFERENCE_DATA
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.manifest import Manifest
 
-REFERENCE_DATA = Path(
-    os.environ.get("POPEST_REFERENCE_DATA", Path(__file__).parents[2] / "shared" / "data")
-)
 WOMEN = [f"women_{age}_{age + 4}" for age in range(15, 50, 5)]
 WHOLE = "whole"
 

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.reconcile_data import REFERENCE_DATA, YEARS, brazil, brazil_table, range_of
+from benchmarks.reconcile_data import YEARS, brazil, brazil_table, range_of
+from benchmarks.reference import REFERENCE_DATA
 from popest_core.datasets.place import Place
 from popest_core.reconcile.curves import Prior
 from popest_core.reconcile.quick import reconcile

@@ -1,19 +1,16 @@
 """What the reconciliation's studies share: Brazil's data, and the papers' priors as ranges."""
 
-import os
 from datetime import date
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.reference import REFERENCE_DATA
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.manifest import Manifest
 from popest_core.reconcile.curves import RANGE_SCORE, Prior
 
-REFERENCE_DATA = Path(
-    os.environ.get("POPEST_REFERENCE_DATA", Path(__file__).parents[2] / "shared" / "data")
-)
 YEARS = (1991, 2000, 2010)
 _DATES = (date(1991, 9, 1), date(2000, 8, 1), date(2010, 8, 1))
 

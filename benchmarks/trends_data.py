@@ -1,7 +1,6 @@
 """The reference data of the trends studies, and their world fits, kept so that none runs twice."""
 
 import argparse
-import os
 import pickle
 import time
 from collections.abc import Callable
@@ -11,6 +10,7 @@ from typing import TypeVar
 
 import pandas as pd
 
+from benchmarks.reference import REFERENCE_DATA
 from popest_core.cli.fit_world import usable_observations
 from popest_core.cli.output import progress_bar
 from popest_core.progress import Progress
@@ -22,8 +22,7 @@ from popest_core.trends.world_sampling import (
     sample_world,
 )
 
-_DEFAULT = Path(__file__).parents[2] / "shared" / "data"
-FOLDER = Path(os.environ.get("POPEST_REFERENCE_DATA", _DEFAULT)) / "world"
+FOLDER = REFERENCE_DATA / "world"
 
 _WORLD = "900"
 

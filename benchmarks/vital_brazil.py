@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.reconcile_data import REFERENCE_DATA, brazil, brazil_table
+from benchmarks.reconcile_data import brazil, brazil_table
+from benchmarks.reference import REFERENCE_DATA
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.indirect.analyses import completeness, pf_ratio

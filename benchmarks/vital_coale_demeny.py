@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import logit
 
-from benchmarks.reconcile_data import REFERENCE_DATA
+from benchmarks.reference import REFERENCE_DATA
 from popest_core.indirect.child_survival import CHILD_AGES
 from popest_core.indirect.coale_demeny import CURVES_FILE, TERMS, convert, model_levels
 

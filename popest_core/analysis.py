@@ -79,6 +79,9 @@ class Analysis(Generic[SettingsT, ResultT]):
     # Whether a result rests on simulated input, so that pages and exports can say so.
     simulated: Callable[[ResultT], bool] = lambda result: False
 
+    def at(self, place: Place, settings: SettingsT) -> "Run[SettingsT, ResultT]":
+        return Run(self, place, settings, self.run(place, settings))
+
     def active_controls(self, place: Place, settings: SettingsT) -> dict[str, Control]:
         """The controls that have an effect at this place and under these settings."""
         try:

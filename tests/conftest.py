@@ -1,10 +1,8 @@
-import os
-from pathlib import Path
-
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.support import ROOT, skip_outside_ci
+from benchmarks.reference import REFERENCE_DATA
+from tests.support import skip_outside_ci
 
 pytest_plugins = ["tests.browser.fixtures"]
 
@@ -22,10 +20,9 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def reference_data():
     """The folder of real data and other programs' results."""
-    folder = Path(os.environ.get("POPEST_REFERENCE_DATA", ROOT.parent / "shared" / "data"))
-    if not folder.is_dir():
-        skip_outside_ci(f"no reference data at {folder}; set POPEST_REFERENCE_DATA")
-    return folder.resolve()
+    if not REFERENCE_DATA.is_dir():
+        skip_outside_ci(f"no reference data at {REFERENCE_DATA}; set POPEST_REFERENCE_DATA")
+    return REFERENCE_DATA.resolve()
 
 
 @pytest.fixture(scope="session")

@@ -17,8 +17,7 @@ from popest_core.cli.output import (
     write_table,
 )
 from popest_core.datasets.place import Place
-from popest_core.datasets.reading.files import File
-from popest_core.datasets.reading.plain_table import read_plain_table
+from popest_core.datasets.reading.plain_table import plain_table_at
 from popest_core.datasets.sources import add_file, open_source
 from popest_core.errors import InputError
 from popest_core.indirect.analyses.completeness import (
@@ -119,8 +118,7 @@ def _ages(text: str) -> tuple[int, int]:
 
 
 def _with_migrants(counts: Counts, path: Path) -> Counts:
-    file = File.at(str(path))
-    rows = read_plain_table(file.name, file.content)
+    rows = plain_table_at(path)
     headings = match_columns(_MIGRANTS_FORM, list(rows.columns))
     migrants = _MIGRANTS_FORM.read(table_from_file(_MIGRANTS_FORM, rows, headings))
     require_all_ages(migrants)

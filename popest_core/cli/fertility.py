@@ -17,8 +17,7 @@ from popest_core.cli.output import (
 )
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
-from popest_core.datasets.reading.files import File
-from popest_core.datasets.reading.plain_table import read_plain_table
+from popest_core.datasets.reading.plain_table import plain_table_at
 from popest_core.datasets.sources import open_source
 from popest_core.errors import InputError
 from popest_core.fertility.child_mortality import middle_of, range_around
@@ -93,8 +92,7 @@ def command(
         dataset = open_source(source, year)
     for path, add in ((known_tfr, with_known_tfr), (life_tables, with_life_tables)):
         if path:
-            file = File.at(path)
-            dataset = add(dataset, read_plain_table(file.name, file.content))
+            dataset = add(dataset, plain_table_at(path))
     place = Place.of(dataset, area, year, level)
     years = dataset.years if year is None else [year]
     wanted = place.in_view if level else [place.area_id] if area else list(dataset.areas.ids)

@@ -7,7 +7,7 @@ import pandas as pd
 import typer
 
 from popest_core.cli.output import OutOption, note, progress_bar, write_table
-from popest_core.cli.project import read_file
+from popest_core.datasets.reading.plain_table import plain_table_at
 from popest_core.errors import InputError
 from popest_core.mcmc.diagnostics import to_netcdf
 from popest_core.trends.inputs import OBSERVATION_COLUMNS, as_table, read_observations
@@ -55,7 +55,7 @@ def command(
 
 def usable_observations(path: Path | None) -> pd.DataFrame:
     """The file's rows that fall within the UN series, with a note on those that do not."""
-    entries = () if path is None else read_observations(read_file(path))
+    entries = () if path is None else read_observations(plain_table_at(path))
     rows = as_table(entries, ["area_id", *OBSERVATION_COLUMNS])
     if path is None:
         return rows

@@ -3,13 +3,12 @@
 from pathlib import Path
 from typing import Annotated
 
-import pandas as pd
 import typer
 
 from popest_core.cli.output import OutOption, note, parse_numbers, write_table
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
-from popest_core.datasets.reading.plain_table import read_plain_table
+from popest_core.datasets.reading.plain_table import plain_table_at
 from popest_core.errors import InputError
 from popest_core.exports.provenance import SIMULATED, labelled
 from popest_core.trends import inputs
@@ -67,7 +66,9 @@ def command(
         **{name: _range(text, name) for name, text in ranges.items() if text},
     )
     if series:
-        settings = settings.replace(series="own", own_series=inputs.read_series(read_file(series)))
+        settings = settings.replace(
+            series="own", own_series=inputs.read_series(plain_table_at(series))
+        )
     area_id = subject_of(place, settings).area_id
     rows = world_fit.observations[world_fit.observations["area_id"] == area_id]
     if simulated:
@@ -75,7 +76,7 @@ def command(
         note(SIMULATED)
     elif observations or len(rows):
         entered = inputs.read_observations(
-            read_file(observations) if observations else rows, area_id
+            plain_table_at(observations) if observations else rows, area_id
         )
         settings = settings.replace(past="observed", observations=entered)
 
@@ -90,13 +91,6 @@ def command(
         note(text)
     table = result.estimate.paths(trajectories) if trajectories else result.by_period()
     write_table(labelled(table, simulated), out)
-
-
-def read_file(path: Path) -> pd.DataFrame:
-    try:
-        return read_plain_table(path.name, path.read_bytes())
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the name.") from None
 
 
 def _range(text: str, name: str) -> tuple[float, ...]:

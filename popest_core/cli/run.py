@@ -7,6 +7,7 @@ import typer
 
 from popest_core.cli.output import OutOption, note, write_table
 from popest_core.datasets.bundled import bundled_manifests
+from popest_core.datasets.reading.files import File
 from popest_core.datasets.sources import open_source
 from popest_core.errors import InputError
 from popest_core.exports.provenance import SIMULATED, result_tables
@@ -25,10 +26,7 @@ def command(
     out: OutOption = None,
 ) -> None:
     """Repeat a scenario that a page saved, and print the same numbers."""
-    try:
-        saved = Scenario.from_json(scenario.read_bytes())
-    except OSError as error:
-        raise InputError(f"Cannot read {scenario}: {error.strerror}. Check the path.") from None
+    saved = Scenario.from_json(File.at(scenario).content)
     if data is None and saved.place.data not in bundled_manifests():
         raise InputError(
             f"This scenario used your own data ('{saved.place.data}'). Download that dataset from "

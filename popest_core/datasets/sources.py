@@ -38,7 +38,12 @@ def open_source(text: str, year: int | None = None) -> Dataset:
             f"There is no file or folder '{text}', and no bundled dataset of that name. "
             f"Check the path, or choose from {', '.join(bundled_manifests())}."
         )
-    files, report = unpack(File.at(path)), Report()
+    return open_file(File.at(path), year)
+
+
+def open_file(file: File, year: int | None = None) -> Dataset:
+    """The dataset in a saved zip, or that a file of figures makes."""
+    files, report = unpack(file), Report()
     return saved_dataset(files) or build_dataset(_read(files, year, None, report), Facts(), report)
 
 

@@ -71,6 +71,5 @@ class Scenario(BaseModel):
         )
 
     def repeat(self, dataset: Dataset) -> Run[Any, Any]:
-        analysis, settings = find_analysis(self.analysis), self.read_settings()
         place = Place.of(dataset, self.place.area, self.place.year, self.place.level)
-        return Run(analysis, place, settings, analysis.run(place, settings))
+        return find_analysis(self.analysis).at(place, self.read_settings())

@@ -63,7 +63,9 @@ def test_a_scenario_opens_from_another_page_and_repeats_on_the_command_line(
     shown, charts, address = headlines(visitor), visitor.chart_data(), visitor.parameters()
     (path := tmp_path / "saved.json").write_bytes(visitor.download("Scenario"))
     assert json.loads(path.read_bytes())["format_version"] == 1
-    workbook = pd.read_excel(io.BytesIO(visitor.download("Excel workbook")), sheet_name=None, engine="calamine")
+    workbook = pd.read_excel(
+        io.BytesIO(visitor.download("Excel workbook")), sheet_name=None, engine="calamine"
+    )
 
     _, printed, notes = run_command(capsys, "run", path)
     assert all(f": {value.removesuffix('%')} " in notes for value in shown)

@@ -6,7 +6,7 @@ from typing import Annotated
 import pandas as pd
 import shapely
 
-from popest_core.analysis import Analysis, Headline, Run
+from popest_core.analysis import Analysis, Headline
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.manifest import Manifest, Source
 from popest_core.datasets.place import Address, Place
@@ -84,4 +84,4 @@ GROWTH = Analysis(
 
 def growth_run(**changes):
     place, settings = Place.of(small_dataset(), level="district"), GrowthSettings(**changes)
-    return Run(GROWTH, place, settings, grow(place, settings))
+    return GROWTH.at(place, settings)

@@ -7,7 +7,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from popest_core.analysis import Run
 from popest_core.dashboard.vital_rates.tabs import TABS
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
@@ -54,7 +53,7 @@ def test_every_control_that_is_shown_has_an_effect(method, source):
     settings = method.settings_type(table=table, **selection)
     if "years_before" in settings.controls():
         settings = settings.replace(years_before=3)
-    before = Run(method, place, settings, method.run(place, settings))
+    before = method.at(place, settings)
     for name, control in method.active_controls(place, settings).items():
         changed = False
         for value in other_values(control, before.values()[name]):
@@ -67,7 +66,7 @@ def test_every_control_that_is_shown_has_an_effect(method, source):
 @every_method
 def test_simulated_input_is_labelled_in_every_table_and_typed_input_is_not(method):
     place, settings = Place.of(load_bundled("kanamari")), method.settings_type()
-    tables = result_tables(Run(method, place, settings, method.run(place, settings)))
+    tables = result_tables(method.at(place, settings))
     simulated = method is not analysis.MODEL_LIFE_TABLE
     assert all(("nature" in table) == simulated for table in tables.values())
     assert not method.simulated(method.run(place, settings.replace(table=typed_example(method))))

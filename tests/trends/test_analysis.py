@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from popest_core.analysis import Run
 from popest_core.charts import trends as charts
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
@@ -90,7 +89,7 @@ def test_the_year_moves_the_headlines_and_the_map():
 
 def test_the_year_is_not_among_the_priors_that_move_the_answer():
     place, settings = Place.of(load_bundled("world"), "NGA"), TrendSettings()
-    run = Run(TRENDS, place, settings, TRENDS.run(place, settings))
+    run = TRENDS.at(place, settings)
     effects = slider_effects(run, "Projected TFR").set_index("setting")["change"].abs()
     assert effects.idxmax() == "Pace of decline"
     assert "Look ahead to" not in effects

@@ -8,12 +8,11 @@ import pandas as pd
 import streamlit as st
 
 from popest_core.charts.fertility.subgroups import groups_chart
-from popest_core.dashboard.display import offer_csv, show_chart
+from popest_core.dashboard.display import offer_csv, show_chart, show_simulated_badge
 from popest_core.dashboard.fertility.tools import (
     kept,
     mortality_slider,
     show_estimates,
-    simulated_badge,
     store,
 )
 from popest_core.dashboard.text import show_note
@@ -69,7 +68,7 @@ def show_households_tool() -> None:
     table, truth = result.table, name is None and layout.groups == ("income",)
     if name is None:
         with st.container(horizontal=True, vertical_alignment="center"):
-            simulated_badge()
+            show_simulated_badge()
             offer_csv("Simulated households", labelled(records, True), "The example’s records")
     if truth:
         table = table.assign(known=table["group"].map(TRUE_TFR_BY_INCOME))

@@ -10,12 +10,16 @@ import streamlit as st
 
 from popest_core.charts.fertility.subgroups import raster_chart
 from popest_core.charts.maps import choropleth
-from popest_core.dashboard.display import offer_download, progress_bar, show_chart
+from popest_core.dashboard.display import (
+    offer_download,
+    progress_bar,
+    show_chart,
+    show_simulated_badge,
+)
 from popest_core.dashboard.fertility.tools import (
     kept,
     mortality_slider,
     show_estimates,
-    simulated_badge,
     store,
 )
 from popest_core.dashboard.library import add_dataset, find_dataset, own_datasets
@@ -109,7 +113,7 @@ def _show(result: RasterFertility, geotiff: bytes, q5: float | None, simulated: 
         table[name] = table["area_id"].map(counted[rows].groupby("area_id")["population"].sum())
     with st.container(horizontal=True, vertical_alignment="center"):
         if simulated:
-            simulated_badge()
+            show_simulated_badge()
             show_note("Morocco’s communes, spread evenly over cells of about 5 km.", "caption")
         name = "simulated-itfr.tif" if simulated else "itfr.tif"
         offer_download("GeoTIFF", name, lambda: geotiff, type="secondary")

@@ -8,7 +8,7 @@ import streamlit as st
 
 from popest_core.dashboard.display import show_table
 from popest_core.dashboard.visit import bind
-from popest_core.exports.provenance import SIMULATED, labelled
+from popest_core.exports.provenance import labelled
 
 _HEADINGS = {
     "name": "Population",
@@ -55,7 +55,3 @@ def mortality_slider(name: str, default: float | tuple[float, float], help_text:
 def show_estimates(title: str, table: pd.DataFrame, simulated: bool, caption: str = "") -> None:
     worded = table.filter(items=list(_HEADINGS)).rename(columns=_HEADINGS)
     show_table(title, labelled(worded, simulated), caption)
-
-
-def simulated_badge() -> None:
-    st.badge("Simulated data", icon=":material/science:", color="orange", help=SIMULATED)

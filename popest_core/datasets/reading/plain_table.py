@@ -1,5 +1,7 @@
 """Any file as a plain table with named columns, for small grids and for individual records."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
@@ -58,6 +60,11 @@ def read_plain_table(
                 "another decimal mark than the other figures. Write them all alike."
             )
     return pd.DataFrame(table, index=pd.Index(rows + 1, name="row"))
+
+
+def plain_table_at(path: Path) -> pd.DataFrame:
+    file = File.at(path)
+    return read_plain_table(file.name, file.content)
 
 
 def _chosen_grid(file: File, sheet: str | None) -> Grid:
