@@ -72,13 +72,15 @@ def command(
 ) -> None:
     """Total fertility with its 80% interval, from children under five and their likely parents."""
     given: dict[str, Any] = {
+        "sex": sex,
+        "age_pattern": age_pattern,
         "pool": "set" if pool_spread is not None else "learned" if pool else None,
         "pool_spread": pool_spread,
         "undercount": undercount,
         "child_mortality": None if q5 is None else _child_mortality(q5),
     }
     given = {name: value for name, value in given.items() if value is not None}
-    settings = FertilitySettings(sex=sex, published=published, age_pattern=age_pattern, **given)
+    settings = FertilitySettings(published=published, **given)
     method = method.lower()
     if method != "btfr" and (settings.pool != "none" or undercount is not None):
         raise InputError("Pooling and --undercount belong to bTFR. Leave out --method.")

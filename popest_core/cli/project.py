@@ -60,8 +60,7 @@ def command(
     place = Place.of(load_bundled("world"), country)
     world_fit = bundled_fit() if fit is None else WorldFit.open(fit)
     ranges = {"pace": pace, "decline_end": decline_end, "long_run_level": long_run_level}
-    settings = TrendSettings(
-        seed=seed,
+    settings = TrendSettings(seed=seed).replace(
         source_errors=[_source_error(text) for text in source_error or ()],
         **{name: _range(text, name) for name, text in ranges.items() if text},
     )

@@ -133,13 +133,14 @@ def _answering(
 def _chosen_table(
     tables: dict[str, pd.DataFrame], names: pd.Series, count: Count | None, year: int | None
 ) -> pd.DataFrame:
-    name = count or next(iter(tables))
+    first = next(iter(tables))
+    name = count or first
     if name not in tables:
         raise InputError(f"The figures are of {', '.join(tables)}, not {name}. Leave --count out.")
     table = tables[name]
     if year is not None and not (table["year"] == year).any():
-        first, last = table["year"].min(), table["year"].max()
-        years = str(first) if first == last else f"years from {first} to {last}"
+        start, end = table["year"].min(), table["year"].max()
+        years = str(start) if start == end else f"years from {start} to {end}"
         raise InputError(f"There are no figures for {year}, only for {years}. Change --year.")
     if len(tables) > 1:
         note(f"Printing {name}; also read: {', '.join(t for t in tables if t != name)}.")

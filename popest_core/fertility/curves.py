@@ -67,7 +67,7 @@ def read_rows(table: Floats, positions: Floats) -> Floats:
     return left + (positions - column) * (table.take(flat + 1) - left)
 
 
-def convolve(*masses: Floats, variance: Floats) -> Floats:
+def convolve(*masses: ArrayLike, variance: Floats) -> Floats:
     """The distribution of a sum of gridded terms and a normal one, whose variance is in cells."""
     # The discrete analogue of a normal stays positive however narrow it is.
     spectrum = np.exp(variance * (np.cos(_FREQUENCIES) - 1))

@@ -81,7 +81,10 @@ def _schedules(fit: Fit, row: int, median: float) -> tuple[pd.DataFrame, Floats]
         wanted = list(_DECILES.values())
         return np.quantile(values, wanted, axis=0, weights=weights, method="inverted_cdf")
 
-    stages = {"prior": (median, drawn.weights), "posterior": (tfr, weights)}
+    stages: dict[str, tuple[Floats | float, Floats]] = {
+        "prior": (median, drawn.weights),
+        "posterior": (tfr, weights),
+    }
     tables = [
         pd.DataFrame(
             deciles(1000 * level * drawn.shares / 5, weight).T, columns=list(_DECILES)

@@ -77,8 +77,15 @@ def sample_posterior(
     with pm.Model(coords={f"{s}_area": part.area_ids for s, part in selections.items()}) as joint:
         for sex, part in selections.items():
             add_areas(part.fit.model[part.rows], part.fit.pool is not None, f"{sex}_area")
-    options = {"draws": draws, "tune": draws, "chains": chains, "seed": settings.seed}
-    return sample(joint, progress=progress, target_accept=0.9, **options)
+    return sample(
+        joint,
+        draws=draws,
+        tune=draws,
+        chains=chains,
+        seed=settings.seed,
+        progress=progress,
+        target_accept=0.9,
+    )
 
 
 def _select(place: Place, settings: FertilitySettings) -> dict[ParentSex, _Selection]:

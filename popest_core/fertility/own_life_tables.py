@@ -33,7 +33,7 @@ def own_person_years(dataset: Dataset, index: pd.MultiIndex, sex: ParentSex, see
 
     def simulated(area_id: str, year: int, sex: Sex, edges: Floats) -> Floats:
         keys = ((area_id, year - lag, sex) for lag in range(PERIOD_YEARS))
-        rows = next((rows_of[key] for key in keys if key in rows_of), [])
+        rows: list[int] = next((rows_of[key] for key in keys if key in rows_of), [])
         return _simulate_person_years(columns[rows], sex, edges, scores[int(sex == "male")])
 
     for row, (area_id, year) in enumerate(index):

@@ -156,7 +156,8 @@ def _estimate_sex(place: Place, settings: FertilitySettings, sex: ParentSex) -> 
     areas = bayesian_figures(pyramids, batches)
 
     chance, unpooled = np.full((2, len(areas)), np.nan)
-    detail, pool = None, {}
+    detail = None
+    pool: dict[str, Floats] = {}
     for batch in batches:
         chance[batch.rows] = 1 - batch.fit.posterior.below([settings.threshold])[:, 0]
         unpooled[batch.rows] = batch.fit.unpooled

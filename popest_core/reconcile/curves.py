@@ -73,7 +73,7 @@ class Prior:
 
 def persistent(dates: int) -> Floats:
     """Turns independent scores into one for each date, correlated because errors persist."""
-    return np.linalg.cholesky(_PERSISTENCE + (1 - _PERSISTENCE) * np.eye(dates)).T
+    return np.linalg.cholesky(_PERSISTENCE + (1 - _PERSISTENCE) * np.eye(dates)).T.astype(float)
 
 
 def log_levels(priors: tuple[Prior, ...], scores: Any, xp: Any) -> Any:

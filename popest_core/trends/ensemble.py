@@ -37,7 +37,7 @@ def run_chains(
             shape = _WIDENING * np.linalg.cholesky(np.cov(state))
             whitening = np.linalg.inv(shape)
         if sweep % 3 == 2:
-            proposal, log_ratio = state.copy(), 0.0
+            proposal, log_ratio = state.copy(), np.zeros(chains)
             proposal[sweep // 3 % standard_normal] = rng.standard_normal(chains)
         else:
             here = whitening @ (state - centre)

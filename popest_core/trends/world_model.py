@@ -97,7 +97,7 @@ def _world_priors() -> World:
     normal = means + deviations * pm.Normal("normal", shape=len(_NORMAL))
     precision = pm.Exponential("precision", np.array(list(_SPREAD_SCALES.values())) ** 2)
     uniform = lows + (highs - lows) * pm.Uniform("uniform", shape=len(_UNIFORM))
-    values = {}
+    values: dict[str, Any] = {}
     for names, vector in (
         (_NORMAL, normal),
         (_SPREAD_SCALES, precision**-0.5),

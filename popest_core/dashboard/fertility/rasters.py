@@ -65,7 +65,8 @@ def show_rasters_tool() -> None:
     if store().get("raster inputs") != inputs:
         store()["raster result"] = _convert(uploads, areas, q5)
         store()["raster inputs"] = inputs
-    _show(*store()["raster result"], q5, simulated=not uploads)
+    result, geotiff = store()["raster result"]
+    _show(result, geotiff, q5, simulated=not uploads)
 
 
 def _choose_areas() -> Place | None:
@@ -105,8 +106,10 @@ def _convert(
 
 def _show(result: RasterFertility, geotiff: bytes, q5: float | None, simulated: bool) -> None:
     place = Place.of(result.totals)
-    per_thousand = None if q5 is None else max(1000 * q5, 0.5)
-    settings = FertilitySettings(child_mortality=per_thousand and (per_thousand, per_thousand))
+    per_thousand = max(1000 * (q5 or 0), 0.5)
+    settings = FertilitySettings(
+        child_mortality=None if q5 is None else (per_thousand, per_thousand)
+    )
     table = estimate_tfr(place.dataset, place.area_ids, [place.year], settings, "itfr+")
     counted = place.dataset.rows("population").astype({"area_id": str})
     for name, rows in (("children", counted["age"] < 5), ("women", counted["age"] >= 15)):

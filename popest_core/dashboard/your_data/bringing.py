@@ -1,6 +1,7 @@
 """The ways in: uploading, pasting, typing, and templates to fill in."""
 
 from collections.abc import Iterable
+from typing import get_args
 
 import pandas as pd
 import streamlit as st
@@ -10,9 +11,8 @@ from popest_core.dashboard.library import add_dataset
 from popest_core.dashboard.text import show_note
 from popest_core.dashboard.your_data.draft import desk
 from popest_core.datasets.boundaries import SHAPEFILE_PARTS, holds_boundaries, read_boundaries
-from popest_core.datasets.reading.facets import COUNTS
 from popest_core.datasets.reading.files import LIMITS, File, unpack
-from popest_core.datasets.reading.layout import Layout
+from popest_core.datasets.reading.layout import Count, Layout
 from popest_core.datasets.reading.templates import templates
 from popest_core.datasets.sources import saved_dataset, table_files
 from popest_core.demography.ages import age_labels, five_year_edges
@@ -122,7 +122,7 @@ def _type() -> None:
         )
         area = about.text_input("Area", "My area")
         year = about.number_input("Year", 1000, 2300, 2020)
-        count = about.selectbox("The figures are", COUNTS, format_func=str.capitalize)
+        count = about.selectbox("The figures are", get_args(Count), format_func=str.capitalize)
         about.caption("Ages can be retyped and rows added. For births, give the mothers' ages.")
         if about.form_submit_button("Read this table"):
             layout = Layout(area=area or None, year=year, count=count, decimal=".")

@@ -1,6 +1,7 @@
 """Questions about a file, and the controls that correct how it is read."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -162,14 +163,17 @@ def _show_options(name: str, layout: Layout, report: Report, correct: Correct) -
                 **bound("sheets", chosen, lambda new: {"sheets": new}),
             )
         for heading, (categories, kept) in report.breakdowns.items():
+            names = {category: category or "Total" for category in (*categories, ADD_UP)}
             st.selectbox(
                 escape(heading),
-                [*categories, ADD_UP],
-                format_func=lambda category: category or "Total",
-                **bound(
-                    f"keep.{heading}", kept, lambda new, heading=heading: {"keep": {heading: new}}
-                ),  # type: ignore[misc]
+                list(names),
+                format_func=names.__getitem__,
+                **bound(f"keep.{heading}", kept, partial(_keeping, heading)),
             )
+
+
+def _keeping(heading: str, category: str) -> dict[str, Any]:
+    return {"keep": {heading: category}}
 
 
 def _show_roles(name: str, layout: Layout, report: Report, correct: Correct) -> None:

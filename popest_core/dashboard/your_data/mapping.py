@@ -76,7 +76,7 @@ def _offer_matching(draft: Draft, unmatched: pd.DataFrame, places: dict[str, str
             "with this outline",
             suggested,
             0 if unmatched.at[area, "places"] else None,
-            format_func=places.get,
+            format_func=places.__getitem__,
             key=f"outline.{area}",
         )
         st.button(

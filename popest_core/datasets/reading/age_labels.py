@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from enum import IntEnum
+from functools import partial
 from typing import NamedTuple
 
 from popest_core.datasets.reading.words import fold
@@ -56,11 +57,13 @@ def _span(first: float, unit: int, last: float, last_unit: int, inclusive: int =
     return Age(first / unit, (last + inclusive) / last_unit)
 
 
+_span_below = partial(_span, inclusive=0)
+
 # Each pattern, with the age that its numbers and their units (parts of a year) make.
 _PATTERNS: list[tuple[re.Pattern[str], Callable[..., Age]]] = [
-    (re.compile(rf"{_N}(?:{_TO})?(?:and |et )?{_UNDER}{_N}"), lambda *n: _span(*n, 0)),
-    (re.compile(rf"{_N} ?\|-+ ?{_N}"), lambda *n: _span(*n, 0)),
-    (re.compile(r"\[(\d+)() ?[,;-] ?(\d+)()[)\[]"), lambda *n: _span(*n, 0)),
+    (re.compile(rf"{_N}(?:{_TO})?(?:and |et )?{_UNDER}{_N}"), _span_below),
+    (re.compile(rf"{_N} ?\|-+ ?{_N}"), _span_below),
+    (re.compile(r"\[(\d+)() ?[,;-] ?(\d+)()[)\[]"), _span_below),
     (re.compile(r"\[(\d+)() ?[,;] ?(\d+)()\]"), _span),
     (re.compile(r"\[(\d+)() ?[,;] ?\+?inf[)\]\[]"), lambda n, unit: Age(n, math.inf)),
     (re.compile(rf"(?:<=|≤|\b(?:ate|up to|hasta|fino a)|(?<![a-z])le(?=\d)) ?{_N}"),

@@ -45,7 +45,7 @@ def find_blocks(grid: Grid, first_row: int | None = None) -> list[Block]:
     # Text over the figures makes a header, unless the row is one of figures that are misspelt.
     is_header = ~is_data & filled[:, numeric].any(axis=1)
     first = int(is_data.argmax())
-    for row in np.flatnonzero(is_header):
+    for row in np.flatnonzero(is_header).tolist():
         if (cells[row] == 1 and not _heads_columns(row, is_header, cells)) or (
             row > first and cells[row] > 1 and _is_misspelt_data(grid, row, numeric, is_data)
         ):

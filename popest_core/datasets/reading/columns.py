@@ -53,7 +53,7 @@ def find_columns(grid: Grid, block: Block, layout: Layout) -> list[Column]:
         cells = tuple(header[:, position])
         heading = " / ".join(dict.fromkeys(filter(None, cells if numeric else own)))
         if not heading or any(heading == column.heading for column in columns):
-            heading = f"{heading} (column {column_letter(position)})".strip()
+            heading = f"{heading} (column {column_letter(int(position))})".strip()
         sample = tuple(grid.texts[distinct[:: len(distinct) // _SAMPLE + 1]])
         column = Column(int(position), heading, "ignore", sample, len(distinct), cells, numeric)
         if layout.headings.get(heading):

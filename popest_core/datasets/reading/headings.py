@@ -56,7 +56,7 @@ def describe(heading: Heading) -> str:
         label.measure and label.measure.replace("_", " "),
         {"m": "M", "h": "H", "unknown": "unknown sex"}.get(label.sex or "", label.sex),
         f"from age {label.age.lower:g}" if label.age and label.age.form == Form.BARE else age,
-        label.year and label.year != ALL_YEARS and str(label.year),
+        str(label.year) if label.year and label.year != ALL_YEARS else None,
         label.rest,
         heading.category,
     )

@@ -146,8 +146,8 @@ def _take_date(left: _Remainder) -> tuple[int | None, int | None, int | None]:
     if match := left.take(_LOCAL_DATE):
         low, high = sorted((int(match[1]), int(match[2])))
         # 01/07 is July or January; such dates are told apart, but not given as a reference date.
-        day = 100 * low + high if high > 12 or low == high else -100 * int(match[1]) - int(match[2])
-        return int(match[3]), None, day
+        doubtful = -100 * int(match[1]) - int(match[2])
+        return int(match[3]), None, 100 * low + high if high > 12 or low == high else doubtful
     day = None
     if (match := _DAY_MONTH.search(left.folded)) and re.search(_YEAR, left.folded):
         left.blank(*match.span())

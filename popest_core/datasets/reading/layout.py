@@ -45,13 +45,13 @@ class Layout(BaseModel):
     encoding: str | None = None
     decimal: DecimalMark | None = None
     # The first row of figures, counted from 1; what is above it is header and title.
-    first_row: int | None = Field(None, ge=1)
+    first_row: int | None = Field(default=None, ge=1)
     # These five describe the figures for which no row or column says otherwise.
     count: Count | None = None
-    year: int | None = Field(None, ge=1000, le=2300)
+    year: int | None = Field(default=None, ge=1000, le=2300)
     sex: Sex | None = None
     area: str | None = None
-    scale: float | None = Field(None, gt=0)
+    scale: float | None = Field(default=None, gt=0)
     # Which date to keep where a year has several, as 100 x month + day.
     day: int | None = None
     roles: dict[str, Role] = {}

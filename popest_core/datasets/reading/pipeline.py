@@ -56,8 +56,8 @@ def read_file(file: File, layout: Layout, report: Report) -> Reading:
     sheets = _chosen_sheets(grids, layout, report)
     frames = []
     for sheet in sheets:
-        name = {f"by:{SHEET}": parse_label(sheet.grid.sheet).rest} if len(sheets) > 1 else {}
-        frames += [frame.assign(**name) for frame in read_sheet(sheet, report)]
+        by_sheet = {f"by:{SHEET}": parse_label(sheet.grid.sheet).rest} if len(sheets) > 1 else {}
+        frames += [frame.assign(**by_sheet) for frame in read_sheet(sheet, report)]
     records = pd.concat(frames, ignore_index=True)
     if records.empty:
         raise NoTableError(

@@ -67,7 +67,9 @@ def survey_sheet(grid: Grid, layout: Layout, report: Report) -> Sheet:
     footer = _lines(grid, range(end, min(end + 20, len(grid.codes))))
     title = read_name(grid.sheet).over(read_name(grid.file))
     title = replace(title, scale=footnote_scale(footer))
-    tables, caption, above = [], [], []
+    tables: list[Table] = []
+    caption: list[str] = []
+    above: list[int] = []
     for block in blocks:
         above += block.above
         columns = find_columns(grid, block, layout)
@@ -223,8 +225,8 @@ def _unstated_measure(
     stated = {MEASURES[int(code)] for code in np.unique(codes[~np.isnan(codes)])} & set(COUNTS)
     if stated:
         # "Deaths, Male, Female" is one count; "women, births" is two.
-        sexes = np.unique(facets["sex"][np.isnan(codes)]) if "sex" in facets else []
-        return stated.pop() if len(stated) == 1 and len(sexes) != 1 else "population"
+        sexes = len(np.unique(facets["sex"][np.isnan(codes)])) if "sex" in facets else 0
+        return stated.pop() if len(stated) == 1 and sexes != 1 else "population"
     if layout.count:
         return layout.count
     if len(title.measures) > 1:

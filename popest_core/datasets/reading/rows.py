@@ -63,13 +63,16 @@ def read_rows(
 ) -> RowLabels:
     """`cells` holds the rows' figures."""
     has_figures = cells.any(axis=1) & ((grid.codes[rows] > 0).sum(axis=1) > 1)
-    has_numbers = ((cells > 0) & ~(grid.figures.missing | grid.figures.dash)[cells]).any(axis=1)
+    blank = (grid.figures.missing | grid.figures.dash)[cells]
+    has_numbers = np.count_nonzero((cells > 0) & ~blank, axis=1) > 0
     result = RowLabels({}, {}, has_figures.copy(), has_numbers)
     says_total = _says_total(grid, rows, columns)
     changed = np.zeros(len(rows), dtype=bool)
     labelled, unlabelled = [], has_figures.copy()
     side = [c for c in columns if c.role in (*_AXIS_PREFIXES, "age", "sex", "year", "labels")]
-    alone = (grid.codes[np.ix_(rows, [c.position for c in side])] > 0).sum(axis=1) == 1
+    alone = (grid.codes[np.ix_(rows, np.array([c.position for c in side], int))] > 0).sum(
+        axis=1
+    ) == 1
     for column in side:
         codes = grid.codes[rows, column.position]
         unlabelled &= codes == 0

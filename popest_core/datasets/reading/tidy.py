@@ -94,7 +94,7 @@ def _without_stray_singles(counts: pd.DataFrame, report: Report) -> pd.DataFrame
         *((width[rows.index].clip(upper=200).sum(), rows["value"].sum()) for rows in options),
         strict=True,
     )
-    if ages[0] != ages[1] or np.isclose(*sums, rtol=1e-12):
+    if ages[0] != ages[1] or np.isclose(sums[0], sums[1], rtol=1e-12):
         return counts
     _put_aside(
         counts[singles], counts[~singles], "Single ages that do not add up to their groups", report

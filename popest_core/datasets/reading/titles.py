@@ -37,7 +37,8 @@ class Title:
 
 def read_title(lines: list[str]) -> Title:
     """Later lines are nearer the table, and overrule earlier ones, except on the year."""
-    title, years = Title(), []
+    title = Title()
+    years: list[int] = []
     for line in lines:
         folded = _CREDIT.sub("", words.fold(line[:500]))
         key, _, value = (part.strip(' ":') for part in line.partition(":"))
