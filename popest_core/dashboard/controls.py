@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import streamlit as st
+from pydantic import TypeAdapter
 
 from popest_core.analysis import Analysis, SettingsT
 from popest_core.dashboard.text import show_note
@@ -85,13 +86,16 @@ def _show_control(
     chosen, from_data = getattr(settings, name), suggested.get(name)
     value = from_data if chosen is None else chosen
     key = f"{analysis.name}.{name}"
-    shared: dict[str, Any] = {
-        "key": key,
-        "help": control.help,
-        "on_change": lambda: remember_settings(analysis, **{name: st.session_state[key]}),
-    }
+    kind = type(settings).model_fields[name].annotation
+
+    def remember() -> None:
+        # Sliders give floats, also for settings that are whole numbers.
+        typed = TypeAdapter(kind).validate_python(st.session_state[key])
+        remember_settings(analysis, **{name: typed})
+
+    shared: dict[str, Any] = {"key": key, "help": control.help, "on_change": remember}
     if isinstance(control, Slider):
-        is_range = "tuple[" in str(type(settings).model_fields[name].annotation)
+        is_range = "tuple[" in str(kind)
         _show_slider(control, value, is_range, shared)
     elif isinstance(control, Choice):
         bind(key, value if value in control.options else next(iter(control.options)))

@@ -79,8 +79,11 @@ def show_result_chart(run: Run[Any, ResultT], make_chart: Callable[[ResultT], Ch
     show_chart(chart)
 
 
-def show_map(chart: Chart, place: Place) -> None:
-    """Draw a map or ranking from `charts.maps` or `charts.ranking`; a click picks the area."""
+def show_map(chart: Chart, place: Place, zoom: bool = True) -> None:
+    """Draw a map or ranking from `charts.maps` or `charts.ranking`; a click picks the area.
+
+    With `zoom`, that area's parts then come into view.
+    """
     key = drawing().unique_key("map")
 
     def pick() -> None:
@@ -88,7 +91,7 @@ def show_map(chart: Chart, place: Place) -> None:
             clicked = point.get("customdata")
             area_id = clicked[0] if isinstance(clicked, list) else clicked
             if area_id in place.dataset.areas:
-                choose_area(place, area_id)
+                choose_area(place, area_id, None if zoom else place.level)
 
     is_map = any(trace.type == "choropleth" for trace in chart.figure.data)
     heading = _heading(chart.title, chart.table)

@@ -47,9 +47,9 @@ def choose_place(address: Address) -> None:
     visit().address = address
 
 
-def choose_area(place: Place, area_id: str) -> None:
-    """Move to another area of the same data and year."""
-    choose_place(replace(place.address, area=area_id, level=None))
+def choose_area(place: Place, area_id: str, level: str | None = None) -> None:
+    """Move to another area of the same data and year, by default with its parts in view."""
+    choose_place(replace(place.address, area=area_id, level=level))
 
 
 def show_picker(place: Place, year: bool = True, areas: bool = True) -> None:

@@ -149,7 +149,7 @@ def _ids_across_files(areas: pd.DataFrame) -> pd.Series:
     ids = ids.where(clash, ids.groupby(key).transform(lambda same: max(same, key=len)))
     coded = pd.DataFrame({"name": names, "id": ids})[areas["coded"]].drop_duplicates()
     by_name = coded.drop_duplicates("name", keep=False).set_index("name")["id"]
-    return ids.where(areas["coded"], names.map(by_name).fillna(ids))
+    return ids.where(areas["coded"], names.map(by_name).astype(ids.dtype).fillna(ids))
 
 
 def build_dataset(joined: Joined, facts: Facts, report: Report) -> Dataset:

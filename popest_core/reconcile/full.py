@@ -44,7 +44,7 @@ def reconcile_fully(
         tune=_TUNING_DRAWS,
         seed=settings.seed,
         progress=progress,
-        target_accept=0.85,
+        target_accept=0.95,
     )
     progress(1.0, "Checking convergence")
     scores = (

@@ -4,7 +4,7 @@ FILE = b"Age,People,Deaths\n0,1000,60\n1-4,4000,20\n5-59,50000,150\n60+,5000,300
 
 
 def headline(visitor):
-    return visitor.page.locator('[data-testid="stMetricValue"]').first.inner_text()
+    return visitor.page.locator('[data-testid="stMetricValue"]').first.inner_text().rstrip("%")
 
 
 def press(visitor, text):

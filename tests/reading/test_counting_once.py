@@ -14,8 +14,16 @@ def ages_read(*labels, **layout):
 
 
 def test_single_ages_go_before_the_groups_that_contain_them():
-    found = ages_read("Total", "0-4", "0", "1-4", "1", "2", "3", "4", "5-9", "5", "5+", "10+")
-    assert found == [(0, 1), (1, 1), (2, 1), (3, 1), (4, 1), (5, 5), (10, None)]
+    counts = {"Total": 170, "0-4": 50, "1-4": 40, "5-9": 50, "5+": 120, "10+": 70}
+    counts |= dict.fromkeys(range(6), 10)
+    found = population(HEADER + "".join(f"2020,{age},{n}\n" for age, n in counts.items()))
+    ages = [key[1:] for key in found]
+    assert ages == [(0, 1), (1, 1), (2, 1), (3, 1), (4, 1), (5, 5), (10, None)]
+
+
+def test_single_ages_of_the_young_yield_to_groups_that_they_contradict():
+    found = ages_read("0-4", *range(6), "5-9", "10+")
+    assert found == [(0, 5), (5, 5), (10, None)]
 
 
 def test_bare_numbers_are_the_starts_of_groups_and_the_last_is_open():
@@ -121,3 +129,12 @@ def test_figures_in_thousands():
 
 def test_a_row_repeated_exactly_is_counted_once():
     assert population(SIMPLE + SIMPLE.splitlines(True)[2]) == population(SIMPLE + SIMPLE) == TRUTH
+
+
+@pytest.mark.parametrize("form", ["{:.1f}", "{:.1E}"])
+def test_ages_that_a_program_wrote_as_floats(form):
+    ages = [form.format(age) for age in range(0, 85, 5)]
+    expected = [*((age, 5) for age in range(0, 80, 5)), (80, None)]
+    assert ages_read(*ages) == expected
+    wide = f"year,sex,{','.join(ages)}\n2020,female{',1234' * len(ages)}\n"
+    assert [key[1:] for key in population(wide)] == expected

@@ -180,10 +180,12 @@ def test_limits(monkeypatch, limit, content, message):
 
 @pytest.mark.parametrize(
     ("title", "table"),
-    zip(
-        templates(),
-        ["population"] * 3 + ["deaths", "births", "death_rates", "child_mortality"],
-        strict=True,
+    list(
+        zip(
+            templates(),
+            ["population"] * 3 + ["deaths", "births", "death_rates", "child_mortality"],
+            strict=True,
+        )
     ),
 )
 def test_a_filled_template_reads(title, table):

@@ -193,7 +193,7 @@ def _areas(run: Reconciled) -> None:
     if table is None:
         return
     year = choose_section({str(year): str(year) for year in run.result.years[::-1]}, "census")
-    show_map(totals.undercount_map(place, table, int(year)), place)
+    show_map(totals.undercount_map(place, table, int(year)), place, zoom=False)
     if flagged := table.loc[table["message"] != "", "area_id"].nunique():
         show_note(f"{flagged:,} areas have a warning or no result: see their messages.", "warning")
     show_table("Undercount by area (%)", table, "q10 and q90 bound the 80% interval.", decimals=1)

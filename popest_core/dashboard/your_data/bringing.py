@@ -9,6 +9,7 @@ import streamlit as st
 from popest_core.dashboard.display import choose_section, offer_csv
 from popest_core.dashboard.library import add_dataset
 from popest_core.dashboard.text import show_note
+from popest_core.dashboard.visit import bind
 from popest_core.dashboard.your_data.draft import desk
 from popest_core.datasets.boundaries import SHAPEFILE_PARTS, holds_boundaries, read_boundaries
 from popest_core.datasets.reading.files import LIMITS, File, unpack
@@ -96,16 +97,19 @@ def _add_text(title: str, text: str, layout: Layout | None = None) -> None:
 
 
 def _paste() -> None:
+    def read() -> None:
+        desk().pasted = st.session_state[key]
+        _add_text("Pasted table", desk().pasted)
+
+    key = bind("pasted", desk().pasted)
     with st.form("paste", border=False):
-        text = st.text_area(
+        st.text_area(
             "Copy a table, with its headings, from a spreadsheet or a web page",
-            desk().pasted,
+            key=key,
             height=160,
             placeholder="Age\tMale\tFemale\n0-4\t1250\t1190\n5-9\t1180\t1135",
         )
-        if st.form_submit_button("Read this table"):
-            desk().pasted = text
-            _add_text("Pasted table", text)
+        st.form_submit_button("Read this table", on_click=read)
 
 
 def _type() -> None:

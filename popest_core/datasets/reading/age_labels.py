@@ -50,6 +50,8 @@ _AND_OVER = (
     r"(?:over|above|older|more|up|plus|mais|mas|piu|oltre|mehr|alter|ymas|p|\+)(?![a-z]))"
     r"(?: (?:years|anos|ans))?"
 )
+# Three numbers in a row are a date or a code, and any two of them would be a guess.
+_CHAIN = re.compile(r"(?<!\w)\d+-\d+-\d")
 _ONE = re.compile(r"(?<=under )one\b|(?<=than )one\b|(?<=de )u[mn](?= an)|(?<=d')un(?= an)")
 
 
@@ -84,6 +86,8 @@ _PATTERNS: list[tuple[re.Pattern[str], Callable[..., Age]]] = [
 
 def find_age(folded: str) -> tuple[Age, tuple[int, int]] | None:
     """The age in a folded label, and where in the label it stands."""
+    if _CHAIN.search(folded):
+        return None
     folded = _ONE.sub(lambda match: "1".rjust(len(match[0])), folded)
     for pattern, make in _PATTERNS:
         if not (match := pattern.search(folded)):

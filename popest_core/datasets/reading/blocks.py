@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from popest_core.datasets.reading import words
 from popest_core.datasets.reading.age_labels import Form, undo_dates
 from popest_core.datasets.reading.grid import Grid
-from popest_core.datasets.reading.labels import parse_label
+from popest_core.datasets.reading.labels import parse_label, plain_label
 
 Rows = NDArray[np.intp]
 
@@ -170,7 +170,7 @@ def _names_a_dimension(text: str) -> bool:
 
 def _lists_ages(grid: Grid, row: int) -> bool:
     codes = grid.codes[row][grid.codes[row] > 0]
-    texts = undo_dates(list(grid.texts[codes]))
+    texts = undo_dates([plain_label(text) for text in grid.texts[codes]])
     ages = [parse_label(text).age for text in texts]
     stray = [
         age is None and grid.figures.is_number[code] for age, code in zip(ages, codes, strict=True)

@@ -90,7 +90,7 @@ def _filled_header(grid: Grid, block: Block) -> np.ndarray:
     cells = grid.texts[grid.codes[block.header]].copy()
     written, stub = cells != "", int(grid.codes[block.rows].any(axis=0).argmax())
     for row in range(len(cells)):
-        cells[row] = undo_dates(list(cells[row]))
+        cells[row] = undo_dates([plain_label(text) for text in cells[row]])
         for position in range(stub + 2, cells.shape[1]):
             starts_above = written[: row + 1, position].any()
             if not starts_above and written[row + 1 :, position].any():
@@ -121,9 +121,8 @@ def _role_of_numbers(column: Column, heading: str, first: bool) -> Role:
     if words.BREAKDOWN.search(said) and not of_figures and column.distinct < 150 and whole:
         return "breakdown"
     # "Population by age" heads figures; "Age of mother" and "Age at death" head ages.
-    small = sum(number <= 130 for number in whole) >= 0.7 * len(column.sample)
     about_age = words.AGE.match(said) or (words.AGE.search(said) and (first or not of_figures))
-    if about_age and small and not (label.age or label.total or label.measure == "other"):
+    if about_age and _mostly_ages(column.sample) and not (label.age or label.total or label.measure == "other"):
         return "age"
     if words.SEX.search(said) and not of_figures and column.distinct <= 4:
         return "sex"
@@ -151,6 +150,17 @@ def _role_of_numbers(column: Column, heading: str, first: bool) -> Role:
             return "age"
         return "ignore" if sorted(whole)[:2] in ([0, 1], [1, 2]) and not said else "area_code"
     return "figures"
+
+
+def _mostly_ages(texts: tuple[str, ...]) -> bool:
+    """Single ages, perhaps with groups among them."""
+    ages = [int(text) <= 130 if text.isdecimal() else _is_age_group(text) for text in texts]
+    return sum(ages) >= 0.7 * len(texts)
+
+
+def _is_age_group(text: str) -> bool:
+    age = parse_label(text).age
+    return age is not None and age.form != Form.BARE
 
 
 def _counts_off_ages(numbers: list[int], labels: int) -> bool:

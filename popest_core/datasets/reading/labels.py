@@ -117,9 +117,11 @@ def parse_label(text: str) -> Label:
 
 
 def plain_label(text: str, of_dates: bool = False) -> str:
-    """A label that a program wrote as a number: 2020.0, or a date as Excel's count of days."""
+    """A label that a program wrote as a number: 2020.0, 5E+00, or a date in Excel's days."""
     if of_dates and re.fullmatch(r"[2-5]\d{4}", text):
         return date_of_serial(text)
+    if re.fullmatch(r"\d([.,]\d+)?[eE]\+0[0-3]", text):
+        return f"{float(text.replace(',', '.')):g}"
     return re.sub(r"^(\d+)[.,]00?$", r"\1", text)
 
 

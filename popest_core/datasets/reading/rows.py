@@ -70,9 +70,8 @@ def read_rows(
     changed = np.zeros(len(rows), dtype=bool)
     labelled, unlabelled = [], has_figures.copy()
     side = [c for c in columns if c.role in (*_AXIS_PREFIXES, "age", "sex", "year", "labels")]
-    alone = (grid.codes[np.ix_(rows, np.array([c.position for c in side], int))] > 0).sum(
-        axis=1
-    ) == 1
+    positions = np.array([column.position for column in side], int)
+    alone = np.count_nonzero(grid.codes[np.ix_(rows, positions)], axis=1) == 1
     for column in side:
         codes = grid.codes[rows, column.position]
         unlabelled &= codes == 0
@@ -86,7 +85,7 @@ def read_rows(
         texts = ["Total" if code < 0 else grid.texts[code] for code in distinct]
         texts = [relabel.get(text, plain_label(text, column.role == "year")) for text in texts]
         totals = np.array([is_total(text) for text in texts])[of_row]
-        says_total |= totals & alone
+        says_total |= totals & alone & (codes > 0)
         if column is side[0] and totals[-1] and totals.sum() == 1 and column.role in _AXIS_PREFIXES:
             # A spreadsheet's last row of sums adds up the years and ages as well.
             result.matter[-1] = False
