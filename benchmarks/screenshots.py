@@ -15,7 +15,7 @@ def main() -> None:
     parser.add_argument("--dark", action="store_true")
     parser.add_argument("--projector", action="store_true")
     parser.add_argument("--height", type=int, help="pixels, to see a long page whole")
-    options = parser.parse_args()
+    options = parser.parse_intermixed_args()
     width, height = PROJECTOR if options.projector else LAPTOP
     theme = "dark" if options.dark else "light"
     options.folder.mkdir(parents=True, exist_ok=True)

@@ -6,7 +6,7 @@ from benchmarks.trends_data import accuracy, draws_folder, read, revision, world
 from popest_core.trends.projection import project
 from popest_core.trends.world_sampling import WorldPosterior
 
-CUT = 2005
+CUT, LATELY = 2005, 2001
 # Series published year by year, whose early figures do not come from a later study.
 CONTINUOUS = ["VR", "SRS", "SVRS", "Others"]
 
@@ -25,16 +25,15 @@ def known_in_time(observations: pd.DataFrame) -> pd.DataFrame:
     return observations.drop(studies.index[reached >= CUT]).query("year < @CUT")
 
 
-def score(posterior: WorldPosterior, truth: pd.DataFrame) -> str:
-    rows = pd.concat(
+def predictions(posterior: WorldPosterior, truth: pd.DataFrame) -> pd.DataFrame:
+    return pd.concat(
         project(posterior.country(name), seed)
         .quantiles()
         .set_index("period_start")
         .loc[truth.index]
-        .assign(truth=truth[name])
+        .assign(truth=truth[name], area_id=name)
         for seed, name in enumerate(posterior.series.columns.intersection(truth.columns))
     )
-    return accuracy(rows)
 
 
 def main() -> None:
@@ -45,13 +44,19 @@ def main() -> None:
     print(f"{len(by_date):,} observations are dated before {CUT}; {len(in_time):,} are kept.")
     revised = (series.iloc[-1] - revision(2015).loc[CUT - 5]).abs().mean()
     print(f"Between the two revisions, the last period before {CUT} moved by {revised:.3f}.")
+    lately_observed = in_time.query("year >= @LATELY")["area_id"]
     for name, known, aim in (
         ("exact", None, "paper: 0.250, 74.0%, 86.7%"),
         ("uncertain", in_time, "paper: 0.242, 79.6%, 94.5%; target: 0.26, 75-85%, 91% or more"),
         ("uncertain_by_date_alone", by_date, "later surveys left in"),
     ):
         posterior = world_posterior(f"to_{CUT}_{name}", series, known, folder)
-        print(f"{name}: {score(posterior, truth)} ({aim})", flush=True)
+        rows = predictions(posterior, truth)
+        print(f"{name}: {accuracy(rows)} ({aim})")
+        print(f"  mean signed error {(rows['q50'] - rows['truth']).mean():+.3f}")
+        for observed, part in rows.groupby(rows["area_id"].isin(lately_observed)):
+            which = "with" if observed else "without"
+            print(f"  {which} a kept observation from {LATELY} on: {accuracy(part)}", flush=True)
 
 
 if __name__ == "__main__":

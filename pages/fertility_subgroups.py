@@ -7,6 +7,7 @@ from popest_core.dashboard.fertility.rasters import show_rasters_tool
 from popest_core.dashboard.page import start_page
 from popest_core.dashboard.text import show_note
 from popest_core.errors import InputError
+from popest_core.fertility.analysis import PYRAMID_PAPERS
 
 TOOLS = {
     "households": ("Household records", show_households_tool),
@@ -21,3 +22,4 @@ try:
     show_tool()
 except InputError as error:
     show_note(str(error), "error")
+show_note(f"Methods: {' '.join(PYRAMID_PAPERS)}", "caption")

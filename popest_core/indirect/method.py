@@ -113,7 +113,7 @@ SexChoice = Annotated[
     Choice(
         label="Sex",
         help="Whose figures to use or, for your own table, whose they are.",
-        options={"both": "Both sexes", "female": "Female", "male": "Male"},
+        options={"both": "Both sexes", "female": "Women", "male": "Men"},
     ),
 ]
 CensusDate = Annotated[

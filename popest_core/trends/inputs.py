@@ -117,7 +117,7 @@ def read_observations(table: pd.DataFrame, area_id: str | None = None) -> tuple[
     """
     table = _named_columns(table, "year", [*OBSERVATION_COLUMNS, "area_id"])
     for column in table.columns.intersection(["source", "method", "area_id"]):
-        table[column] = table[column].map(_as_text)
+        table[column] = _spelt_alike(table[column].map(_as_text))
     if "area_id" in table and area_id == OWN:
         _check_one_area(table)
     elif "area_id" in table:
@@ -129,6 +129,16 @@ def read_observations(table: pd.DataFrame, area_id: str | None = None) -> tuple[
     if area_id is not None:
         table = table.assign(area_id=area_id)
     return _entries(Observation, table)
+
+
+def _spelt_alike(labels: pd.Series) -> pd.Series:
+    """ "DHS", "dhs" and "DHS." are one source, under the spelling that comes first."""
+    first: dict[str, str] = {}
+    spelling = {
+        label: first.setdefault(" ".join(label.casefold().strip(".").split()), label)
+        for label in labels.unique()
+    }
+    return labels.map(spelling)
 
 
 def read_series(table: pd.DataFrame) -> tuple[PeriodRate, ...]:

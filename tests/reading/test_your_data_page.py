@@ -1,6 +1,7 @@
 import pytest
 
 from popest_core.dashboard.text import escape
+from popest_core.datasets.bundled import load_bundled
 from tests.reading.reading_support import SIMPLE, lines
 from tests.support import open_app
 
@@ -69,3 +70,17 @@ def test_an_empty_grid_is_refused_with_a_message():
     app = open_app("your_data", bring="type")
     click(app, "Read this table")
     assert "no rows of figures" in app.error[0].value
+
+
+def test_the_example_reads_back_as_moroccos_regions_with_their_outlines():
+    app = open_app("your_data")
+    click(app, "Try it on an example")
+    assert not app.warning
+    click(app, "Use this data")
+    (example,), morocco = uploads(app), load_bundled("morocco")
+    assert (example.years, example.manifest.country) == ([2014, 2024], "MAR")
+    regions = example.areas.children(example.areas.root)
+    assert len(example.outlines.index.intersection(regions)) == 12
+    ours = example.rows("population", regions)["population"].sum()
+    theirs = morocco.rows("population", morocco.areas.children(morocco.areas.root))["population"]
+    assert ours == theirs.round().sum()

@@ -10,7 +10,7 @@ from popest_core.datasets.place import Place
 from popest_core.errors import InputError
 from popest_core.paths import DATA_FOLDER
 from popest_core.trends.analysis import TRENDS, project_fertility
-from popest_core.trends.inputs import SourceError, read_observations, read_series
+from popest_core.trends.inputs import UNLABELLED, SourceError, read_observations, read_series
 from popest_core.trends.pyramids import pyramid_observations, pyramid_place
 from popest_core.trends.settings import TrendSettings
 from popest_core.trends.un_series import un_tfr
@@ -230,3 +230,11 @@ def test_charts_show_a_users_labels_as_text():
     result = run(past="observed", observations=surveys("<b>x</b>"))
     names = [trace.name for trace in charts.fan_chart(result).figure.data]
     assert {"&lt;b&gt;x&lt;/b&gt;", "UN medium variant", "Exact past: median, 80%"} <= set(names)
+
+
+def test_a_source_is_one_source_however_it_is_typed():
+    table = pd.DataFrame(
+        {"year": range(1990, 1994), "tfr": 6, "source": ["DHS", "dhs", "DHS.", None]}
+    )
+    sources = [row.source for row in read_observations(table)]
+    assert sources == ["DHS", "DHS", "DHS", UNLABELLED]

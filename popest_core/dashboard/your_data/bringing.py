@@ -9,8 +9,9 @@ import streamlit as st
 from popest_core.dashboard.display import choose_section, offer_csv
 from popest_core.dashboard.library import add_dataset
 from popest_core.dashboard.text import show_note
-from popest_core.dashboard.visit import bind
+from popest_core.dashboard.visit import bind, visit
 from popest_core.dashboard.your_data.draft import desk
+from popest_core.dashboard.your_data.example import example_table
 from popest_core.datasets.boundaries import SHAPEFILE_PARTS, holds_boundaries, read_boundaries
 from popest_core.datasets.reading.files import LIMITS, File, unpack
 from popest_core.datasets.reading.layout import Count, Layout
@@ -33,12 +34,29 @@ def show_ways_in() -> None:
             "anything",
         )
         show_note(f"{LIMITS} Your files are seen by no other visitor and are not kept.", "caption")
+        if not desk().draft.files and not visit().datasets:
+            _invite()
     elif way == "paste":
         _paste()
     else:
         (_type if way == "type" else _templates)()
     for refusal in desk().refusals:
         show_note(refusal, "error")
+
+
+def _invite() -> None:
+    st.markdown(
+        "1. **Bring** counts by age and sex: population, deaths or births. Titles, totals and "
+        "footnotes can stay.\n"
+        "2. **Check** what was understood, and correct it if need be.\n"
+        "3. **Use** the data on any page, and save it for next time."
+    )
+    st.button(
+        "Try it on an example",
+        icon=":material/arrow_forward:",
+        help="Morocco's censuses by region, in a French table with merged headings and totals.",
+        on_click=lambda: _add_text("Morocco by region", example_table()),
+    )
 
 
 def show_uploader(label: str, name: str) -> None:

@@ -122,7 +122,11 @@ def _role_of_numbers(column: Column, heading: str, first: bool) -> Role:
         return "breakdown"
     # "Population by age" heads figures; "Age of mother" and "Age at death" head ages.
     about_age = words.AGE.match(said) or (words.AGE.search(said) and (first or not of_figures))
-    if about_age and _mostly_ages(column.sample) and not (label.age or label.total or label.measure == "other"):
+    if (
+        about_age
+        and _mostly_ages(column.sample)
+        and not (label.age or label.total or label.measure == "other")
+    ):
         return "age"
     if words.SEX.search(said) and not of_figures and column.distinct <= 4:
         return "sex"
