@@ -21,7 +21,8 @@ MISSING = "rgba(150,150,150,0.35)"
 SEQUENTIAL_SCALE = "Viridis"
 DIVERGING_SCALE = "RdBu_r"
 # For series that have no colour of their own, such as years or sources; vary the marker too.
-SERIES = ("#44AA99", "#AA4499", "#999933", "#88CCEE", "#CC6677", "#DDCC77", "#6666CC", "#117733")
+# Those nearest to the sexes' colours come last.
+SERIES = ("#999933", "#66C2E0", "#6666CC", "#DDCC77", "#117733", "#CC6677", "#AA4499", "#44AA99")
 
 BAND_OPACITY = {50: 0.35, 80: 0.22, 95: 0.12}
 

@@ -123,7 +123,7 @@ def _show_slider(slider: Slider, value: Any, is_range: bool, shared: dict[str, A
         stops = sorted({*_logarithmic_stops(slider), *np.atleast_1d(value).tolist()})
         bind(shared["key"], value)
         # Streamlit decides between one handle and two from `value`, not from the bound state.
-        st.select_slider(label, stops, value=value, format_func="{:g}".format, **shared)
+        st.select_slider(label, stops, value=value, format_func="{:,.10g}".format, **shared)
     else:
         bind(shared["key"], value)
         limits = map(float, (slider.low, slider.high))

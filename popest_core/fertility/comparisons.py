@@ -7,8 +7,9 @@ import pandas as pd
 from scipy import special
 
 from popest_core.arrays import Floats
+from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
-from popest_core.fertility.context import PERIOD_YEARS
+from popest_core.fertility.context import PERIOD_YEARS, official_series
 from popest_core.fertility.estimates import estimate_tfr
 from popest_core.fertility.exposure import draw_schedules
 from popest_core.fertility.model import build_model
@@ -33,6 +34,17 @@ def tfr_series(place: Place, settings: FertilitySettings) -> pd.DataFrame:
     pooled_ids = area_ids if pooled else []
     table = estimate_tfr(dataset, area_ids, dataset.years, settings, pooled_ids=pooled_ids)
     return dataset.with_names(table[table["area_id"] == place.area_id])
+
+
+def known_series(place: Place, sex: ParentSex) -> pd.DataFrame:
+    """The area's official TFR by year or, for a whole country that has none, the UN's."""
+    known = official_series(place.dataset, sex).query("area_id == @place.area_id")
+    if len(known) or place.dataset.areas.level(place.area_id) != "country":
+        return known.assign(source="official")
+    of_countries = official_series(load_bundled("world"), sex)
+    first, last = place.dataset.years[0] - PERIOD_YEARS, place.dataset.years[-1]
+    rows = (of_countries["area_id"] == place.country) & of_countries["year"].between(first, last)
+    return of_countries[rows].assign(area_id=place.area_id, source="UN")
 
 
 def under_other_priors(result: FertilityResult) -> pd.DataFrame:

@@ -13,7 +13,12 @@ from popest_core.datasets.place import Place
 from popest_core.datasets.storage import save_folder
 from popest_core.errors import MissingDataError
 from popest_core.fertility.analysis import FERTILITY
-from popest_core.fertility.comparisons import explain_official_gap, men_over_women, tfr_series
+from popest_core.fertility.comparisons import (
+    explain_official_gap,
+    known_series,
+    men_over_women,
+    tfr_series,
+)
 from popest_core.fertility.estimates import estimate_tfr
 from popest_core.fertility.model import NO_MORTALITY
 from popest_core.fertility.settings import FertilitySettings
@@ -219,3 +224,10 @@ def test_every_section_draws(address):
         app.button_group(key="section.fertility.view").set_value(section).run()
         assert not app.exception, section
         assert app.get("plotly_chart") or app.info or section in ("mcmc", "add")
+
+
+def test_a_country_without_official_figures_is_set_beside_the_uns():
+    known = known_series(Place.of(load_bundled("denmark")), "female").set_index("year")
+    assert (set(known["source"]), known.index[0], known.index[-1]) == ({"UN"}, 1966, 2013)
+    assert known.at[1983, "tfr"] == pytest.approx(1.38, abs=0.02)
+    assert known_series(Place.of(load_bundled("italy"), "Lombardia"), "female").empty

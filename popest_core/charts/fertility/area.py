@@ -18,7 +18,8 @@ from popest_core.charts.style import (
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import age_labels
 from popest_core.errors import MissingDataError
-from popest_core.fertility.context import PERIOD_YEARS, official_series
+from popest_core.fertility.comparisons import known_series
+from popest_core.fertility.context import PERIOD_YEARS
 from popest_core.fertility.detail import AreaDetail
 from popest_core.fertility.formulas import PARENT, PARENT_EDGES, PARENTS
 from popest_core.fertility.result import FertilityResult
@@ -155,18 +156,17 @@ def series_chart(place: Place, series: pd.DataFrame) -> Chart:
             "(%{customdata[1]:.2f} to %{customdata[2]:.2f})<extra></extra>",
             **bars,
         )
-        known = official_series(place.dataset, sex)
-        known = known[known["area_id"] == place.area_id]
-        if len(known):
+        if len(known := known_series(place, sex)):
+            source = known["source"].iloc[0].replace("official", "Official")
             figure.add_scatter(
                 x=known["year"] + 0.5,
                 y=known["tfr"],
                 mode="markers",
                 marker={"color": REFERENCE, "symbol": "diamond" if sex == "female" else "x"},
-                name=f"Official, {PARENTS[sex]}",
+                name=f"{source}, {PARENTS[sex]}",
                 yhoverformat=".2f",
             )
-            tables.append(known.assign(sex=sex, source="official"))
+            tables.append(known.assign(sex=sex))
     figure.update_layout(showlegend=True, xaxis_tickformat="d")
     caption = "Each estimate stands in the middle of the five years before its count."
     table = pd.concat(tables, ignore_index=True)

@@ -6,7 +6,7 @@ from popest_core.charts.vital.marks import add_banded_line, add_dots, add_truth,
 from popest_core.errors import InputError
 from popest_core.indirect.findings import Findings
 
-_FLOWS = {"in": ("In", ESTIMATE, "circle"), "out": ("Out", SERIES[1], "diamond")}
+_FLOWS = {"in": ("In", ESTIMATE, "circle"), "out": ("Out", SERIES[0], "diamond")}
 _FIVE_YEARS = "Migrants per 1,000 in five years"
 
 
