@@ -1,9 +1,11 @@
 """Layouts written after those of statistics offices, each holding the same small population."""
 
 from datetime import date
+from itertools import zip_longest
 
 import pytest
 
+from popest_core.datasets.reading.layout import Question
 from tests.reading.reading_support import (
     AGES,
     FEMALE,
@@ -162,6 +164,16 @@ LAYOUTS = {
     "oldest first": "Census 2020\nAge,Male,Female\n"
         + "".join(reversed(lines("{age},{m},{f}").splitlines(True))),
     "one sex and the total": "Census 2020\nAge,Total,Female\n" + lines("{age},{t},{f}"),
+    "numbered rows": "No.,Year,Age group,Male,Female\n" + "".join(
+        f"{n},{line}" for n, line in enumerate(lines("2020,{age},{m},{f}").splitlines(True), 1)),
+    "ages that go on beside themselves": "Census 2020\nAge,Male,Female,,Age,Male,Female\n"
+        + "".join(f"{left},,{right}\n" for left, right in zip_longest(
+            lines("{age},{m},{f}").split()[:3], lines("{age},{m},{f}").split()[3:], fillvalue="")),
+    "INE Portugal": "Ano;Sexo;Grupo etário;População\n"
+        + lines("2020;H;{age};{m}\n2020;M;{age};{f}\n2020;HM;{age};{t}"),
+    "DANE": "DP,DPNOM,AÑO,ÁREA GEOGRÁFICA,Edad,Hombres,Mujeres\n"
+        + lines("05,Antioquia,2020,Cabecera Municipal,{age},5,6")
+        + lines("05,Antioquia,2020,Total,{age},{m},{f}"),
     "footnote marks": "Census 2020\nAge (1),Male*,Female [a]\n"
         + lines("{age},{m} p,{f}*").replace("20+", "20+ (2)"),
 }  # fmt: skip
@@ -319,3 +331,12 @@ def test_the_census_bureaus_file_of_all_data_has_coded_ages_and_years():
         for sex in ("female", "male")
         for age in range(0, 90, 5)
     }
+
+
+def test_an_unknown_heading_beside_a_category_is_asked_about_and_never_dropped():
+    text = "Table 6: Population by group, age and sex, 2020\n,White,,RSA,\n"
+    text += "Age,Male,Female,Male,Female\n" + lines("{age},5,6,{m},{f}")
+    with pytest.raises(Question, match="'White', 'RSA'") as asked:
+        read(text)
+    joined, _ = read(text, **asked.value.answers["Keep 'RSA'"])
+    assert cells(joined.tables["population"], year=2020) == TRUTH

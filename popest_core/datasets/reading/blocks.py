@@ -1,6 +1,7 @@
 """Finding the tables on a sheet: which rows are title, header, section heading and figures."""
 
 import itertools
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,6 +13,8 @@ from popest_core.datasets.reading.grid import Grid
 from popest_core.datasets.reading.labels import parse_label, plain_label
 
 Rows = NDArray[np.intp]
+
+_TITLE = re.compile(r"(?:table(?:au)?|tabela|tabla|cuadro|quadro) \S*\d\S* .{15}")
 
 
 @dataclass
@@ -59,6 +62,9 @@ def find_blocks(grid: Grid, first_row: int | None = None) -> list[Block]:
     end = 0
     for run in np.split(data_rows, breaks):
         header = _header_rows(range(end, run[0]), is_header, filled, numeric, stub)
+        if len(header) > 1 and _TITLE.match(words.fold(grid.texts[grid.codes[header[0], 0]])):
+            # A title that was split at its commas.
+            del header[0]
         start = header[-1] + 1 if header else run[0]
         rows = np.arange(start, run[-1] + 1)
         above = [row for row in range(end, header[0] if header else start) if cells[row]]

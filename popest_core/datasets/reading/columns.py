@@ -2,12 +2,13 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from popest_core.datasets.reading import words
 from popest_core.datasets.reading.age_labels import Form, undo_dates
-from popest_core.datasets.reading.blocks import Block
+from popest_core.datasets.reading.blocks import Block, Rows
 from popest_core.datasets.reading.grid import Grid, column_letter
 from popest_core.datasets.reading.labels import Label, parse_label, plain_label
 from popest_core.datasets.reading.layout import SKIP, Layout, Role
@@ -38,7 +39,8 @@ class Column:
     numeric: bool = False
 
 
-def find_columns(grid: Grid, block: Block, layout: Layout) -> list[Column]:
+def find_columns(grid: Grid, block: Block, layout: Layout) -> list[list[Column]]:
+    """The columns with their roles: one list, or one for each panel of a table printed in parts."""
     rows = block.rows[(grid.codes[block.rows] > 0).sum(axis=1) > 1]
     header = _filled_header(grid, block)
     columns: list[Column] = []
@@ -68,8 +70,32 @@ def find_columns(grid: Grid, block: Block, layout: Layout) -> list[Column]:
         seen = replace(column, sample=tuple(read_as), numeric=numeric and not worded)
         role = _role(seen, last, first=not columns)
         columns.append(replace(column, role=role))
+    if any(column.role in ("age", "labels") for column in columns):
+        columns = [
+            replace(c, role="ignore") if _numbers_rows(grid, rows, c) else c for c in columns
+        ]
     columns = [replace(c, role=layout.roles.get(c.heading, c.role)) for c in columns]
-    return _with_area(_one_of_each(columns, layout), layout)
+    panels = _panels(grid, rows, columns)
+    return [_with_area(_one_of_each(panel, layout), layout) for panel in panels]
+
+
+def _numbers_rows(grid: Grid, rows: Rows, column: Column) -> bool:
+    """Whether what looked like areas' codes only counts the rows."""
+    if column.role != "area_code" or len(rows) < 4:
+        return False
+    return bool((np.diff(grid.figures.with_point[grid.codes[rows, column.position]]) == 1).all())
+
+
+def _panels(grid: Grid, rows: Rows, columns: list[Column]) -> list[list[Column]]:
+    """A long list of ages may go on beside itself, under the same headings."""
+    starts = [n for n, column in enumerate(columns) if column.role == "age"]
+    parts = [columns[start:end] for start, end in pairwise([*starts, len(columns)])]
+    labels = {grid.codes[rows, part[0].position].tobytes() for part in parts}
+    if len(labels) < 2 or not all(any(c.role == "figures" for c in part) for part in parts):
+        return [columns]
+    if len({part[0].header[-1:] for part in parts}) > 1:
+        return [columns]
+    return [columns[: starts[0]] + part for part in parts]
 
 
 def _is_unit(text: str) -> bool:

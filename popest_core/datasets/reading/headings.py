@@ -25,7 +25,14 @@ def read_headings(columns: list[Column], layout: Layout) -> list[Heading]:
     depth = max((len(column.header) for column in candidates), default=0)
     texts = [("",) * (depth - len(column.header)) + column.header for column in candidates]
     rows = _without_captions([_read_row(row) for row in zip(*texts, strict=True)])
-    headings = [_combine(column, [row[at] for row in rows]) for at, column in enumerate(candidates)]
+    # Over shared headings, what stands beside "Urban" or "White" is a category too.
+    of_categories = [
+        row is not rows[-1] and any(_is_category(cell.rest) for cell in row) for row in rows
+    ]
+    headings = [
+        _combine(column, [row[at] for row in rows], of_categories)
+        for at, column in enumerate(candidates)
+    ]
 
     def kept(test: list[bool]) -> list[Heading]:
         forced = (layout.roles.get(h.column.heading) == "figures" for h in headings)
@@ -111,11 +118,11 @@ def _without_captions(rows: list[list[Label]]) -> list[list[Label]]:
     return [[trimmed(row[0])] * len(row) if len(set(row)) == 1 < len(rows) else row for row in rows]
 
 
-def _combine(column: Column, cells: list[Label]) -> Heading:
+def _combine(column: Column, cells: list[Label], of_categories: list[bool]) -> Heading:
     """One column's header cells as one label. Lower cells are the more particular."""
     label, category = Label(), ""
-    for cell in cells:
-        if _is_category(cell.rest):
+    for cell, is_category in zip(cells, of_categories, strict=True):
+        if is_category or _is_category(cell.rest):
             category, cell = f"{category} {cell.rest}".strip(), replace(cell, rest="")
         if label.measure == "other":
             cell = replace(cell, measure=None)

@@ -1,5 +1,6 @@
 """From a sheet to records: one row for each figure, with all that its labels say about it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -70,9 +71,8 @@ def survey_sheet(grid: Grid, layout: Layout, report: Report) -> Sheet:
     tables: list[Table] = []
     caption: list[str] = []
     above: list[int] = []
-    for block in blocks:
+    for block, columns in _with_columns(grid, blocks, layout):
         above += block.above
-        columns = find_columns(grid, block, layout)
         headings = read_headings(columns, layout)
         table = Table(block, columns, headings, read_title(_lines(grid, above)).over(title))
         usable = _is_usable(table, layout)
@@ -95,6 +95,14 @@ def survey_sheet(grid: Grid, layout: Layout, report: Report) -> Sheet:
             "the columns, or start from a template."
         )
     return Sheet(grid, layout, tables, caption)
+
+
+def _with_columns(
+    grid: Grid, blocks: list[Block], layout: Layout
+) -> Iterator[tuple[Block, list[Column]]]:
+    for block in blocks:
+        for panel, columns in enumerate(find_columns(grid, block, layout)):
+            yield replace(block, above=[]) if panel else block, columns
 
 
 def read_sheet(sheet: Sheet, report: Report) -> list[pd.DataFrame]:

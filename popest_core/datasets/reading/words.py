@@ -35,7 +35,7 @@ MALE = _any(
 )
 BOTH_SEXES = _any(
     "both[ _]*(?:sexes|genders)?|all[ _](?:sexes|genders)|ambos(?: os| los)?(?: sexos)?",
-    "(?:les )?deux sexes|sexes reunis|btsx|mf",
+    "(?:les )?deux sexes|sexes reunis|btsx|mf|hm",
 )
 UNKNOWN = _any(
     "unk(?:nown)?|not[ _](?:stated|known|specified|reported)|unspecified|unstated|ns|n/s|dk",
@@ -83,6 +83,7 @@ CATEGORY = _any(
     "urban[oae]?s?|urbaine?s?|rural(?:es?)?|rurais|present|absent|married|widowed",
     "divorced|casad[oa]s?|solte[ir]+[oa]s?|celibataires?|maries|foreign\\w*|extranjer[oa]s?",
     "estrangeir[oa]s?|etrangers?|de jure|de facto|(?:low|medium|high) variant|white|black|hispanic",
+    "cabeceras?",
 )
 
 SHARE = _any(
