@@ -44,12 +44,13 @@ class Server:
 
 @contextmanager
 def dashboard_server(
-    *options: str, command: Sequence[str] = (sys.executable, "-m", "popest_core"), **popen: Any
+    *options: str,
+    port: int = 0,
+    command: Sequence[str] = (sys.executable, "-m", "popest_core"),
+    **popen: Any,
 ) -> Iterator[Server]:
-    """A newly started dashboard on a free loopback port."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    """A newly started dashboard on loopback, by default on a free port."""
+    port = port or free_port()
     arguments = [*command, "--port", str(port), "--no-browser", *options]
     process = subprocess.Popen(arguments, stdout=subprocess.DEVNULL, **popen)
     try:
@@ -62,6 +63,12 @@ def dashboard_server(
     finally:
         process.kill()
         process.wait()
+
+
+def free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
 
 
 def _listening(port: int) -> bool:
@@ -105,7 +112,7 @@ class Visitor:
     def settle(self) -> None:
         """Wait until the page has run and drawn, and stays so."""
         while True:
-            self.page.wait_for_function(_IDLE)
+            self.page.wait_for_function(_IDLE, polling=100)
             self.page.wait_for_timeout(400)
             if self.page.evaluate(_IDLE):
                 return

@@ -8,9 +8,9 @@ import time
 from statistics import median
 from typing import NamedTuple
 
-from playwright.sync_api import Browser
+from playwright.sync_api import Browser, Page
 
-from benchmarks.browser import Visitor, chromium, dashboard_server
+from benchmarks.browser import Visitor, chromium, dashboard_server, free_port
 
 
 class Case(NamedTuple):
@@ -26,14 +26,22 @@ CASES = [
     Case("Subgroups", "fertility_subgroups"),
     Case("Fertility trends", "fertility_trends"),
     Case("Fertility trends, refit", "fertility_trends?trends.past=simulated", "Pace", 5),
-    Case("Census quality", "census_quality"),
+    # The default place has five-year ages, for which this page has no slider.
+    Case("Census quality", "census_quality?data=italy&view=map&index=whipple", "Whipple"),
     Case("Census quality, lab", "census_quality?view=lab"),
     Case("Vital rates", "vital_rates"),
     Case("Reconcile", "reconcile"),
     Case("Learn", "learn"),
 ]
 MOVES, SLIDERS, STARTS = 9, 3, 3
+_WAYS_TO_START = (
+    "new server, new browser",
+    "new server, known browser",
+    "running server, new browser",
+)
 
+_FIRST_PAGE = """() => document.querySelector('path.choroplethlocation[d]')
+    && document.querySelector('.barlayer .point')"""
 # From the mouse's release to the frame after the last change to any chart.
 _WATCH = """() => {
     window.timing = {};
@@ -85,16 +93,29 @@ def explore_seconds(visitor: Visitor) -> list[float]:
     return [taken for taken in seconds if taken]
 
 
-def first_page_seconds(browser: Browser) -> float:
-    visitor = Visitor(browser, "")
-    started = time.perf_counter()
-    with dashboard_server() as server:
-        visitor.page.goto(server.url)
-        visitor.polygons()
-        visitor.page.locator(".barlayer .point").first.wait_for(state="attached")
-        taken = time.perf_counter() - started
-    visitor.context.close()
+def drawn_after(page: Page, url: str, started: float) -> float:
+    page.goto(url)
+    page.wait_for_function(_FIRST_PAGE, polling=50)
+    taken = time.perf_counter() - started
+    page.goto("about:blank")
     return taken
+
+
+def first_page_seconds(browser: Browser) -> tuple[float, float, float]:
+    """A new server in a new browser, a new server in that browser again, and the reverse."""
+    port, seconds = free_port(), []
+    with browser.new_context() as known, browser.new_context() as unknown:
+        page, other = known.new_page(), unknown.new_page()
+        for restart in (False, True):
+            # A window that has just opened or changed keeps both cores busy for a moment.
+            page.wait_for_timeout(3000)
+            started = time.perf_counter()
+            with dashboard_server(port=port) as server:
+                seconds.append(drawn_after(page, server.url, started))
+                if restart:
+                    page.wait_for_timeout(3000)
+                    running = drawn_after(other, server.url, time.perf_counter())
+    return seconds[0], seconds[1], running
 
 
 def report(name: str, seconds: list[float], target: float) -> None:
@@ -109,7 +130,9 @@ def main() -> None:
     wanted = sys.argv[1] if len(sys.argv) > 1 else ""
     with chromium() as browser:
         if wanted in "First page":
-            report("First page", [first_page_seconds(browser) for _ in range(STARTS)], 5)
+            starts = zip(*(first_page_seconds(browser) for _ in range(STARTS)), strict=True)
+            for how, seconds in zip(_WAYS_TO_START, starts, strict=True):
+                report(f"First page, {how}", list(seconds), 5)
         with dashboard_server() as server:
             visitor = Visitor(browser, server.url)
             if wanted in "Explore":

@@ -16,6 +16,8 @@ def serve(port: int, address: str, data: Sequence[str], open_browser: bool) -> N
         for source in data:
             open_source(source)
         os.environ[SERVED_DATA_VARIABLE] = os.pathsep.join(data)
+    # Our matrices are small, and idle threads would spin on the cores that the browser needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     options = {
         "server.port": port,
         "server.address": address,

@@ -6,7 +6,7 @@ import streamlit as st
 
 from popest_core.analysis import Analysis
 from popest_core.catalogue import PAGES
-from popest_core.charts.style import ESTIMATE, FEMALE, MALE
+from popest_core.charts.style import ESTIMATE, FEMALE, MALE, new_figure
 from popest_core.dashboard.text import escape, show_note
 from popest_core.dashboard.url import address_parameters, read_parameters, settings_parameters
 from popest_core.dashboard.visit import Drawing, drawing, visit
@@ -37,6 +37,7 @@ _STYLE = """<style>
 [data-testid="stSidebarHeader"] { margin-bottom: 0; }
 [data-testid="stMetricValue"] { font-size: 1.7rem; line-height: 1.2; padding-bottom: 0; }
 [data-testid="stMetricLabel"] p { white-space: normal; }
+[data-testid="stLayoutWrapper"]:has(> .st-key-head-start) { display: none; }
 </style>"""
 
 
@@ -52,6 +53,10 @@ def run_current_page() -> None:
     st.html(_STYLE)
 
     this, name = visit(), next(name for name in pages if pages[name] is page)
+    head_start = st.container(key="head-start").empty()
+    if not this.page:
+        # The browser then loads its chart library while the first page is being calculated.
+        head_start.plotly_chart(new_figure().add_scatter())
     destination, this.next_page = this.next_page, None
     if destination in pages and destination != name:
         st.switch_page(pages[destination])
@@ -69,6 +74,7 @@ def run_current_page() -> None:
         show_note(str(error), "error")
     finally:
         drawn.under_way = False
+    head_start.empty()
     if st.query_params.to_dict() != drawn.url:
         st.query_params.from_dict(drawn.url)
 

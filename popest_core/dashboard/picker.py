@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import pandas as pd
 import streamlit as st
@@ -11,7 +12,7 @@ import streamlit as st
 from popest_core.dashboard.library import find_dataset, own_datasets, served_datasets
 from popest_core.dashboard.url import address_parameters
 from popest_core.dashboard.visit import bind, drawing, visit
-from popest_core.datasets.areas import plain_name
+from popest_core.datasets.areas import Areas, plain_name
 from popest_core.datasets.bundled import bundled_manifests, load_bundled
 from popest_core.datasets.place import Address, Place, view_levels
 from popest_core.errors import InputError
@@ -19,6 +20,8 @@ from popest_core.errors import InputError
 WORLD = "world"
 _ALL = ""
 _PAPERS_EXAMPLES = {"sweden": "Women, 1975–80", "kanamari": "Kanamari people"}
+# Sorting thousands of names would take longer than most models. Entries go with their dataset.
+_LABELS: WeakKeyDictionary[Areas, dict[str, dict[str, dict[str, str]]]] = WeakKeyDictionary()
 
 
 def current_place(opens_on: Address) -> Place:
@@ -143,14 +146,10 @@ def _areas(place: Place) -> None:
     areas = place.dataset.areas
     chosen = {areas.level(area_id): area_id for area_id in areas.lineage(place.area_id)[1:]}
     within = areas.root
-    for level in areas.descendants(areas.root)["level"].unique():
-        inside = areas.descendants(within)
-        inside = inside[inside["level"] == level]
-        if inside.empty:
+    for level in _labels_inside(areas, areas.root):
+        if level not in (inside := _labels_inside(areas, within)):
             continue
-        names = inside["area_name"].sort_values(key=_sort_keys)
-        parents = inside["parent_id"].map(areas.names)
-        options = {_ALL: "All"} | _distinct(names, parents)
+        options = {_ALL: "All"} | inside[level]
 
         def address_for(choice: str, parent: str = within) -> Address:
             return replace(place.address, area=choice or parent, level=None)
@@ -159,6 +158,19 @@ def _areas(place: Place) -> None:
         label += " (area)" if label in ("Country", "Source", "Year") else ""
         _select(label, options, chosen.get(level, _ALL), address_for)
         within = chosen.get(level, within)
+
+
+def _labels_inside(areas: Areas, area_id: str) -> dict[str, dict[str, str]]:
+    """By level, the labels of the areas inside one, in alphabetical order."""
+    known = _LABELS.setdefault(areas, {})
+    if area_id not in known:
+        known[area_id] = {
+            level: _distinct(
+                rows["area_name"].sort_values(key=_sort_keys), rows["parent_id"].map(areas.names)
+            )
+            for level, rows in areas.descendants(area_id).groupby("level", sort=False)
+        }
+    return known[area_id]
 
 
 def _sort_keys(names: pd.Series) -> pd.Series:

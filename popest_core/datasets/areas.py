@@ -54,14 +54,24 @@ class Areas:
         return [*self.lineage(parent), area_id] if parent else [area_id]
 
     def children(self, area_id: str) -> list[str]:
-        return self.ids[self.table["parent_id"] == area_id].tolist()
+        return self.ids[self._rows_by_parent.get(area_id, [])].tolist()
 
     def descendants(self, area_id: str) -> pd.DataFrame:
         """The rows of every area inside this one, nearest generation first."""
-        generations = [self.table[self.table["parent_id"] == area_id]]
-        while len(generations[-1]):
-            generations.append(self.table[self.table["parent_id"].isin(generations[-1].index)])
-        return pd.concat(generations)
+        rows, parents = [], [area_id]
+        while generation := sorted(
+            row for parent in parents for row in self._rows_by_parent.get(parent, [])
+        ):
+            rows += generation
+            parents = self.ids[generation].tolist()
+        return self.table.iloc[rows]
+
+    @cached_property
+    def _rows_by_parent(self) -> dict[str, list[int]]:
+        rows: dict[str, list[int]] = {}
+        for row, parent in enumerate(self.table["parent_id"].tolist()):
+            rows.setdefault(parent, []).append(row)
+        return rows
 
     def find(self, text: str) -> str:
         """The id of the area that has this id, code or name."""

@@ -4,7 +4,9 @@ Every `year` here is a decimal date. The rates of a calendar year belong to its 
 gives those of 2020; dates in between are interpolated.
 """
 
-from functools import cache, lru_cache
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -34,13 +36,18 @@ def death_rates(country: str, year: float, sex: Sex) -> pd.Series:
     return pd.Series(rates, pd.Index(_DEATH_AGES.astype(int), name="age"), name="death_rate")
 
 
-@lru_cache(maxsize=4096)
 def child_mortality(country: str, year: float) -> float:
     """The probability of dying before age five, both sexes."""
-    female, male = _death_rates_by_sex(country, year)
-    girls = life_table(_DEATH_AGES, female, "female").dying_between(0, 5)
-    boys = life_table(_DEATH_AGES, male, "male").dying_between(0, 5)
-    return float(of_sex(girls, boys, "both"))
+    return float(_dying_before_five(*_death_rates_by_sex(country, year)))
+
+
+def child_mortalities(countries_and_years: Sequence[tuple[str, float]]) -> Floats:
+    """`child_mortality` of many at once; NaN where the UN has no rates."""
+    rates = np.full((2, len(countries_and_years), len(_DEATH_AGES)), np.nan)
+    for position, (country, year) in enumerate(countries_and_years):
+        with suppress(MissingDataError):
+            rates[:, position] = _death_rates_by_sex(country, year)
+    return _dying_before_five(*rates)
 
 
 def fertility_rates(country: str, year: float) -> pd.Series:
@@ -56,6 +63,12 @@ def fertility_rates(country: str, year: float) -> pd.Series:
 def net_migration_rate(country: str, year: float) -> float:
     """Net migrants per person-year."""
     return float(_interpolate(year, *_history("migration_rates", country, year))[0])
+
+
+def _dying_before_five(female: Floats, male: Floats) -> Floats:
+    girls = life_table(_DEATH_AGES, female, "female").dying_between(0, 5)
+    boys = life_table(_DEATH_AGES, male, "male").dying_between(0, 5)
+    return of_sex(girls, boys, "both")
 
 
 def _death_rates_by_sex(country: str, year: float) -> Floats:

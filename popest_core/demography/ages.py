@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from popest_core.arrays import Floats
 
@@ -44,6 +45,19 @@ def common_edges(rows: pd.DataFrame) -> Floats:
     return edges[~cuts_a_group.any(axis=0)]
 
 
+def number_schedules(rows: pd.DataFrame) -> tuple[NDArray[np.intp], pd.MultiIndex]:
+    """The sorted areas, years and sexes of a long table, and each row's position among them.
+
+    Every page does this several times, and a pandas groupby is much slower.
+    """
+    codes, labels = zip(*(pd.factorize(rows[key], sort=True) for key in SCHEDULE_KEYS), strict=True)
+    shape = [max(len(each), 1) for each in labels]
+    schedule, found = pd.factorize(np.ravel_multi_index(codes, shape), sort=True)
+    area_ids, years, sexes = labels
+    levels = [area_ids.astype(str), years, sexes.astype(str)]
+    return schedule, pd.MultiIndex(levels, np.unravel_index(found, shape), names=SCHEDULE_KEYS)
+
+
 def group_ages(rows: pd.DataFrame, count: str, edges: Sequence[float] | Floats) -> pd.DataFrame:
     """Sum a long table into the age groups between `edges`; the last edge may be infinite.
 
@@ -59,18 +73,16 @@ def group_ages(rows: pd.DataFrame, count: str, edges: Sequence[float] | Floats) 
     group = np.searchsorted(limits, lower, side="right") - 1
     inside = (group >= 0) & (group < groups) & (upper <= limits[np.clip(group + 1, 0, groups)])
 
-    schedules = rows.groupby(SCHEDULE_KEYS, observed=True, sort=True)
-    cell = (schedules.ngroup().to_numpy() * groups + group)[inside]
-    shape = (schedules.ngroups, groups)
+    schedule, keys = number_schedules(rows)
+    cell, shape = (schedule * groups + group)[inside], (len(keys), groups)
 
     def add_up(values: Floats) -> Floats:
         return np.bincount(cell, values[inside], shape[0] * groups).astype(float).reshape(shape)
 
     filled = add_up(upper - lower) == np.diff(limits)
     totals = np.where(filled, add_up(rows[count].to_numpy(float)), np.nan)
-    keys = schedules.size().index.to_frame(index=False).astype({"area_id": str, "sex": str})
     columns = pd.Index(limits[:-1].astype(int), name="age")
-    return pd.DataFrame(totals, index=pd.MultiIndex.from_frame(keys), columns=columns)
+    return pd.DataFrame(totals, index=keys, columns=columns)
 
 
 def for_sex(grouped: pd.DataFrame, sex: Sex) -> pd.DataFrame:
@@ -81,5 +93,8 @@ def for_sex(grouped: pd.DataFrame, sex: Sex) -> pd.DataFrame:
 
     if sex != "both":
         return only(sex)
-    added, stated = (only("female") + only("male")).align(only("both"))
+    added, stated = only("female") + only("male"), only("both")
+    if not len(stated):
+        return added
+    added, stated = added.align(stated)
     return added.where(added.notna(), stated)

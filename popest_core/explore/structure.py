@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from popest_core.datasets.dataset import Dataset
-from popest_core.demography.ages import SCHEDULE_KEYS, Sex, age_limits, for_sex, group_ages
+from popest_core.demography.ages import Sex, age_limits, for_sex, group_ages, number_schedules
 
 _ALL_AGES = [0, np.inf]
 
@@ -82,19 +82,17 @@ def _people_younger(rows: pd.DataFrame) -> pd.DataFrame:
     lower, upper = age_limits(rows)
     closed = np.isfinite(upper)
     ages = np.union1d(np.append(pd.unique(lower), 0), pd.unique(upper[closed]))
-    schedules = rows.groupby(SCHEDULE_KEYS, observed=True, sort=True)
-    schedule = schedules.ngroup().to_numpy()
+    schedule, keys = number_schedules(rows)
 
     # People per year of age: each group steps it up at its start and down at its end.
     per_year = (rows["population"].to_numpy() / (upper - lower))[closed]
-    steps = np.zeros((schedules.ngroups, len(ages)))
+    steps = np.zeros((len(keys), len(ages)))
     steps[schedule[closed], np.searchsorted(ages, lower[closed])] += per_year
     steps[schedule[closed], np.searchsorted(ages, upper[closed])] -= per_year
     younger = np.zeros_like(steps)
     younger[:, 1:] = np.cumsum(steps.cumsum(axis=1)[:, :-1] * np.diff(ages), axis=1)
 
-    open_age = np.zeros(schedules.ngroups)
+    open_age = np.zeros(len(keys))
     open_age[schedule[~closed]] = lower[~closed]
     younger[ages > open_age[:, None]] = np.nan
-    keys = schedules.size().index.to_frame(index=False).astype({"area_id": str, "sex": str})
-    return pd.DataFrame(younger, pd.MultiIndex.from_frame(keys), ages)
+    return pd.DataFrame(younger, keys, ages)

@@ -8,7 +8,6 @@ import pandas as pd
 from popest_core.arrays import Floats
 from popest_core.datasets import un_rates
 from popest_core.datasets.dataset import Dataset
-from popest_core.errors import MissingDataError
 from popest_core.fertility.context import countries, inherited, period_middle
 from popest_core.fertility.settings import FertilitySettings, Range
 
@@ -59,12 +58,8 @@ def child_mortality_priors(
 
 
 def _un_estimates(dataset: Dataset, index: pd.MultiIndex) -> Sequence[float]:
-    def estimate(country: str, year: int) -> float:
-        try:
-            return un_rates.child_mortality(country, period_middle(dataset, year))
-        except MissingDataError:
-            return np.nan
-
     keys = list(zip(countries(dataset, index), index.get_level_values("year"), strict=True))
-    found = {key: estimate(*key) if key[0] else np.nan for key in set(keys)}
-    return [found[key] for key in keys]
+    distinct = [key for key in set(keys) if key[0]]
+    dated = [(country, period_middle(dataset, year)) for country, year in distinct]
+    found = dict(zip(distinct, un_rates.child_mortalities(dated), strict=True))
+    return [found.get(key, np.nan) for key in keys]

@@ -18,7 +18,7 @@ def charts(app):
 
 @pytest.mark.parametrize(
     ("view", "count"),
-    [("population", 6), ("gaps", 5), ("migration", 2), ("rates", 7), ("totals", 5), ("pyramid", 3)],
+    [("population", 2), ("gaps", 5), ("migration", 2), ("rates", 7), ("totals", 5), ("pyramid", 3)],
 )
 def test_each_section_draws_three_flawed_censuses(view, count):
     years = {"reconcile_lab.years": "[1991,2000,2010]"}
@@ -47,7 +47,7 @@ def test_one_census_leads_to_the_lab_for_that_country():
     app = open_app("reconcile", data="italy")
     assert "only one census" in app.warning[0].value
     next(button for button in app.button if "Italy" in button.label).click().run()
-    assert charts(app) == 4
+    assert charts(app) == 2
 
 
 def test_too_long_a_gap_is_named_and_the_settings_stay():
@@ -55,7 +55,8 @@ def test_too_long_a_gap_is_named_and_the_settings_stay():
     app = open_app("reconcile", data="denmark", **settings)
     assert "1980 and 2000" in app.error[0].value
     app.multiselect(key="reconcile.years").set_value([1980, 1990, 2000]).run()
-    assert charts(app) == 6
+    assert charts(app) == 2
+    assert sum(metric.label.startswith("Undercount") for metric in app.metric) == 3
     assert app.slider(key="reconcile.pooling_weight").value == 0.2
 
 

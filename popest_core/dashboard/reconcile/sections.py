@@ -31,7 +31,7 @@ from popest_core.reconcile.series import undercount_by_area, undercount_by_weigh
 Reconciled = Run[Any, Reconciliation]
 _TITLES = {
     "population": "Population",
-    "gaps": "Disagreements",
+    "gaps": "Gaps",
     "migration": "Migration",
     "rates": "Rates",
     "totals": "Over time",
@@ -49,9 +49,15 @@ def show_sections(run: Reconciled) -> None:
     titles, sexes = dict(_TITLES), run.result.sexes
     if len(run.place.in_view) < 2 or run.simulated:
         del titles["areas"]
-    by_sex = {"population": _population, "gaps": _gaps, "migration": _migration, "rates": _rates}
-    with st.container(horizontal=True):
+    by_sex: dict[str, Callable[..., None]] = {
+        "gaps": _gaps,
+        "migration": _migration,
+        "rates": _rates,
+    }
+    with st.container(horizontal=True, gap="xsmall"):
         section, sex = choose_section(titles), str(sexes[0])
+        if section == "population":
+            by_sex[section] = partial(_population, year=_choose_census(run))
         if section in by_sex and len(sexes) > 1:
             sex = choose_section({sex: PEOPLE[sex].capitalize() for sex in sexes}, "sex")
     if section in by_sex:
@@ -83,11 +89,13 @@ def _for_years(run: Reconciled, make: Callable[..., Chart], first: int = 0, **fi
     _in_pairs(run, [partial(make, year=year, **fixed) for year in run.result.years[first:]])
 
 
-def _population(run: Reconciled, sex: str) -> None:
+def _choose_census(run: Reconciled) -> int:
+    return int(choose_section({str(year): str(year) for year in run.result.years[::-1]}, "census"))
+
+
+def _population(run: Reconciled, sex: str, year: int) -> None:
     pair = (by_age.population_chart, by_age.undercount_chart)
-    _in_pairs(
-        run, [partial(make, sex=sex, year=year) for year in run.result.years[::-1] for make in pair]
-    )
+    _in_pairs(run, [partial(make, sex=sex, year=year) for make in pair])
     show_note(
         f"{_STAGES} {_BANDS} The last point is the open age group. Comparing censuses reveals how "
         "their errors differ; an undercount that they all share shows only against registered "
@@ -192,8 +200,7 @@ def _areas(run: Reconciled) -> None:
     table = background_job(label, undercount_by_area, view, run.settings)
     if table is None:
         return
-    year = choose_section({str(year): str(year) for year in run.result.years[::-1]}, "census")
-    show_map(totals.undercount_map(place, table, int(year)), place, zoom=False)
+    show_map(totals.undercount_map(place, table, _choose_census(run)), place, zoom=False)
     if flagged := table.loc[table["message"] != "", "area_id"].nunique():
         show_note(f"{flagged:,} areas have a warning or no result: see their messages.", "warning")
     show_table("Undercount by area (%)", table, "q10 and q90 bound the 80% interval.", decimals=1)
