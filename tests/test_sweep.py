@@ -73,7 +73,7 @@ def ends(slider):
     if slider.type == "slider":
         low, high = slider.min, slider.max
     else:
-        low, high = (json.loads(slider.options[end]) for end in (0, -1))
+        low, high = (json.loads(slider.options[end].replace(",", "")) for end in (0, -1))
     if isinstance(slider.value, tuple | list):
         return [(low, low), (high, high), (low, high)]
     return [low, high]
