@@ -49,6 +49,9 @@ def take_seat(visitor: Visitor, number: int, folder: Path) -> None:
     else:
         visitor.go_to(PAGES[number // 2 % len(PAGES)])
         visitor.choose("Country", "Morocco")
+    if "census_quality" in visitor.page.url:
+        # Five-year ages leave the first section without a slider.
+        visitor.click("Lab")
 
 
 class PeakMemory(threading.Thread):
@@ -103,6 +106,7 @@ def main() -> None:
             # Nobody waits for an answer, so the server has many requests at once.
             for number, visitor in enumerate(desks):
                 handles = visitor.page.locator('[data-testid="stSlider"]:visible')
+                handles.first.wait_for()
                 slider = handles.nth(rng.randrange(min(handles.count(), 3)))
                 slider.get_by_role("slider").last.press(rng.choice(["ArrowLeft", "ArrowRight"]))
                 found += faults(visitor, number)
