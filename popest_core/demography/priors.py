@@ -41,7 +41,8 @@ def prior_from_range(
     if family in ("normal", "lognormal"):
         start, end = (low, high) if family == "normal" else np.log([low, high])
         return float(start + end) / 2, float((end - start) / (2 * special.ndtri(1 - tail)))
-    high = max(high, low + _LEAST_RELATIVE_WIDTH * min(low, ceiling - low))
+    # With this scaling the narrowest prior has the same first parameter wherever it lies.
+    high = max(high, low + _LEAST_RELATIVE_WIDTH * low * np.sqrt(1 - low / ceiling))
     return _fit_gamma(low, high, tail) if family == "gamma" else _fit_beta(low, high, tail)
 
 

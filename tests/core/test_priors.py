@@ -28,9 +28,10 @@ def test_the_kanamari_child_mortality_prior():
 
 
 @pytest.mark.parametrize("family", ["gamma", "beta"])
-def test_equal_ends_mean_near_certainty(family):
-    distribution = IN_SCIPY[family](*prior_from_range(family, 0.3, 0.3))
-    assert distribution.interval(0.99) == pytest.approx((0.3, 0.3), abs=1e-4)
+@pytest.mark.parametrize("end", [0.0005, 0.3, 0.9, 0.9999])
+def test_equal_ends_mean_near_certainty(family, end):
+    distribution = IN_SCIPY[family](*prior_from_range(family, end, end))
+    assert distribution.interval(0.99) == pytest.approx((end, end), abs=1e-4)
 
 
 @pytest.mark.parametrize("prior", [("beta", 0.5, 1.2), ("gamma", 0, 1), ("normal", 2, 1)])
