@@ -36,3 +36,14 @@ def test_household_records_survive_a_change_of_tool(visitor, tmp_path):
     visitor.click("Household records")
     assert visitor.chart_data() == before
     assert "Simulated" not in visitor.text()
+
+
+def test_typed_counts_open_on_the_fertility_page_with_their_model(visitor):
+    visitor.open("fertility_subgroups?view=counts")
+    visitor.click("Published model")
+    visitor.click("Open on the Fertility page")
+    visitor.page.get_by_text("Pin result").wait_for()
+    visitor.settle()
+    assert visitor.parameters().items() >= {"year": "2010", "fertility.published": "true"}.items()
+    assert "Typed counts" in visitor.text()
+    assert not visitor.exceptions()

@@ -10,6 +10,7 @@ from popest_core.dashboard.fertility.tools import (
     kept,
     kept_editor,
     mortality_slider,
+    offer_fertility_page,
     show_estimates,
 )
 from popest_core.dashboard.text import show_note
@@ -39,6 +40,7 @@ _SPAN_HEADINGS = {
 
 def show_counts_tool() -> None:
     with st.sidebar:
+        year = kept(st.number_input, "Year of the count", 2010, "year", min_value=1, max_value=2100)
         low, high = mortality_slider(
             "typed q5",
             (23, 32),
@@ -55,13 +57,14 @@ def show_counts_tool() -> None:
         "caption",
     )
     counts = kept_editor("counts", lambda: pd.DataFrame([kanamari_counts()], columns=_COUNTS))
-    place = typed_place(counts.iloc[0].astype(float).tolist(), (low / 1000, high / 1000))
+    place = typed_place(counts.iloc[0].astype(float).tolist(), year, (low / 1000, high / 1000))
     result = estimate_fertility(place, FertilitySettings(**switches))
-    part = result.main
-    show_note(f"{part.advice} {part.chosen['message']}")
+    with st.sidebar:
+        offer_fertility_page("Open on the Fertility page", place.dataset, **switches)
     for column, make in zip(st.columns(2), (methods_chart, posterior_chart), strict=True):
         with column:
             show_chart(make(result, "female"))
+    show_note(f"{result.main.advice} {result.main.chosen['message']}")
 
 
 def show_spans_tool() -> None:

@@ -19,17 +19,14 @@ from popest_core.dashboard.display import (
 from popest_core.dashboard.fertility.tools import (
     kept,
     mortality_slider,
+    offer_fertility_page,
     show_estimates,
     store,
 )
-from popest_core.dashboard.library import add_dataset, find_dataset, own_datasets
-from popest_core.dashboard.navigation import go_to
+from popest_core.dashboard.library import find_dataset, own_datasets
 from popest_core.dashboard.text import show_note
-from popest_core.dashboard.visit import visit
 from popest_core.datasets.bundled import bundled_manifests
-from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place, view_levels
-from popest_core.errors import InputError
 from popest_core.exports.provenance import labelled
 from popest_core.fertility.estimates import estimate_tfr
 from popest_core.fertility.settings import FertilitySettings
@@ -121,9 +118,7 @@ def _show(result: RasterFertility, geotiff: bytes, q5: float | None, simulated: 
         name = "simulated-itfr.tif" if simulated else "itfr.tif"
         offer_download("GeoTIFF", name, lambda: geotiff, type="secondary")
         if not simulated:
-            st.button(
-                "Open the totals on the Fertility page", on_click=_open, args=(result.totals,)
-            )
+            offer_fertility_page("Open the totals on the Fertility page", result.totals)
     charts = [raster_chart(result.preview)]
     if len(place.area_ids) > 1:
         shown: dict[str, Any] = {"title": "iTFR+ by area", "unit": "children per woman"}
@@ -134,11 +129,3 @@ def _show(result: RasterFertility, geotiff: bytes, q5: float | None, simulated: 
     for note in result.notes:
         show_note(note, "caption")
     show_estimates("Totals by area", place.dataset.with_names(table), simulated)
-
-
-def _open(totals: Dataset) -> None:
-    try:
-        add_dataset(totals)
-    except InputError as error:
-        visit().notices.append(str(error))
-    go_to("fertility")

@@ -6,9 +6,15 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from popest_core.dashboard.controls import remember_settings
 from popest_core.dashboard.display import show_table
-from popest_core.dashboard.visit import bind
+from popest_core.dashboard.library import add_dataset
+from popest_core.dashboard.navigation import go_to
+from popest_core.dashboard.visit import bind, visit
+from popest_core.datasets.dataset import Dataset
+from popest_core.errors import InputError
 from popest_core.exports.provenance import labelled
+from popest_core.fertility.analysis import FERTILITY
 
 _HEADINGS = {
     "name": "Population",
@@ -50,6 +56,21 @@ def kept_editor(name: str, default: Callable[[], pd.DataFrame], **options: Any) 
 def mortality_slider(name: str, default: float | tuple[float, float], help_text: str) -> Any:
     label = "Children dying before age 5 (per 1,000)"
     return kept(st.slider, label, default, name, min_value=0, max_value=400, help=help_text)
+
+
+def offer_fertility_page(label: str, counts: Dataset, **settings: Any) -> None:
+    """A button that makes these counts the visitor's place, with every prior and export."""
+
+    def open_counts() -> None:
+        try:
+            add_dataset(counts)
+            remember_settings(FERTILITY, sex="female", **settings)
+        except InputError as error:
+            visit().notices.append(str(error))
+        go_to("fertility")
+
+    hint = "There you can move every prior, pin results, and save a report or a scenario."
+    st.button(label, icon=":material/arrow_forward:", help=hint, on_click=open_counts)
 
 
 def show_estimates(title: str, table: pd.DataFrame, simulated: bool, caption: str = "") -> None:

@@ -16,7 +16,7 @@ from popest_core.fertility.ratios import implied_tfr, ratio_interval
 
 # Reproductive life runs from first_age to last_age; the young are those under young_span.
 SPAN_COLUMNS = ["first_age", "last_age", "young_span", "young", "females"]
-_AREA, _YEAR = "typed", 2000
+_AREA = "typed"
 
 
 def kanamari_counts() -> list[float]:
@@ -24,7 +24,7 @@ def kanamari_counts() -> list[float]:
     return load_bundled("kanamari").rows("population").sort_values("age")["population"].tolist()
 
 
-def typed_place(counts: Sequence[float], q5: tuple[float, float]) -> Place:
+def typed_place(counts: Sequence[float], year: int, q5: tuple[float, float]) -> Place:
     """A place from counts in the order of `kanamari_counts`, and the lowest and highest q5."""
     if not np.all(np.asarray(counts, dtype=float) >= 0):
         raise InputError("Every count needs a number of zero or more. Fill in the empty ones.")
@@ -32,7 +32,7 @@ def typed_place(counts: Sequence[float], q5: tuple[float, float]) -> Place:
         raise InputError("There are no women aged 15–49. Enter them by age.")
     ages = [0, *PARENT_EDGES["female"][:-1]]
     sexes = ["both", *["female"] * (len(ages) - 1)]
-    keys = {"area_id": _AREA, "year": _YEAR}
+    keys = {"area_id": _AREA, "year": year}
     people = {"sex": sexes, "age": ages, "age_span": 5, "population": counts}
     estimates = {"q5": np.mean(q5), "q5_low": q5[0], "q5_high": q5[1]}
     tables = {
