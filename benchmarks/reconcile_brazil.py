@@ -36,8 +36,10 @@ def _beta(mean: float, variance: float) -> Prior:
     return Prior("beta", mean * size, (1 - mean) * size)
 
 
-def dissertation_settings(area_id: str, folder: Path = REFERENCE_DATA) -> ReconcileSettings:
-    """Below age 50, every age has the same coverage prior."""
+def dissertation_settings(
+    area_id: str, folder: Path = REFERENCE_DATA, counted: float = _COVERAGE
+) -> ReconcileSettings:
+    """Below age 50, every age has the same coverage prior, centred on `counted` percent."""
     atlas, surveyed = (
         table[table["area_id"] == area_id].set_index("year")
         for table in (
@@ -61,10 +63,10 @@ def dissertation_settings(area_id: str, folder: Path = REFERENCE_DATA) -> Reconc
             "migration_age_error": 165,
         }
     deaths = {
-        year: range_of(_gamma(surveyed.at[year, "completeness_percent"] / _COVERAGE, 0.02), 100)
+        year: range_of(_gamma(surveyed.at[year, "completeness_percent"] / counted, 0.02), 100)
         for year in YEARS[1:]
     }
-    coverage = (_COVERAGE - _COVERAGE_REACH, _COVERAGE + _COVERAGE_REACH)
+    coverage = (counted - _COVERAGE_REACH, counted + _COVERAGE_REACH)
     return ReconcileSettings(
         years=YEARS,
         sex="female",
@@ -92,15 +94,20 @@ def main() -> None:
     for area_id, published in PUBLISHED.items():
         place = Place.of(dataset, area_id)
         rows.append((place.name, "dissertation", *published, "", "", ""))
-        for shared in (True, False):
-            result = reconcile(place, dissertation_settings(area_id).replace(shared_errors=shared))
+        printed = dissertation_settings(area_id)
+        for run, settings in (
+            ("shared errors", printed),
+            ("independent errors", printed.replace(shared_errors=False)),
+            ("prior centred on 100%", dissertation_settings(area_id, counted=100)),
+        ):
+            result = reconcile(place, settings)
             totals = result.rows("total_undercount").itertuples()
             by_age = result.rows("undercount").pivot(index="age", columns="year", values="q50")
             children = by_age.loc[0] - by_age.loc[10:45].mean()
             rows.append(
                 (
                     place.name,
-                    "shared errors" if shared else "independent errors",
+                    run,
                     *(f"{row.q50:.2f} [{row.q10:.2f}, {row.q90:.2f}]" for row in totals),
                     ", ".join(f"{extra:+.1f}" for extra in children),
                     f"{result.effective_draws:.0f}",

@@ -10,7 +10,7 @@ from data.build.steps import add_up, check, save, total, with_spans
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.manifest import Manifest, Source
 
-ROOT, YEAR, OPEN_AGE = "BRA", 2020, 90
+ROOT, YEAR = "BRA", 2020
 
 # IBGE's code and the name of each state.
 STATES = {
