@@ -14,7 +14,9 @@ from tests.support import ROOT
 def test_the_wheel_runs_outside_the_checkout_with_its_pages_and_data(tmp_path):
     (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
     zipfile.ZipFile(wheel).extractall(tmp_path / "site")
+    assert [path.name for path in (tmp_path / "site").glob("*.py")] == []
     bundle = tmp_path / "site" / "popest_core" / "bundle"
+    assert (bundle / "app.py").read_bytes() == (ROOT / "app.py").read_bytes()
     assert {path.stem for path in bundle.glob("pages/*.py")} == set(PAGES)
     assert {path.parent.name for path in bundle.glob("data/*/manifest.json")} == set(
         bundled_manifests()
