@@ -17,6 +17,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    # A minute of MCMC at the very end would leave the other workers idle.
+    items.sort(key=lambda item: item.get_closest_marker("mcmc") is None)
+
+
 @pytest.fixture(scope="session")
 def reference_data():
     """The folder of real data and other programs' results."""
