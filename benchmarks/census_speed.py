@@ -3,8 +3,8 @@
 import statistics
 import time
 
-from popest_core.census.indices import census_indices
 from popest_core.datasets.bundled import load_bundled
+from popest_core.methods.census.indices import census_indices
 
 TARGET_SECONDS = 2
 REPEATS = 3

@@ -2,11 +2,11 @@
 
 import time
 
-from popest_core.charts.explore import indicator_map, pyramid_chart
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
-from popest_core.explore.analysis import explore
-from popest_core.explore.settings import ExploreSettings
+from popest_core.methods.explore.analysis import explore
+from popest_core.methods.explore.charts import indicator_map, pyramid_chart
+from popest_core.methods.explore.settings import ExploreSettings
 
 
 def measure(

@@ -10,8 +10,8 @@ from benchmarks.fertility_data import dataset_of, dataset_of_rows, read_referenc
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
-from popest_core.fertility.estimates import METHODS, estimate_tfr
-from popest_core.fertility.settings import FertilitySettings
+from popest_core.methods.fertility.estimates import METHODS, estimate_tfr
+from popest_core.methods.fertility.settings import FertilitySettings
 
 PUBLISHED = FertilitySettings(published=True)
 TARGETS = {"hfd": "72-88%, 0.055", "counties": "72-88%, 0.068", "dhs": "72% or more, 0.14"}

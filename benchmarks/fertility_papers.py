@@ -9,12 +9,12 @@ import pandas as pd
 from benchmarks.fertility_data import WOMEN, dataset_of_rows, read_reference, validation_rows
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
+from popest_core.demography.child_woman_ratios import extended_tfr, implied_tfr
 from popest_core.demography.log_quadratic import log_death_rates
-from popest_core.fertility.comparisons import ALTERNATIVE_PRIORS
-from popest_core.fertility.estimates import METHODS, estimate_tfr
-from popest_core.fertility.ratios import extended_tfr, implied_tfr
-from popest_core.fertility.result import FertilityResult, estimate_fertility
-from popest_core.fertility.settings import FertilitySettings
+from popest_core.methods.fertility.comparisons import ALTERNATIVE_PRIORS
+from popest_core.methods.fertility.estimates import METHODS, estimate_tfr
+from popest_core.methods.fertility.result import FertilityResult, estimate_fertility
+from popest_core.methods.fertility.settings import FertilitySettings
 
 PUBLISHED = FertilitySettings(published=True)
 POOLED = PUBLISHED.replace(pool="learned")

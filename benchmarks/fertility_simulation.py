@@ -8,16 +8,16 @@ import pandas as pd
 
 from benchmarks.fertility_data import WHOLE, dataset_of
 from popest_core.datasets.dataset import Dataset
-from popest_core.demography.priors import prior_from_range
-from popest_core.fertility.age_patterns import PATTERNS
-from popest_core.fertility.estimates import estimate_tfr
-from popest_core.fertility.formulas import (
+from popest_core.demography.expected_children import (
     PARENT_EDGES,
     children_per_parent,
     model_survival,
     shares_from_log_ratios,
 )
-from popest_core.fertility.settings import FertilitySettings, ParentSex
+from popest_core.demography.priors import prior_from_range
+from popest_core.methods.fertility.age_patterns import PATTERNS
+from popest_core.methods.fertility.estimates import estimate_tfr
+from popest_core.methods.fertility.settings import FertilitySettings, ParentSex
 
 YEAR, NATIONAL_TFR = 2020, 6.0
 

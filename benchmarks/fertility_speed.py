@@ -17,9 +17,9 @@ from benchmarks.fertility_papers import POOLED, georgia
 from benchmarks.fertility_simulation import simulate
 from popest_core.datasets.dataset import Dataset
 from popest_core.demography.priors import prior_from_range
-from popest_core.fertility.estimates import estimate_tfr
-from popest_core.fertility.full import sample_posterior
-from popest_core.fertility.settings import FertilitySettings
+from popest_core.methods.fertility.estimates import estimate_tfr
+from popest_core.methods.fertility.full import sample_posterior
+from popest_core.methods.fertility.settings import FertilitySettings
 
 
 def timed(label: str, work: Callable[[], object], target: str = "") -> float:

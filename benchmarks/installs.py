@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.browser import Visitor, chromium, dashboard_server
-from popest_core.catalogue import PAGES
+from popest_core.core.catalogue import PAGES
 
 CHECKOUT = Path(__file__).parent.parent
 COMMANDS = (

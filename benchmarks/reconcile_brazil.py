@@ -11,9 +11,9 @@ import pandas as pd
 from benchmarks.reconcile_data import YEARS, brazil, brazil_table, range_of
 from benchmarks.reference import REFERENCE_DATA
 from popest_core.datasets.place import Place
-from popest_core.reconcile.curves import Prior
-from popest_core.reconcile.quick import reconcile
-from popest_core.reconcile.settings import ReconcileSettings, YearPriors
+from popest_core.methods.reconcile.curves import Prior
+from popest_core.methods.reconcile.quick import reconcile
+from popest_core.methods.reconcile.settings import ReconcileSettings, YearPriors
 
 PUBLISHED = {
     "BR": ("2.75 [1.06, 4.47]", "3.26 [1.60, 5.03]", "2.40 [0.16, 4.48]"),

@@ -15,14 +15,14 @@ import pandas as pd
 from benchmarks.reconcile_data import range_of
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
-from popest_core.reconcile.accounts import Accounts
-from popest_core.reconcile.censuses import Censuses, read_censuses
-from popest_core.reconcile.coverage import census_prior
-from popest_core.reconcile.curves import RANGE_SCORE, Prior, log_levels
-from popest_core.reconcile.model import Model
-from popest_core.reconcile.premodel import Premodel
-from popest_core.reconcile.quick import meld
-from popest_core.reconcile.settings import ReconcileSettings
+from popest_core.methods.reconcile.accounts import Accounts
+from popest_core.methods.reconcile.censuses import Censuses, read_censuses
+from popest_core.methods.reconcile.coverage import census_prior
+from popest_core.methods.reconcile.curves import RANGE_SCORE, Prior, log_levels
+from popest_core.methods.reconcile.model import Model
+from popest_core.methods.reconcile.premodel import Premodel
+from popest_core.methods.reconcile.quick import meld
+from popest_core.methods.reconcile.settings import ReconcileSettings
 
 # Equations 3.47 to 3.50.
 COVERAGE = (Prior("beta", 10.8, 0.65), Prior("beta", 110.4, 9.9))

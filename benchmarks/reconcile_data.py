@@ -9,7 +9,7 @@ import pandas as pd
 from benchmarks.reference import REFERENCE_DATA
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.manifest import Manifest
-from popest_core.reconcile.curves import RANGE_SCORE, Prior
+from popest_core.methods.reconcile.curves import RANGE_SCORE, Prior
 
 YEARS = (1991, 2000, 2010)
 _DATES = (date(1991, 9, 1), date(2000, 8, 1), date(2010, 8, 1))

@@ -12,10 +12,10 @@ from benchmarks.reconcile_brazil import dissertation_settings
 from benchmarks.reconcile_data import YEARS, brazil
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
-from popest_core.reconcile.full import engine_gaps, reconcile_fully
-from popest_core.reconcile.quick import reconcile
-from popest_core.reconcile.series import undercount_by_area
-from popest_core.reconcile.settings import ReconcileSettings
+from popest_core.methods.reconcile.full import engine_gaps, reconcile_fully
+from popest_core.methods.reconcile.quick import reconcile
+from popest_core.methods.reconcile.series import undercount_by_area
+from popest_core.methods.reconcile.settings import ReconcileSettings
 
 
 def _timed(label: str, target: float, work: Callable[[], Any], repeats: int = 1) -> Any:

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from benchmarks.browser import LAPTOP, PROJECTOR, Visitor, chromium, dashboard_server
-from popest_core.catalogue import PAGES
+from popest_core.core.catalogue import PAGES
 
 
 def main() -> None:

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from benchmarks.trends_data import draws_folder, revision, world_posterior
-from popest_core.trends.projection import project
+from popest_core.methods.trends.projection import project
 
 PERIOD_START = 2045
 

@@ -13,14 +13,14 @@ import pandas as pd
 from benchmarks.reference import REFERENCE_DATA
 from popest_core.cli.fit_world import usable_observations
 from popest_core.cli.output import progress_bar
-from popest_core.progress import Progress
-from popest_core.trends.world_fit import Sampling, WorldFit
-from popest_core.trends.world_sampling import (
+from popest_core.methods.trends.world_fit import Sampling, WorldFit
+from popest_core.methods.trends.world_sampling import (
     WorldPosterior,
     evidence_by_country,
     fit_world,
     sample_world,
 )
+from popest_core.progress import Progress
 
 FOLDER = REFERENCE_DATA / "world"
 

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from benchmarks.trends_data import accuracy, draws_folder, read, revision, world_posterior
-from popest_core.trends.projection import project
-from popest_core.trends.world_sampling import WorldPosterior
+from popest_core.methods.trends.projection import project
+from popest_core.methods.trends.world_sampling import WorldPosterior
 
 CUT, LATELY = 2005, 2001
 # Series published year by year, whose early figures do not come from a later study.

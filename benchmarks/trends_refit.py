@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.trends_data import draws_folder, uncertain_world
-from popest_core.trends.projection import CountryDraws, project
-from popest_core.trends.refit import refit
-from popest_core.trends.world_fit import bundled_fit
-from popest_core.trends.world_sampling import evidence_by_country
+from popest_core.methods.trends.projection import CountryDraws, project
+from popest_core.methods.trends.refit import refit
+from popest_core.methods.trends.world_fit import bundled_fit
+from popest_core.methods.trends.world_sampling import evidence_by_country
 
 NAMED = ["NGA", "BRA", "USA"]
 

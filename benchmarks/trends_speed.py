@@ -4,11 +4,11 @@ import time
 
 import numpy as np
 
-from popest_core.charts.trends import fan_chart
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
-from popest_core.trends.analysis import project_fertility
-from popest_core.trends.settings import TrendSettings
+from popest_core.methods.trends.analysis import project_fertility
+from popest_core.methods.trends.charts import fan_chart
+from popest_core.methods.trends.settings import TrendSettings
 
 
 def main() -> None:

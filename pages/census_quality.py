@@ -1,12 +1,12 @@
 """Census quality: indices of age and sex, cohort survival, coverage surveys and a lab."""
 
-from popest_core.census.analysis import CENSUS
 from popest_core.dashboard.census.indices import show_indices
 from popest_core.dashboard.census.lab import show_lab
 from popest_core.dashboard.census.survey import show_survey
 from popest_core.dashboard.census.survival import show_survival
 from popest_core.dashboard.display import choose_section
 from popest_core.dashboard.page import open_page
+from popest_core.methods.census.analysis import CENSUS
 
 place = open_page("Were people counted once, and at the right age?", opens_on=CENSUS.example)
 section = choose_section(

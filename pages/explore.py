@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from popest_core.charts.explore import report_charts
 from popest_core.dashboard.display import show_headlines
 from popest_core.dashboard.explore.sections import show_details, show_map_and_pyramid
 from popest_core.dashboard.explore.sidebar import (
@@ -12,7 +11,8 @@ from popest_core.dashboard.explore.sidebar import (
 )
 from popest_core.dashboard.footer import close_page
 from popest_core.dashboard.page import open_page, run_analysis
-from popest_core.explore.analysis import EXPLORE
+from popest_core.methods.explore.analysis import EXPLORE
+from popest_core.methods.explore.charts import report_charts
 
 place = open_page("Who lives where, and how fast is that changing?", opens_on=EXPLORE.example)
 run = run_analysis(EXPLORE, place)

@@ -5,7 +5,7 @@ from popest_core.dashboard.fertility.notes import show_caveats, show_other_areas
 from popest_core.dashboard.fertility.sections import report_charts, show_sections
 from popest_core.dashboard.footer import close_page
 from popest_core.dashboard.page import open_page, run_analysis
-from popest_core.fertility.analysis import FERTILITY
+from popest_core.methods.fertility.analysis import FERTILITY
 
 place = open_page(
     "How many children are people having, judging by the under-fives and their likely parents?",

@@ -7,7 +7,7 @@ from popest_core.dashboard.fertility.rasters import show_rasters_tool
 from popest_core.dashboard.page import start_page
 from popest_core.dashboard.text import show_note
 from popest_core.errors import InputError
-from popest_core.fertility.analysis import PYRAMID_PAPERS
+from popest_core.methods.fertility.analysis import PYRAMID_PAPERS
 
 TOOLS = {
     "households": ("Household records", show_households_tool),

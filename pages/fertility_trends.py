@@ -6,7 +6,7 @@ from popest_core.dashboard.page import open_page, run_analysis
 from popest_core.dashboard.text import show_note
 from popest_core.dashboard.trends.entry import show_entry
 from popest_core.dashboard.trends.sections import report_charts, show_sections
-from popest_core.trends.analysis import TRENDS
+from popest_core.methods.trends.analysis import TRENDS
 
 place = open_page(
     "Where is fertility heading, and how sure can we be?", opens_on=TRENDS.example, year=False

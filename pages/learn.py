@@ -1,10 +1,10 @@
 """Learn: six short lessons and a glossary."""
 
 from popest_core.dashboard.display import choose_section
-from popest_core.dashboard.learn.glossary import show_glossary
-from popest_core.dashboard.learn.lesson import show_lesson
+from popest_core.dashboard.lessons.glossary import show_glossary
+from popest_core.dashboard.lessons.lesson import show_lesson
 from popest_core.dashboard.page import start_page
-from popest_core.lessons.course import LESSONS
+from popest_core.methods.lessons.course import LESSONS
 
 start_page("Six ideas behind the other pages, each with a slider to try.")
 titles = {name: f"{n}. {lesson.title}" for n, (name, lesson) in enumerate(LESSONS.items(), 1)}

@@ -6,7 +6,7 @@ from popest_core.dashboard.page import open_page, run_analysis
 from popest_core.dashboard.reconcile.choices import choose_analysis, offer_lab
 from popest_core.dashboard.reconcile.sections import report_charts, show_sections
 from popest_core.dashboard.text import show_note
-from popest_core.reconcile.analysis import RECONCILE
+from popest_core.methods.reconcile.analysis import RECONCILE
 
 place = open_page(
     "How many people did the censuses miss, given the births, deaths and moves between them?",

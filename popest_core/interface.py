@@ -4,13 +4,13 @@ from typing import Any
 
 import pandas as pd
 
-from popest_core.analysis import Run
-from popest_core.catalogue import find_analysis
+from popest_core.core.analysis import Run
+from popest_core.core.catalogue import find_analysis
+from popest_core.core.settings import Choice, Slider
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.datasets.reading.files import File
 from popest_core.datasets.sources import open_file, open_source
-from popest_core.settings import Choice, Slider
 
 __all__ = ["Place", "analyse", "describe_settings", "open_source", "open_table"]
 

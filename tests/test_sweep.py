@@ -14,9 +14,9 @@ from collections import defaultdict
 import numpy as np
 import pytest
 
-from popest_core.catalogue import PAGES
+from popest_core.core.catalogue import PAGES
+from popest_core.core.settings import Choice
 from popest_core.datasets.bundled import bundled_manifests, load_bundled
-from popest_core.settings import Choice
 from tests.support import open_app
 
 WHOLE = os.environ.get("POPEST_SWEEP") == "whole"

@@ -5,9 +5,9 @@ from dataclasses import replace
 import pandas as pd
 import plotly.graph_objects as go
 
-from popest_core.analysis import Headline
 from popest_core.charts.chart import Chart, plain
 from popest_core.charts.style import COMPARISON, ESTIMATE, GUIDE, PRIOR, new_figure
+from popest_core.core.analysis import Headline
 
 
 def with_pinned(current: Chart, pinned: Chart) -> Chart:

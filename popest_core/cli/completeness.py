@@ -20,17 +20,17 @@ from popest_core.datasets.place import Place
 from popest_core.datasets.reading.plain_table import plain_table_at
 from popest_core.datasets.sources import add_file, open_source
 from popest_core.errors import InputError
-from popest_core.indirect.analyses.completeness import (
+from popest_core.methods.vital_rates.analyses.completeness import (
     FORM,
     CompletenessSettings,
     by_area,
     registered_censuses,
 )
-from popest_core.indirect.completeness import METHOD_NAMES
-from popest_core.indirect.counts import Counts
-from popest_core.indirect.files import match_columns, table_from_file
-from popest_core.indirect.forms import require_all_ages
-from popest_core.indirect.intercensal import census_pair
+from popest_core.methods.vital_rates.completeness import METHOD_NAMES
+from popest_core.methods.vital_rates.counts import Counts
+from popest_core.methods.vital_rates.files import match_columns, table_from_file
+from popest_core.methods.vital_rates.forms import require_all_ages
+from popest_core.methods.vital_rates.intercensal import census_pair
 
 _USUAL_METHODS = ("ggb", "seg", "ggb-seg")
 _MIGRANTS_FORM = replace(FORM, columns=(replace(FORM.columns[-1], optional=False),))

@@ -4,10 +4,6 @@ from typing import Annotated
 
 import typer
 
-from popest_core.census.findings import data_caveats
-from popest_core.census.indices import census_indices
-from popest_core.census.quality import usual_count
-from popest_core.census.settings import CensusSettings, Count
 from popest_core.cli.output import (
     AreaOption,
     OutOption,
@@ -19,6 +15,10 @@ from popest_core.cli.output import (
 from popest_core.datasets.sources import open_source
 from popest_core.errors import InputError
 from popest_core.exports.provenance import labelled
+from popest_core.methods.census.findings import data_caveats
+from popest_core.methods.census.indices import census_indices
+from popest_core.methods.census.quality import usual_count
+from popest_core.methods.census.settings import CensusSettings, Count
 
 
 def command(

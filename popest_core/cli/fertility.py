@@ -20,17 +20,17 @@ from popest_core.datasets.place import Place
 from popest_core.datasets.reading.plain_table import plain_table_at
 from popest_core.datasets.sources import open_source
 from popest_core.errors import InputError
-from popest_core.fertility.child_mortality import middle_of, range_around
-from popest_core.fertility.doubts import MALE_PATTERN
-from popest_core.fertility.estimates import METHODS, estimate_tfr
-from popest_core.fertility.own_tables import (
+from popest_core.methods.fertility.child_mortality import middle_of, range_around
+from popest_core.methods.fertility.doubts import MALE_PATTERN
+from popest_core.methods.fertility.estimates import METHODS, estimate_tfr
+from popest_core.methods.fertility.own_tables import (
     KNOWN_TFR_COLUMNS,
     LIFE_TABLE_COLUMNS,
     with_known_tfr,
     with_life_tables,
 )
-from popest_core.fertility.settings import FertilitySettings
-from popest_core.fertility.subgroups.bands import rasters_in
+from popest_core.methods.fertility.settings import FertilitySettings
+from popest_core.methods.subgroups.bands import rasters_in
 
 _Q5_HELP = (
     "Under-five mortality as a probability: one estimate, or the lowest and highest of several. "
@@ -121,7 +121,7 @@ def _raster_totals(
     settings: FertilitySettings,
     year: int | None,
 ) -> Dataset:
-    from popest_core.fertility.subgroups.rasters import raster_tfr
+    from popest_core.methods.subgroups.rasters import raster_tfr
 
     if not (paths := rasters_in(folder)):
         raise InputError(f"{folder} is not a folder of GeoTIFFs. Give one, or leave out --raster.")

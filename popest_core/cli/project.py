@@ -11,12 +11,12 @@ from popest_core.datasets.place import Place
 from popest_core.datasets.reading.plain_table import plain_table_at
 from popest_core.errors import InputError
 from popest_core.exports.provenance import SIMULATED, labelled
-from popest_core.trends import inputs
-from popest_core.trends.analysis import project_fertility
-from popest_core.trends.inputs import SourceError
-from popest_core.trends.settings import TrendSettings
-from popest_core.trends.subject import subject_of
-from popest_core.trends.world_fit import WorldFit, bundled_fit
+from popest_core.methods.trends import inputs
+from popest_core.methods.trends.analysis import project_fertility
+from popest_core.methods.trends.inputs import SourceError
+from popest_core.methods.trends.settings import TrendSettings
+from popest_core.methods.trends.subject import subject_of
+from popest_core.methods.trends.world_fit import WorldFit, bundled_fit
 
 
 def _range_option(what: str) -> typer.models.OptionInfo:

@@ -16,17 +16,17 @@ from popest_core.cli.output import (
     progress_bar,
     write_table,
 )
+from popest_core.core.settings import Slider
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.datasets.sources import add_file, open_source
 from popest_core.errors import InputError
+from popest_core.methods.reconcile.full import reconcile_fully
+from popest_core.methods.reconcile.quick import reconcile
+from popest_core.methods.reconcile.result import Reconciliation
+from popest_core.methods.reconcile.series import each_area
+from popest_core.methods.reconcile.settings import ReconcileSettings
 from popest_core.progress import Progress
-from popest_core.reconcile.full import reconcile_fully
-from popest_core.reconcile.quick import reconcile
-from popest_core.reconcile.result import Reconciliation
-from popest_core.reconcile.series import each_area
-from popest_core.reconcile.settings import ReconcileSettings
-from popest_core.settings import Slider
 
 
 def command(

@@ -10,10 +10,10 @@ import pandas as pd
 import streamlit as st
 from cachetools import LRUCache
 
+from popest_core.core.settings import Settings
 from popest_core.dashboard.visit import visit
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
-from popest_core.settings import Settings
 
 SHARED_BYTES = 300_000_000
 PRIVATE_BYTES = 60_000_000

@@ -7,12 +7,12 @@ import numpy as np
 import streamlit as st
 from pydantic import TypeAdapter
 
-from popest_core.analysis import Analysis, SettingsT
+from popest_core.core.analysis import Analysis, SettingsT
+from popest_core.core.settings import Choice, Control, Slider
 from popest_core.dashboard.text import show_note
 from popest_core.dashboard.url import check_settings, settings_parameters
 from popest_core.dashboard.visit import bind, drawing, visit
 from popest_core.datasets.place import Place
-from popest_core.settings import Choice, Control, Slider
 
 _OPEN_GROUPS = 2
 _MOST_RADIO_OPTIONS = 3

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from popest_core.analysis import Headline, ResultT, Run
 from popest_core.charts.chart import PLOTLY_CONFIG, Chart
 from popest_core.charts.what_if import with_pinned
+from popest_core.core.analysis import Headline, ResultT, Run
 from popest_core.dashboard.picker import choose_area
 from popest_core.dashboard.text import escape, show_note
 from popest_core.dashboard.visit import bind, drawing, visit

@@ -6,8 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from popest_core.analysis import ResultT, Run
 from popest_core.charts.chart import Chart
+from popest_core.core.analysis import ResultT, Run
+from popest_core.core.settings import Slider
 from popest_core.dashboard.display import file_stem, offer_download
 from popest_core.dashboard.library import find_dataset, own_datasets
 from popest_core.dashboard.navigation import go_to
@@ -20,7 +21,6 @@ from popest_core.exports.provenance import provenance
 from popest_core.exports.report import to_report
 from popest_core.exports.scenario import Scenario
 from popest_core.exports.workbook import to_workbook
-from popest_core.settings import Slider
 
 _UPLOADER = "scenario.upload"
 

@@ -6,8 +6,9 @@ from weakref import WeakSet
 
 import streamlit as st
 
-from popest_core.analysis import Headline
 from popest_core.charts.mcmc import trace_chart
+from popest_core.core.analysis import Headline
+from popest_core.core.settings import Settings
 from popest_core.dashboard.cache import result_key
 from popest_core.dashboard.display import offer_download, show_chart, show_headlines, show_table
 from popest_core.dashboard.text import escape, show_note
@@ -16,7 +17,6 @@ from popest_core.dashboard.worker import Job
 from popest_core.datasets.place import Place
 from popest_core.errors import InputError
 from popest_core.mcmc.diagnostics import LEAST_EFFECTIVE_DRAWS, R_HAT_LIMIT, Diagnostics
-from popest_core.settings import Settings
 
 # Each run holds about a gigabyte, so a class cannot all start one at once.
 MOST_RUNNING = 2

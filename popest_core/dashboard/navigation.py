@@ -4,16 +4,16 @@ from typing import Any
 
 import streamlit as st
 
-from popest_core.analysis import Analysis
-from popest_core.catalogue import PAGES
 from popest_core.charts.style import ESTIMATE, FEMALE, MALE, new_figure
+from popest_core.core.analysis import Analysis
+from popest_core.core.catalogue import PAGES
+from popest_core.core.settings import Settings
 from popest_core.dashboard.text import escape, show_note
 from popest_core.dashboard.url import address_parameters, read_parameters, settings_parameters
 from popest_core.dashboard.visit import Drawing, drawing, visit
 from popest_core.datasets.place import Address
 from popest_core.errors import InputError
 from popest_core.paths import APP_FOLDER
-from popest_core.settings import Settings
 
 _PYRAMID = (
     f'<path d="M9 3h3v5H9zM5 9h7v5H5zM1 15h11v5H1z" fill="{MALE}"/>'

@@ -4,8 +4,8 @@ from typing import Any
 
 import streamlit as st
 
-from popest_core.analysis import Analysis, ResultT, Run, SettingsT
-from popest_core.catalogue import PAGES
+from popest_core.core.analysis import Analysis, ResultT, Run, SettingsT
+from popest_core.core.catalogue import PAGES
 from popest_core.dashboard.cache import cached
 from popest_core.dashboard.controls import current_settings, reset_settings, show_controls
 from popest_core.dashboard.display import show_simulated_badge

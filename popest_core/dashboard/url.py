@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from popest_core.analysis import Analysis
+from popest_core.core.analysis import Analysis
+from popest_core.core.settings import Settings
 from popest_core.dashboard.visit import Visit
 from popest_core.datasets.place import Address
 from popest_core.errors import InputError
-from popest_core.settings import Settings
 
 # Servers refuse very long addresses, so a large typed table travels in a scenario file instead.
 _LONGEST_VALUE = 1500

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from popest_core.analysis import Run
+from popest_core.core.analysis import Run
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address
 

@@ -4,13 +4,13 @@ from typing import Any
 
 import streamlit as st
 
-from popest_core.analysis import Run
 from popest_core.charts.what_if import influence_chart
+from popest_core.core.analysis import Run
+from popest_core.core.what_if import changed_settings, compare_headlines, slider_effects
 from popest_core.dashboard.cache import cached
 from popest_core.dashboard.display import progress_bar, show_chart, show_table
 from popest_core.dashboard.text import escape, show_note
 from popest_core.dashboard.visit import visit
-from popest_core.what_if import changed_settings, compare_headlines, slider_effects
 
 
 def show_pin_button(run: Run[Any, Any]) -> None:

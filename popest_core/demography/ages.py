@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from popest_core.arrays import Floats
 
 Sex = Literal["female", "male", "both"]
+ParentSex = Literal["female", "male"]
 
 SCHEDULE_KEYS = ["area_id", "year", "sex"]
 

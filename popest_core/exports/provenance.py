@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from popest_core.analysis import Run
+from popest_core.core.analysis import Run
 
 SIMULATED = "Simulated: this result rests on made-up data with a known truth, not on a real count."
 

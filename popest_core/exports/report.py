@@ -8,8 +8,8 @@ import jinja2
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from popest_core.analysis import Run
 from popest_core.charts.chart import PLOTLY_CONFIG, Chart
+from popest_core.core.analysis import Run
 from popest_core.exports.provenance import SIMULATED, provenance
 
 _TEMPLATE = Path(__file__).with_name("report.html")

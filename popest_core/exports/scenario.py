@@ -5,8 +5,8 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
-from popest_core.analysis import Run
-from popest_core.catalogue import find_analysis
+from popest_core.core.analysis import Run
+from popest_core.core.catalogue import find_analysis
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
 from popest_core.errors import InputError

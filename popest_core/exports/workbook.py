@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from popest_core.analysis import Run
+from popest_core.core.analysis import Run
 from popest_core.exports.provenance import headline_table, provenance, result_tables
 
 _TEXT_STAYS_TEXT = {"strings_to_formulas": False, "strings_to_urls": False}

@@ -1,6 +1,6 @@
 import pytest
 
-from popest_core.fertility.subgroups.examples import simulated_households
+from popest_core.methods.subgroups.examples import simulated_households
 
 pytestmark = pytest.mark.browser
 

@@ -3,10 +3,10 @@ import io
 import pandas as pd
 import pytest
 
-from popest_core.census.quality import evaluate_census
-from popest_core.census.settings import CensusSettings
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
+from popest_core.methods.census.quality import evaluate_census
+from popest_core.methods.census.settings import CensusSettings
 from tests.support import run_command
 
 

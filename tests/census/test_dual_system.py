@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from popest_core.census.dual_system import Stratum, dual_system_estimate
-from popest_core.census.survey import SurveySettings, coverage_survey
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
 from popest_core.errors import InputError
+from popest_core.methods.census.dual_system import Stratum, dual_system_estimate
+from popest_core.methods.census.survey import SurveySettings, coverage_survey
 
 TOWN = {"name": "town", "census": 9000, "surveyed": 1000, "matched": 900}
 

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from popest_core.census.dates import population_at
-from popest_core.census.flaws import exaggerate_ages, heap_ages, miss_children
-from popest_core.census.graduation import to_single_ages
+from popest_core.demography.dates import population_at
+from popest_core.demography.flaws import exaggerate_ages, heap_ages, miss_children
+from popest_core.demography.graduation import to_single_ages
 from popest_core.errors import InputError
 
 shares = st.floats(0, 1)

@@ -4,11 +4,11 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from popest_core.census.definitions import DIGIT_INDICES, INDICES
-from popest_core.census.flaws import heap_ages
-from popest_core.census.indices import census_indices
-from popest_core.census.settings import CensusSettings
+from popest_core.demography.flaws import heap_ages
 from popest_core.errors import InputError
+from popest_core.methods.census.definitions import DIGIT_INDICES, INDICES
+from popest_core.methods.census.indices import census_indices
+from popest_core.methods.census.settings import CensusSettings
 from tests.census.tables import SMOOTH, regrouped, schedule
 
 FIVE_YEAR = np.arange(0, 81, 5)

@@ -7,12 +7,12 @@ import pandas as pd
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from popest_core.census.analysis import CENSUS, LAB, SURVEY, SURVIVAL
-from popest_core.charts.census import areas
-from popest_core.charts.census.ages import survival_chart
-from popest_core.charts.census.lab import flawed_pyramid, response_chart
-from popest_core.charts.census.report import quality_charts
 from popest_core.errors import MissingDataError
+from popest_core.methods.census.analysis import CENSUS, LAB, SURVEY, SURVIVAL
+from popest_core.methods.census.charts import areas
+from popest_core.methods.census.charts.ages import survival_chart
+from popest_core.methods.census.charts.lab import flawed_pyramid, response_chart
+from popest_core.methods.census.charts.report import quality_charts
 from tests.census.tables import place_of, schedule
 
 AGES = [[0], [0, 15, 65], range(0, 81, 10), [0, 1, *range(5, 61, 5)], range(15, 51, 5), range(71)]

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from popest_core.census import digits
-from popest_core.census.indices import census_indices
-from popest_core.census.settings import CensusSettings
+from popest_core.methods.census import digits
+from popest_core.methods.census.indices import census_indices
+from popest_core.methods.census.settings import CensusSettings
 from tests.census.tables import schedule
 
 

@@ -6,11 +6,11 @@ from typing import Annotated
 import pandas as pd
 import shapely
 
-from popest_core.analysis import Analysis, Headline
+from popest_core.core.analysis import Analysis, Headline
+from popest_core.core.settings import Choice, Settings, Slider
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.manifest import Manifest, Source
 from popest_core.datasets.place import Address, Place
-from popest_core.settings import Choice, Settings, Slider
 
 AWKWARD_NAMES = ["=1+1", "<b>x</b>", "[a](b)"]
 

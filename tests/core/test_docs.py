@@ -4,7 +4,7 @@ import re
 import pytest
 
 import popest_core
-from popest_core.catalogue import all_analyses
+from popest_core.core.catalogue import all_analyses
 from tests.support import ROOT
 
 PYTHON_PAGE = ROOT / "docs" / "python.md"

@@ -3,15 +3,15 @@ from pathlib import Path
 
 import pytest
 
-from popest_core.catalogue import all_analyses
+from popest_core.core.catalogue import all_analyses
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
 from popest_core.datasets.storage import to_zip
-from popest_core.explore.analysis import EXPLORE
 from popest_core.exports.provenance import result_tables
 from popest_core.exports.scenario import Scenario
 from popest_core.exports.spreadsheet_text import to_csv
 from popest_core.exports.workbook import to_workbook
+from popest_core.methods.explore.analysis import EXPLORE
 from tests.core.samples import long_table, small_dataset
 from tests.support import run_command
 

@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from popest_core.core.what_if import changed_settings, compare_headlines, slider_effects
 from popest_core.dashboard.url import check_settings, settings_parameters
 from popest_core.errors import InputError
-from popest_core.what_if import changed_settings, compare_headlines, slider_effects
 from tests.core.samples import GROWTH, GrowthSettings, growth_run
 
 

@@ -6,7 +6,7 @@ import zipfile
 
 from hatchling.builders.wheel import WheelBuilder
 
-from popest_core.catalogue import PAGES
+from popest_core.core.catalogue import PAGES
 from popest_core.datasets.bundled import bundled_manifests
 from tests.support import ROOT
 

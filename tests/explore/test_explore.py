@@ -4,17 +4,22 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from popest_core.charts.explore import history_chart, indicator_map, pyramid_chart, report_charts
 from popest_core.datasets.bundled import bundled_manifests, load_bundled
 from popest_core.datasets.place import Place
 from popest_core.errors import MissingDataError
-from popest_core.explore.analysis import explore
-from popest_core.explore.figures import NOT_COUNTED
-from popest_core.explore.indicators import INDICATORS
-from popest_core.explore.pyramids import in_five_year_groups
-from popest_core.explore.settings import ExploreSettings
-from popest_core.explore.structure import structure
-from popest_core.fertility.estimates import estimate_tfr
+from popest_core.methods.explore.analysis import explore
+from popest_core.methods.explore.charts import (
+    history_chart,
+    indicator_map,
+    pyramid_chart,
+    report_charts,
+)
+from popest_core.methods.explore.figures import NOT_COUNTED
+from popest_core.methods.explore.indicators import INDICATORS
+from popest_core.methods.explore.pyramids import in_five_year_groups
+from popest_core.methods.explore.settings import ExploreSettings
+from popest_core.methods.explore.structure import structure
+from popest_core.methods.fertility.estimates import estimate_tfr
 from tests.core.samples import long_table, small_dataset
 
 EVEN = [100] * 14

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.fertility_data import WHOLE, dataset_of
-from popest_core.fertility.estimates import estimate_tfr
-from popest_core.fertility.settings import FertilitySettings
+from popest_core.methods.fertility.estimates import estimate_tfr
+from popest_core.methods.fertility.settings import FertilitySettings
 
 YEAR = 2020
 

@@ -7,21 +7,21 @@ import pandas as pd
 import pytest
 
 from benchmarks.fertility_data import WHOLE
-from popest_core.charts.fertility.area import series_chart
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
 from popest_core.datasets.storage import save_folder
 from popest_core.errors import MissingDataError
-from popest_core.fertility.analysis import FERTILITY
-from popest_core.fertility.comparisons import (
+from popest_core.methods.fertility.analysis import FERTILITY
+from popest_core.methods.fertility.charts.area import series_chart
+from popest_core.methods.fertility.comparisons import (
     explain_official_gap,
     known_series,
     men_over_women,
     tfr_series,
 )
-from popest_core.fertility.estimates import estimate_tfr
-from popest_core.fertility.model import NO_MORTALITY
-from popest_core.fertility.settings import FertilitySettings
+from popest_core.methods.fertility.estimates import estimate_tfr
+from popest_core.methods.fertility.model import NO_MORTALITY
+from popest_core.methods.fertility.settings import FertilitySettings
 from tests.fertility.samples import YEAR, dataset, life_tables, pyramid
 from tests.support import open_app, run_command
 

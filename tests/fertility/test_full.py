@@ -7,10 +7,10 @@ import pytest
 from benchmarks.fertility_papers import POOLED, georgia
 from popest_core.datasets.place import Place
 from popest_core.errors import InputError
-from popest_core.fertility.estimates import QUANTILES
-from popest_core.fertility.full import run_full
-from popest_core.fertility.own_tables import with_life_tables
-from popest_core.fertility.settings import FertilitySettings
+from popest_core.methods.fertility.estimates import QUANTILES
+from popest_core.methods.fertility.full import run_full
+from popest_core.methods.fertility.own_tables import with_life_tables
+from popest_core.methods.fertility.settings import FertilitySettings
 from tests.fertility.samples import dataset, life_tables, pyramid
 
 pytestmark = pytest.mark.mcmc

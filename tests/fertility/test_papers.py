@@ -8,11 +8,11 @@ from benchmarks import fertility_men as men
 from benchmarks import fertility_papers as papers
 from benchmarks import fertility_simulation as simulation
 from benchmarks.fertility_data import WOMEN, read_reference, validation_rows
+from popest_core.demography import child_woman_ratios as ratios
 from popest_core.demography.priors import prior_from_range
-from popest_core.fertility import ratios
-from popest_core.fertility.age_patterns import PATTERNS
-from popest_core.fertility.result import estimate_fertility
-from popest_core.fertility.settings import FertilitySettings
+from popest_core.methods.fertility.age_patterns import PATTERNS
+from popest_core.methods.fertility.result import estimate_fertility
+from popest_core.methods.fertility.settings import FertilitySettings
 
 pytestmark = pytest.mark.usefixtures("reference_data")
 

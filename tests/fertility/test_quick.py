@@ -9,15 +9,15 @@ from scipy import stats
 
 from benchmarks.fertility_data import WHOLE
 from popest_core.datasets.dataset import Dataset
+from popest_core.demography.expected_children import shares_from_log_ratios
 from popest_core.errors import InputError
-from popest_core.fertility import doubts
-from popest_core.fertility.age_patterns import PATTERNS, age_moments, with_moments
-from popest_core.fertility.estimates import CONFLICT, METHODS, NOT_POOLED
-from popest_core.fertility.formulas import shares_from_log_ratios
-from popest_core.fertility.likelihood import flat_posterior, with_prior
-from popest_core.fertility.model import NO_MORTALITY, NO_UN_PATTERN
-from popest_core.fertility.own_tables import with_known_tfr, with_life_tables
-from popest_core.fertility.tfr_priors import flat_prior, national_gap_mixture
+from popest_core.methods.fertility import doubts
+from popest_core.methods.fertility.age_patterns import PATTERNS, age_moments, with_moments
+from popest_core.methods.fertility.estimates import CONFLICT, METHODS, NOT_POOLED
+from popest_core.methods.fertility.likelihood import flat_posterior, with_prior
+from popest_core.methods.fertility.model import NO_MORTALITY, NO_UN_PATTERN
+from popest_core.methods.fertility.own_tables import with_known_tfr, with_life_tables
+from popest_core.methods.fertility.tfr_priors import flat_prior, national_gap_mixture
 from tests.fertility.samples import YEAR, dataset, estimates, life_tables, pyramid
 
 DECILES = [0.1, 0.5, 0.9]

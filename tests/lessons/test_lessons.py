@@ -4,12 +4,12 @@ from functools import cache
 
 import pytest
 
-from popest_core.charts.lessons import LESSON_CHARTS
-from popest_core.lessons.censuses import cohort_gaps, opinions
-from popest_core.lessons.course import LESSONS
-from popest_core.lessons.fertility import rule_errors, towns
-from popest_core.lessons.glossary import GLOSSARY, look_up
-from popest_core.lessons.trends import interval_widths
+from popest_core.methods.lessons.censuses import cohort_gaps, opinions
+from popest_core.methods.lessons.charts import LESSON_CHARTS
+from popest_core.methods.lessons.course import LESSONS
+from popest_core.methods.lessons.fertility import rule_errors, towns
+from popest_core.methods.lessons.glossary import GLOSSARY, look_up
+from popest_core.methods.lessons.trends import interval_widths
 from tests.support import open_app
 
 

@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
-from popest_core.reconcile.accounts import Accounts
-from popest_core.reconcile.cohorts import RATE_AGES, Cohorts, people_between
-from popest_core.reconcile.model import Model
-from popest_core.reconcile.premodel import Premodel
-from popest_core.reconcile.quick import meld, reconcile
-from popest_core.reconcile.settings import ReconcileSettings
+from popest_core.methods.reconcile.accounts import Accounts
+from popest_core.methods.reconcile.cohorts import RATE_AGES, Cohorts, people_between
+from popest_core.methods.reconcile.model import Model
+from popest_core.methods.reconcile.premodel import Premodel
+from popest_core.methods.reconcile.quick import meld, reconcile
+from popest_core.methods.reconcile.settings import ReconcileSettings
 
 FLAWLESS = ReconcileSettings(
     first_coverage=(100, 100),

@@ -7,10 +7,10 @@ import pytest
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
 from popest_core.errors import InputError, MissingDataError
-from popest_core.reconcile.analysis import LAB
-from popest_core.reconcile.lab import LabSettings
-from popest_core.reconcile.quick import reconcile
-from popest_core.reconcile.settings import ReconcileSettings
+from popest_core.methods.reconcile.analysis import LAB
+from popest_core.methods.reconcile.lab import LabSettings
+from popest_core.methods.reconcile.quick import reconcile
+from popest_core.methods.reconcile.settings import ReconcileSettings
 
 DEFAULT = ReconcileSettings(years=(2000, 2010))
 

@@ -3,8 +3,8 @@ import io
 import pandas as pd
 import pytest
 
-from popest_core.reconcile.quick import reconcile
-from popest_core.reconcile.settings import ReconcileSettings
+from popest_core.methods.reconcile.quick import reconcile
+from popest_core.methods.reconcile.settings import ReconcileSettings
 from tests.support import run_command
 
 

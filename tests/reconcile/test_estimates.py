@@ -9,12 +9,12 @@ from benchmarks.reconcile_brazil import PUBLISHED, dissertation_settings
 from benchmarks.reconcile_data import brazil_table
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
-from popest_core.reconcile.analysis import LAB
-from popest_core.reconcile.lab import LabSettings
-from popest_core.reconcile.premodel import Premodel
-from popest_core.reconcile.quick import reconcile
-from popest_core.reconcile.series import undercount_by_area, undercount_by_weight
-from popest_core.reconcile.settings import ReconcileSettings
+from popest_core.methods.reconcile.analysis import LAB
+from popest_core.methods.reconcile.lab import LabSettings
+from popest_core.methods.reconcile.premodel import Premodel
+from popest_core.methods.reconcile.quick import reconcile
+from popest_core.methods.reconcile.series import undercount_by_area, undercount_by_weight
+from popest_core.methods.reconcile.settings import ReconcileSettings
 
 DECILES = ["q10", "q50", "q90"]
 

@@ -3,8 +3,8 @@ import pytest
 
 from benchmarks.reconcile_brazil import dissertation_settings
 from popest_core.datasets.place import Place
-from popest_core.reconcile.full import engine_gaps, reconcile_fully
-from popest_core.reconcile.quick import reconcile
+from popest_core.methods.reconcile.full import engine_gaps, reconcile_fully
+from popest_core.methods.reconcile.quick import reconcile
 
 pytestmark = pytest.mark.mcmc
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from popest_core.reconcile import melding
-from popest_core.reconcile.curves import Prior
-from popest_core.reconcile.melding import Opinion, find_target, sample_target
+from popest_core.methods.reconcile import melding
+from popest_core.methods.reconcile.curves import Prior
+from popest_core.methods.reconcile.melding import Opinion, find_target, sample_target
 
 
 def melded_outputs(forward, size, opinions, weights, curved=()):

@@ -2,12 +2,12 @@
 
 import pytest
 
-from popest_core.charts.reconcile import totals
 from popest_core.dashboard.reconcile.sections import report_charts
 from popest_core.datasets.place import Place
-from popest_core.reconcile.quick import reconcile
-from popest_core.reconcile.series import undercount_by_area
-from popest_core.reconcile.settings import ReconcileSettings
+from popest_core.methods.reconcile.charts import totals
+from popest_core.methods.reconcile.quick import reconcile
+from popest_core.methods.reconcile.series import undercount_by_area
+from popest_core.methods.reconcile.settings import ReconcileSettings
 from tests.support import open_app
 
 

@@ -10,11 +10,11 @@ from benchmarks.reconcile_data import range_of
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.demography.priors import prior_from_range
-from popest_core.reconcile.coverage import CensusPrior
-from popest_core.reconcile.curves import Prior, count_log_moments
-from popest_core.reconcile.melding import balanced_normal
-from popest_core.reconcile.quick import reconcile
-from popest_core.reconcile.settings import ReconcileSettings, YearPriors
+from popest_core.methods.reconcile.coverage import CensusPrior
+from popest_core.methods.reconcile.curves import Prior, count_log_moments
+from popest_core.methods.reconcile.melding import balanced_normal
+from popest_core.methods.reconcile.quick import reconcile
+from popest_core.methods.reconcile.settings import ReconcileSettings, YearPriors
 
 DECILES = stats.norm.ppf([0.1, 0.5, 0.9])
 

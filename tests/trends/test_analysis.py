@@ -4,18 +4,23 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from popest_core.charts import trends as charts
+from popest_core.core.what_if import slider_effects
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
 from popest_core.errors import InputError
+from popest_core.methods.trends import charts
+from popest_core.methods.trends.analysis import TRENDS, project_fertility
+from popest_core.methods.trends.inputs import (
+    UNLABELLED,
+    SourceError,
+    read_observations,
+    read_series,
+)
+from popest_core.methods.trends.pyramids import pyramid_observations, pyramid_place
+from popest_core.methods.trends.settings import TrendSettings
+from popest_core.methods.trends.un_series import un_tfr
+from popest_core.methods.trends.world_fit import bundled_fit
 from popest_core.paths import DATA_FOLDER
-from popest_core.trends.analysis import TRENDS, project_fertility
-from popest_core.trends.inputs import UNLABELLED, SourceError, read_observations, read_series
-from popest_core.trends.pyramids import pyramid_observations, pyramid_place
-from popest_core.trends.settings import TrendSettings
-from popest_core.trends.un_series import un_tfr
-from popest_core.trends.world_fit import bundled_fit
-from popest_core.what_if import slider_effects
 
 
 def place(area="NGA", data="world"):

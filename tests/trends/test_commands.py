@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from popest_core.trends import world_sampling
-from popest_core.trends.un_series import country_estimates
-from popest_core.trends.world_fit import WorldFit
+from popest_core.methods.trends import world_sampling
+from popest_core.methods.trends.un_series import country_estimates
+from popest_core.methods.trends.world_fit import WorldFit
 from tests.support import run_command
 
 

@@ -7,15 +7,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from popest_core.trends import model
-from popest_core.trends.ensemble import run_chains
-from popest_core.trends.model import Curve, Recovery, Steps, World
-from popest_core.trends.periods import interpolation_weights
-from popest_core.trends.phases import Phases
-from popest_core.trends.projection import CountryDraws, project
-from popest_core.trends.refit import refit
-from popest_core.trends.sources import Evidence, observation_log_density
-from popest_core.trends.world_fit import bundled_fit
+from popest_core.methods.trends import model
+from popest_core.methods.trends.ensemble import run_chains
+from popest_core.methods.trends.model import Curve, Recovery, Steps, World
+from popest_core.methods.trends.periods import interpolation_weights
+from popest_core.methods.trends.phases import Phases
+from popest_core.methods.trends.projection import CountryDraws, project
+from popest_core.methods.trends.refit import refit
+from popest_core.methods.trends.sources import Evidence, observation_log_density
+from popest_core.methods.trends.world_fit import bundled_fit
 
 WORLD = World(
     *(-1.5, 0.8, 0.3, 0.8, -2.5, -1.0, 1.0, 1.0, 1.0),

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from popest_core.trends.model import Curve, decrement
-from popest_core.trends.periods import period_means
-from popest_core.trends.phases import Phases
-from popest_core.trends.sources import with_source_errors
+from popest_core.methods.trends.model import Curve, decrement
+from popest_core.methods.trends.periods import period_means
+from popest_core.methods.trends.phases import Phases
+from popest_core.methods.trends.sources import with_source_errors
 
 
 @pytest.fixture(scope="module")

@@ -6,15 +6,7 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from popest_core.analysis import Run
-from popest_core.census.analysis import CENSUS, MOROCCO, WITH_DEATHS, WITH_SINGLE_AGES
-from popest_core.census.definitions import DIGIT_INDICES, MAIN_INDICES
-from popest_core.census.findings import MODELLED
-from popest_core.census.indices import NEEDS_SINGLE_AGES
-from popest_core.census.quality import CensusQuality
-from popest_core.census.settings import CensusSettings
-from popest_core.charts.census import ages, areas
-from popest_core.charts.census.report import quality_charts
+from popest_core.core.analysis import Run
 from popest_core.dashboard.controls import current_settings
 from popest_core.dashboard.display import (
     choose_section,
@@ -29,6 +21,14 @@ from popest_core.dashboard.page import offer_data, run_analysis
 from popest_core.dashboard.text import escape, show_note
 from popest_core.datasets.paper_examples import PAPER_CREDITS, paper_table
 from popest_core.datasets.place import Address, Place
+from popest_core.methods.census.analysis import CENSUS, MOROCCO, WITH_DEATHS, WITH_SINGLE_AGES
+from popest_core.methods.census.charts import ages, areas
+from popest_core.methods.census.charts.report import quality_charts
+from popest_core.methods.census.definitions import DIGIT_INDICES, MAIN_INDICES
+from popest_core.methods.census.findings import MODELLED
+from popest_core.methods.census.indices import NEEDS_SINGLE_AGES
+from popest_core.methods.census.quality import CensusQuality
+from popest_core.methods.census.settings import CensusSettings
 
 CensusRun = Run[CensusSettings, CensusQuality]
 

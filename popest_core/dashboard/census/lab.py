@@ -2,9 +2,6 @@
 
 import streamlit as st
 
-from popest_core.census.analysis import LAB
-from popest_core.census.lab import FLAWS, MEASURES
-from popest_core.charts.census.lab import flawed_pyramid, response_chart
 from popest_core.dashboard.display import (
     choose_section,
     show_chart,
@@ -15,6 +12,9 @@ from popest_core.dashboard.footer import close_page
 from popest_core.dashboard.page import run_analysis
 from popest_core.dashboard.text import show_note
 from popest_core.datasets.place import Place
+from popest_core.methods.census.analysis import LAB
+from popest_core.methods.census.charts.lab import flawed_pyramid, response_chart
+from popest_core.methods.census.lab import FLAWS, MEASURES
 
 
 def show_lab(place: Place) -> None:

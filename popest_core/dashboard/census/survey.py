@@ -6,10 +6,6 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from popest_core.census.analysis import SURVEY
-from popest_core.census.dual_system import Stratum
-from popest_core.census.survey import QUANTITIES, CoverageSurvey
-from popest_core.charts.census.coverage import error_chart, group_chart
 from popest_core.charts.chart import Chart, listed
 from popest_core.dashboard.controls import current_settings, remember_settings
 from popest_core.dashboard.display import show_headlines, show_result_chart, show_table
@@ -19,7 +15,11 @@ from popest_core.dashboard.page import run_analysis
 from popest_core.dashboard.text import show_note
 from popest_core.datasets.paper_examples import PAPER_CREDITS, paper_table
 from popest_core.datasets.place import Place
-from popest_core.reconcile.analysis import RECONCILE
+from popest_core.methods.census.analysis import SURVEY
+from popest_core.methods.census.charts.coverage import error_chart, group_chart
+from popest_core.methods.census.dual_system import Stratum
+from popest_core.methods.census.survey import QUANTITIES, CoverageSurvey
+from popest_core.methods.reconcile.analysis import RECONCILE
 
 _COUNTS = {
     "census": ("In the census", "People in the whole census, not only in the survey's blocks."),

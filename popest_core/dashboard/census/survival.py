@@ -2,16 +2,16 @@
 
 import streamlit as st
 
-from popest_core.census.analysis import SURVIVAL
-from popest_core.census.findings import data_caveats
-from popest_core.charts.census.ages import survival_chart
-from popest_core.charts.census.areas import survival_map
 from popest_core.dashboard.census.indices import show_caveats
 from popest_core.dashboard.display import show_chart, show_headlines, show_map
 from popest_core.dashboard.footer import close_page
 from popest_core.dashboard.page import run_analysis
 from popest_core.dashboard.text import show_note
 from popest_core.datasets.place import Place
+from popest_core.methods.census.analysis import SURVIVAL
+from popest_core.methods.census.charts.ages import survival_chart
+from popest_core.methods.census.charts.areas import survival_map
+from popest_core.methods.census.findings import data_caveats
 
 
 def show_survival(place: Place) -> None:

@@ -4,19 +4,19 @@ from dataclasses import replace
 
 import streamlit as st
 
-from popest_core.charts.explore import (
+from popest_core.dashboard.display import choose_section, show_chart, show_map, show_table
+from popest_core.dashboard.page import offer_data
+from popest_core.dashboard.text import show_note
+from popest_core.errors import MissingDataError
+from popest_core.methods.explore.analysis import EXPLORE
+from popest_core.methods.explore.charts import (
     history_chart,
     indicator_map,
     indicator_ranking,
     pyramid_chart,
 )
-from popest_core.dashboard.display import choose_section, show_chart, show_map, show_table
-from popest_core.dashboard.page import offer_data
-from popest_core.dashboard.text import show_note
-from popest_core.errors import MissingDataError
-from popest_core.explore.analysis import EXPLORE
-from popest_core.explore.indicators import INDICATORS, POPULATION
-from popest_core.explore.overview import Overview
+from popest_core.methods.explore.indicators import INDICATORS, POPULATION
+from popest_core.methods.explore.overview import Overview
 
 
 def show_map_and_pyramid(overview: Overview) -> None:

@@ -12,9 +12,9 @@ from popest_core.dashboard.visit import bind
 from popest_core.datasets.areas import Areas
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address
-from popest_core.explore.analysis import EXPLORE
-from popest_core.explore.overview import Overview
-from popest_core.explore.settings import ExploreSettings
+from popest_core.methods.explore.analysis import EXPLORE
+from popest_core.methods.explore.overview import Overview
+from popest_core.methods.explore.settings import ExploreSettings
 
 _FINER_DATA = {
     "morocco": "Morocco, down to communes",

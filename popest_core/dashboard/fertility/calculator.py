@@ -3,8 +3,6 @@
 import pandas as pd
 import streamlit as st
 
-from popest_core.charts.fertility.area import methods_chart, posterior_chart
-from popest_core.charts.fertility.subgroups import groups_chart
 from popest_core.dashboard.display import show_chart
 from popest_core.dashboard.fertility.tools import (
     kept,
@@ -16,15 +14,17 @@ from popest_core.dashboard.fertility.tools import (
 from popest_core.dashboard.text import show_note
 from popest_core.datasets.paper_examples import PAPER_CREDITS
 from popest_core.demography.ages import age_labels
-from popest_core.fertility.formulas import PARENT_EDGES
-from popest_core.fertility.result import estimate_fertility
-from popest_core.fertility.settings import FertilitySettings
-from popest_core.fertility.subgroups.calculator import (
+from popest_core.demography.expected_children import PARENT_EDGES
+from popest_core.methods.fertility.charts.area import methods_chart, posterior_chart
+from popest_core.methods.fertility.result import estimate_fertility
+from popest_core.methods.fertility.settings import FertilitySettings
+from popest_core.methods.subgroups.calculator import (
     example_spans,
     kanamari_counts,
     tfr_for_spans,
     typed_place,
 )
+from popest_core.methods.subgroups.charts import groups_chart
 
 _COUNTS = ["Children 0–4", *(f"Women {ages}" for ages in age_labels(PARENT_EDGES["female"]))]
 _SPAN_HEADINGS = {

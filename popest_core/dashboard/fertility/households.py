@@ -7,7 +7,6 @@ from functools import cache
 import pandas as pd
 import streamlit as st
 
-from popest_core.charts.fertility.subgroups import groups_chart
 from popest_core.dashboard.display import offer_csv, show_chart, show_simulated_badge
 from popest_core.dashboard.fertility.tools import (
     kept,
@@ -20,8 +19,9 @@ from popest_core.datasets.areas import plain_name
 from popest_core.datasets.reading.plain_table import read_plain_table
 from popest_core.errors import InputError
 from popest_core.exports.provenance import labelled
-from popest_core.fertility.subgroups.examples import TRUE_TFR_BY_INCOME, simulated_households
-from popest_core.fertility.subgroups.households import RecordLayout, tfr_by_group
+from popest_core.methods.subgroups.charts import groups_chart
+from popest_core.methods.subgroups.examples import TRUE_TFR_BY_INCOME, simulated_households
+from popest_core.methods.subgroups.households import RecordLayout, tfr_by_group
 
 _UPLOADER = "subgroups.records upload"
 _METHODS = {True: "xTFR: allows for the women’s ages", False: "iTFR: if ages are unreliable"}

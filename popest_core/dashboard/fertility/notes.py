@@ -5,9 +5,9 @@ import streamlit as st
 
 from popest_core.charts.chart import listed
 from popest_core.dashboard.text import show_note
-from popest_core.fertility.doubts import MALE_PATTERN
-from popest_core.fertility.formulas import PARENTS
-from popest_core.fertility.result import FertilityResult
+from popest_core.demography.expected_children import PARENTS
+from popest_core.methods.fertility.doubts import MALE_PATTERN
+from popest_core.methods.fertility.result import FertilityResult
 
 
 def show_caveats(result: FertilityResult) -> None:

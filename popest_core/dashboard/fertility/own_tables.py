@@ -14,8 +14,8 @@ from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.datasets.reading.plain_table import read_plain_table
 from popest_core.errors import InputError
-from popest_core.fertility.own_life_tables import has_life_tables
-from popest_core.fertility.own_tables import (
+from popest_core.methods.fertility.own_life_tables import has_life_tables
+from popest_core.methods.fertility.own_tables import (
     KNOWN_TFR_COLUMNS,
     LIFE_TABLE_COLUMNS,
     with_known_tfr,

@@ -8,7 +8,6 @@ from typing import Any
 
 import streamlit as st
 
-from popest_core.charts.fertility.subgroups import raster_chart
 from popest_core.charts.maps import choropleth
 from popest_core.dashboard.display import (
     offer_download,
@@ -28,11 +27,12 @@ from popest_core.dashboard.text import show_note
 from popest_core.datasets.bundled import bundled_manifests
 from popest_core.datasets.place import Place, view_levels
 from popest_core.exports.provenance import labelled
-from popest_core.fertility.estimates import estimate_tfr
-from popest_core.fertility.settings import FertilitySettings
-from popest_core.fertility.subgroups.bands import SUFFIXES
-from popest_core.fertility.subgroups.examples import example_areas, write_simulated_rasters
-from popest_core.fertility.subgroups.rasters import RasterFertility, raster_tfr
+from popest_core.methods.fertility.estimates import estimate_tfr
+from popest_core.methods.fertility.settings import FertilitySettings
+from popest_core.methods.subgroups.bands import SUFFIXES
+from popest_core.methods.subgroups.charts import raster_chart
+from popest_core.methods.subgroups.examples import example_areas, write_simulated_rasters
+from popest_core.methods.subgroups.rasters import RasterFertility, raster_tfr
 
 _UPLOADER = "subgroups.raster upload"
 

@@ -6,9 +6,8 @@ from functools import partial
 
 import streamlit as st
 
-from popest_core.analysis import Headline, Run
 from popest_core.charts.chart import Chart
-from popest_core.charts.fertility import area, areas
+from popest_core.core.analysis import Headline, Run
 from popest_core.dashboard.cache import cached
 from popest_core.dashboard.controls import remember_settings
 from popest_core.dashboard.display import (
@@ -26,17 +25,18 @@ from popest_core.dashboard.picker import choose_place
 from popest_core.dashboard.text import show_note
 from popest_core.dashboard.visit import bind
 from popest_core.datasets.place import Address, Place
-from popest_core.fertility.analysis import FERTILITY
-from popest_core.fertility.comparisons import (
+from popest_core.demography.expected_children import PARENTS
+from popest_core.methods.fertility.analysis import FERTILITY
+from popest_core.methods.fertility.charts import area, areas
+from popest_core.methods.fertility.comparisons import (
     explain_official_gap,
     range_over_years,
     tfr_series,
     under_other_priors,
 )
-from popest_core.fertility.formulas import PARENTS
-from popest_core.fertility.full import MOST_ALONE, run_full
-from popest_core.fertility.result import FertilityResult
-from popest_core.fertility.settings import FertilitySettings, ParentSex
+from popest_core.methods.fertility.full import MOST_ALONE, run_full
+from popest_core.methods.fertility.result import FertilityResult
+from popest_core.methods.fertility.settings import FertilitySettings, ParentSex
 
 Fertility = Run[FertilitySettings, FertilityResult]
 

@@ -14,7 +14,7 @@ from popest_core.dashboard.visit import bind, visit
 from popest_core.datasets.dataset import Dataset
 from popest_core.errors import InputError
 from popest_core.exports.provenance import labelled
-from popest_core.fertility.analysis import FERTILITY
+from popest_core.methods.fertility.analysis import FERTILITY
 
 _HEADINGS = {
     "name": "Population",

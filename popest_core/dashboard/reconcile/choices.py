@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from popest_core.analysis import Analysis
+from popest_core.core.analysis import Analysis
 from popest_core.dashboard.controls import current_settings, remember_settings
 from popest_core.dashboard.display import choose_section
 from popest_core.dashboard.page import offer_data
@@ -13,8 +13,8 @@ from popest_core.dashboard.visit import bind
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Address, Place
 from popest_core.errors import InputError
-from popest_core.reconcile.analysis import LAB, RECONCILE
-from popest_core.reconcile.censuses import census_years
+from popest_core.methods.reconcile.analysis import LAB, RECONCILE
+from popest_core.methods.reconcile.censuses import census_years
 
 _MODES = {"counts": "Counts as they are", "lab": "Lab: add flaws"}
 _OWN_COUNTRY = ""

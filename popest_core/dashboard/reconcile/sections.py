@@ -6,9 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-from popest_core.analysis import Run
 from popest_core.charts.chart import Chart
-from popest_core.charts.reconcile import by_age, totals
+from popest_core.core.analysis import Run
 from popest_core.dashboard.cache import cached
 from popest_core.dashboard.display import (
     choose_section,
@@ -22,11 +21,12 @@ from popest_core.dashboard.display import (
 from popest_core.dashboard.jobs import background_job, show_diagnostics
 from popest_core.dashboard.text import show_note
 from popest_core.datasets.place import Place
-from popest_core.reconcile.censuses import PEOPLE
-from popest_core.reconcile.full import engine_gaps, reconcile_fully
-from popest_core.reconcile.lab import premodel_for
-from popest_core.reconcile.result import Reconciliation
-from popest_core.reconcile.series import undercount_by_area, undercount_by_weight
+from popest_core.methods.reconcile.censuses import PEOPLE
+from popest_core.methods.reconcile.charts import by_age, totals
+from popest_core.methods.reconcile.full import engine_gaps, reconcile_fully
+from popest_core.methods.reconcile.lab import premodel_for
+from popest_core.methods.reconcile.result import Reconciliation
+from popest_core.methods.reconcile.series import undercount_by_area, undercount_by_weight
 
 Reconciled = Run[Any, Reconciliation]
 _TITLES = {

@@ -14,13 +14,13 @@ from popest_core.dashboard.visit import visit
 from popest_core.datasets.place import Place
 from popest_core.datasets.reading.plain_table import read_plain_table
 from popest_core.errors import InputError
-from popest_core.trends import inputs
-from popest_core.trends.analysis import TRENDS
-from popest_core.trends.inputs import Observation, SourceError
-from popest_core.trends.pyramids import pyramid_observations, pyramid_place
-from popest_core.trends.result import TrendResult
-from popest_core.trends.sources import SOURCE_COLUMNS
-from popest_core.trends.subject import entered_observations, subject_of
+from popest_core.methods.trends import inputs
+from popest_core.methods.trends.analysis import TRENDS
+from popest_core.methods.trends.inputs import Observation, SourceError
+from popest_core.methods.trends.pyramids import pyramid_observations, pyramid_place
+from popest_core.methods.trends.result import TrendResult
+from popest_core.methods.trends.sources import SOURCE_COLUMNS
+from popest_core.methods.trends.subject import entered_observations, subject_of
 
 _number, _text = st.column_config.NumberColumn, st.column_config.TextColumn
 _GRID_HEIGHT = 250

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import streamlit as st
 
-from popest_core.analysis import Run
-from popest_core.charts import trends as charts
 from popest_core.charts.chart import Chart
+from popest_core.core.analysis import Run
 from popest_core.dashboard.controls import remember_settings
 from popest_core.dashboard.display import (
     choose_section,
@@ -19,11 +18,12 @@ from popest_core.dashboard.text import show_note
 from popest_core.dashboard.trends.entry import edit_sources
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
-from popest_core.trends.analysis import TRENDS, all_countries
-from popest_core.trends.inputs import OWN
-from popest_core.trends.result import TrendResult
-from popest_core.trends.settings import TrendSettings
-from popest_core.trends.world_fit import bundled_fit
+from popest_core.methods.trends import charts
+from popest_core.methods.trends.analysis import TRENDS, all_countries
+from popest_core.methods.trends.inputs import OWN
+from popest_core.methods.trends.result import TrendResult
+from popest_core.methods.trends.settings import TrendSettings
+from popest_core.methods.trends.world_fit import bundled_fit
 
 TrendRun = Run[TrendSettings, TrendResult]
 

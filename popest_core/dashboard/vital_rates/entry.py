@@ -10,9 +10,9 @@ from popest_core.dashboard.text import escape, show_note
 from popest_core.dashboard.visit import bind
 from popest_core.datasets.reading.plain_table import read_plain_table
 from popest_core.errors import InputError
-from popest_core.indirect.files import match_columns, table_from_file
-from popest_core.indirect.forms import AGE, Table, as_frame, as_table
-from popest_core.indirect.method import Method
+from popest_core.methods.vital_rates.files import match_columns, table_from_file
+from popest_core.methods.vital_rates.forms import AGE, Table, as_frame, as_table
+from popest_core.methods.vital_rates.method import Method
 
 _LARGEST_FILE_MB = 5
 _MOST_ROWS = 500

@@ -7,17 +7,17 @@ from typing import Any
 
 import streamlit as st
 
-from popest_core.analysis import Run
 from popest_core.charts.chart import Chart
 from popest_core.charts.maps import choropleth
-from popest_core.charts.vital import completeness, migration, mortality, retrospective
+from popest_core.core.analysis import Run
 from popest_core.dashboard.display import choose_section, show_map, show_result_chart, show_table
 from popest_core.dashboard.text import escape, show_note
 from popest_core.datasets.place import Place
 from popest_core.errors import InputError
-from popest_core.indirect import analysis
-from popest_core.indirect.findings import Findings
-from popest_core.indirect.method import Method
+from popest_core.methods.vital_rates import analysis
+from popest_core.methods.vital_rates.charts import completeness, migration, mortality, retrospective
+from popest_core.methods.vital_rates.findings import Findings
+from popest_core.methods.vital_rates.method import Method
 
 MakeChart = Callable[[Findings], Chart]
 

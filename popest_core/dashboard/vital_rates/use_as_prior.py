@@ -4,18 +4,18 @@ from typing import Any
 
 import streamlit as st
 
-from popest_core.analysis import Analysis, Run
-from popest_core.catalogue import PAGES
+from popest_core.core.analysis import Analysis, Run
+from popest_core.core.catalogue import PAGES
+from popest_core.core.settings import Slider
 from popest_core.dashboard.controls import remember_settings
 from popest_core.dashboard.navigation import go_to
 from popest_core.dashboard.text import show_note
 from popest_core.dashboard.visit import visit
-from popest_core.fertility.analysis import FERTILITY
-from popest_core.indirect.analysis import COMPLETENESS, RESIDUAL_MIGRATION
-from popest_core.indirect.findings import Findings
-from popest_core.indirect.priors import as_prior
-from popest_core.reconcile.analysis import RECONCILE
-from popest_core.settings import Slider
+from popest_core.methods.fertility.analysis import FERTILITY
+from popest_core.methods.reconcile.analysis import RECONCILE
+from popest_core.methods.vital_rates.analysis import COMPLETENESS, RESIDUAL_MIGRATION
+from popest_core.methods.vital_rates.findings import Findings
+from popest_core.methods.vital_rates.priors import as_prior
 
 _TARGETS: dict[str, Analysis[Any, Any]] = {"reconcile": RECONCILE, "fertility": FERTILITY}
 

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from popest_core.catalogue import PAGES
+from popest_core.core.catalogue import PAGES
 from popest_core.dashboard.display import file_stem, offer_download
 from popest_core.dashboard.library import own_datasets, remove_dataset
 from popest_core.dashboard.navigation import go_to

@@ -1,0 +1,56 @@
+"""One lesson: its words and sliders on the left, and its chart on the right."""
+
+from typing import Any
+
+import streamlit as st
+
+from popest_core.core.analysis import Analysis
+from popest_core.core.catalogue import PAGES
+from popest_core.dashboard.controls import current_settings, show_controls
+from popest_core.dashboard.display import show_chart, show_simulated_badge
+from popest_core.dashboard.navigation import link_to
+from popest_core.dashboard.page import compute
+from popest_core.dashboard.text import show_note
+from popest_core.dashboard.visit import drawing
+from popest_core.methods.lessons.charts import LESSON_CHARTS
+from popest_core.methods.lessons.lesson import Lesson
+
+
+def show_lesson(lesson: Lesson[Any, Any]) -> None:
+    st.markdown(f"#### {lesson.question}", anchors=False)
+    words, picture = st.columns([2, 3], gap="large")
+    controls = _own_controls(lesson)
+    place, settings = lesson.inputs(current_settings(controls))
+    with words:
+        st.markdown(lesson.explanation)
+        with st.container(border=True):
+            st.markdown(f"**Try it.** {lesson.experiment}")
+            show_controls(controls, place)
+            reading = st.container()
+        with st.expander("What to notice"):
+            st.markdown(lesson.moral)
+        label = f"Open this on the {PAGES[lesson.page].title} page"
+        link_to(lesson.page, label, place.address, lesson.analysis, settings, **lesson.sections)
+    with picture:
+        drawing().run = run = compute(lesson.analysis, place, settings)
+        if run.simulated:
+            show_simulated_badge()
+        show_chart(LESSON_CHARTS[lesson.name](run.result))
+        show_note(f"Data: {place.dataset.manifest.credit('population', 'official_tfr')}", "caption")
+    reading.markdown(lesson.reading(run.result))
+    with st.expander("Equations"):
+        for equation in lesson.equations:
+            st.latex(equation.latex)
+            st.markdown(equation.meaning)
+
+
+def _own_controls(lesson: Lesson[Any, Any]) -> Analysis[Any, Any]:
+    """The sliders under a name of their own, so that they leave the full page's settings alone."""
+    return Analysis(
+        name=lesson.name,
+        title=lesson.title,
+        settings_type=lesson.sliders,
+        run=lambda place, sliders: lesson.analysis.run(*lesson.inputs(sliders)),
+        example=lesson.analysis.example,
+        citations=lesson.analysis.citations,
+    )

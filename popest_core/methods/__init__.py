@@ -1,0 +1,1 @@
+"""One folder for each method: its settings, model, result, charts and declarations."""

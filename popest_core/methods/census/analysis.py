@@ -1,0 +1,101 @@
+"""The analyses of the Census quality page."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from popest_core.core.analysis import Analysis
+from popest_core.datasets.dataset import Dataset
+from popest_core.datasets.place import Address, Place
+from popest_core.methods.census.lab import LabSettings, flaw_census
+from popest_core.methods.census.quality import evaluate_census, usual_count
+from popest_core.methods.census.settings import CensusSettings
+from popest_core.methods.census.sexes import usual_sex
+from popest_core.methods.census.survey import SurveySettings, coverage_survey
+from popest_core.methods.census.survival import (
+    SurvivalSettings,
+    cohort_survival,
+    lacks_second_census,
+)
+
+MOROCCO = Address("morocco")
+WITH_SINGLE_AGES = (Address("italy"), Address("denmark"))
+WITH_DEATHS = Address("denmark", year=2012)
+
+_BORGES = (
+    "Borges, G. M. (2018). Consistent population estimates: an application to Brazil. "
+    "Dissertation, University of California, Berkeley. Section 4.2."
+)
+_INDICES = (
+    "Shryock, H. S. and Siegel, J. S. (1976). The Methods and Materials of Demography.",
+    "Myers, R. J. (1940). Errors and bias in the reporting of ages in census data.",
+    "Bachi, R. (1951). The tendency to round off age returns.",
+    "Noumbissi, A. (1992), Population 47(4); Spoorenberg, T. (2007), Population 62(4).",
+    "United Nations (1955). Manual II.",
+    _BORGES,
+)
+
+
+def _census_defaults(place: Place, settings: CensusSettings) -> Mapping[str, Any]:
+    count = settings.count or usual_count(place.dataset)
+    return {"count": count, "sex": usual_sex(place.dataset.rows(count, [place.area_id]))}
+
+
+def _census_idle(place: Place, settings: CensusSettings) -> Collection[str]:
+    count = settings.count or usual_count(place.dataset)
+    rows = place.dataset.rows(count, place.area_ids)
+    idle = ["allowance"] if count == "deaths" else []
+    if not ((rows["age_span"] == 1) & (rows["age"] >= 20)).any():
+        idle += ["whipple_ages", "myers_last_age", "spoorenberg_ages", "pas"]
+    return idle
+
+
+def _lacks_population(dataset: Dataset) -> str | None:
+    return None if "population" in dataset.tables else "It needs a population by age. Add one."
+
+
+CENSUS = Analysis(
+    name="census",
+    title="Census quality",
+    settings_type=CensusSettings,
+    run=evaluate_census,
+    example=MOROCCO,
+    citations=_INDICES,
+    defaults_for=_census_defaults,
+    idle=_census_idle,
+    lacks=lambda dataset: None if "deaths" in dataset.tables else _lacks_population(dataset),
+)
+SURVIVAL = Analysis(
+    name="cohort_survival",
+    title="Cohort survival",
+    settings_type=SurvivalSettings,
+    run=cohort_survival,
+    example=MOROCCO,
+    citations=(_BORGES,),
+    defaults_for=lambda place, settings: {
+        "sex": usual_sex(place.dataset.rows("population", [place.area_id]))
+    },
+    idle=lambda place, settings: ["years_apart"] if len(place.dataset.years) < 3 else [],
+    lacks=lacks_second_census,
+)
+SURVEY = Analysis(
+    name="dual_system",
+    title="Post-enumeration survey",
+    settings_type=SurveySettings,
+    run=coverage_survey,
+    example=MOROCCO,
+    citations=(_BORGES,),
+    simulated=lambda result: result.simulated,
+)
+LAB = Analysis(
+    name="census_lab",
+    title="Census faults lab",
+    settings_type=LabSettings,
+    run=flaw_census,
+    example=MOROCCO,
+    citations=_INDICES,
+    idle=lambda place, settings: () if settings.heaping else ["rounding_to_tens"],
+    lacks=_lacks_population,
+    simulated=lambda result: True,
+)
+
+ANALYSES = (CENSUS, SURVIVAL, SURVEY, LAB)

@@ -1,0 +1,221 @@
+"""What looks wrong with a census, in plain words."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from popest_core.datasets.manifest import Manifest
+from popest_core.methods.census.chance import ONE_IN_FIVE_EITHER_WAY, ONE_IN_TWENTY_EITHER_WAY
+from popest_core.methods.census.definitions import INDICES, NOUMBISSI_INDICES
+from popest_core.methods.census.survival import CohortSurvival
+
+Verdict = Literal["problem", "caution", "fine", "unknown"]
+
+MODELLED = ("estimate", "projection")
+
+# Rules of thumb, not standards: how far a figure must stray before it is worth a remark.
+_ATTRACTIVE_DIGIT = 1.05
+_UNEVEN_AGE_RATIO = 10
+_USUAL_SEX_RATIOS = {"children": (101, 108), "young adults": (93, 110)}
+_SURVIVAL_GAP = {"children": 0.02, "young": 0.05, "older": 0.10}
+
+
+class Finding(NamedTuple):
+    topic: str
+    verdict: Verdict
+    text: str
+
+
+NOT_A_CENSUS = Finding(
+    "Not a census",
+    "unknown",
+    "Modelled populations score well by construction. To judge a census, bring its own counts "
+    "on the Your data page.",
+)
+
+
+def data_caveats(manifest: Manifest) -> list[str]:
+    """What the nature of the data does to every index."""
+    caveats = []
+    if manifest.nature in MODELLED:
+        caveats.append(
+            f"These figures are {manifest.nature}s, not a count. They were smoothed or modelled, "
+            "so their indices say nothing about the quality of any census."
+        )
+    if manifest.nature == "register":
+        caveats.append(
+            "These ages come from a register of birth dates, so what the indices find is mostly "
+            "real: large and small birth cohorts, and migration."
+        )
+    if manifest.share_rounding:
+        caveats.append(
+            f"Ages were published as shares rounded to {100 * manifest.share_rounding:g}%. That "
+            "adds noise to every ratio, most at old ages, and raises the indices however large "
+            "the area. The chance levels include it."
+        )
+    return caveats
+
+
+def findings(
+    indices: pd.DataFrame,
+    ratios: pd.DataFrame,
+    survival: CohortSurvival | None,
+    sex: str,
+    count: str,
+) -> list[Finding]:
+    """Remarks on one area's indices (by name), ratios and cohorts, the most serious first."""
+    if "whipple" not in indices.index:
+        text = "There are no figures for this area and sex. Pick another area, sex or year."
+        return [Finding("No figures", "unknown", text)]
+    found = [_heaping(indices)]
+    if count == "population":
+        found += [_accuracy(indices.loc["age_sex_accuracy"]), *_uneven_groups(ratios, sex)]
+        found += [*_sex_ratios(ratios), *_cohorts(survival)]
+    order = ["problem", "caution", "fine", "unknown"]
+    return sorted(found, key=lambda finding: order.index(finding.verdict))
+
+
+def _heaping(indices: pd.DataFrame) -> Finding:
+    topic, whipple = "Age heaping", indices.loc["whipple"]
+    if np.isnan(whipple["value"]):
+        return Finding(topic, "unknown", f"Not tested: {whipple['message']}.")
+    text = f"Whipple's index is {whipple['value']:.1f}, which the UN calls {whipple['band']}."
+    digits = indices.reindex(list(NOUMBISSI_INDICES)).reset_index(drop=True)
+    favoured = digits[digits["value"] > np.maximum(digits["chance_limit"], _ATTRACTIVE_DIGIT)]
+    # One digit in twenty passes its own limit by chance, so all ten must pass theirs together.
+    overall = indices.loc["spoorenberg"]
+    if len(favoured) and overall["value"] > overall["chance_limit"]:
+        text += f" Ages ending in {' or '.join(map(str, favoured.index))} are too common."
+    elif whipple["band"] == INDICES["whipple"].bands[0]:
+        return Finding(topic, "fine", f"{text} There is little sign of rounding to 0 or 5.")
+    elif whipple["value"] <= whipple["chance_limit"]:
+        return Finding(topic, "fine", text + _within_chance(whipple))
+    serious = whipple["value"] > max(INDICES["whipple"].limits[1], whipple["chance_limit"])
+    if serious:
+        return Finding(topic, "problem", f"{text} Group or smooth single ages before using them.")
+    return Finding(topic, "caution", f"{text} The effect on five-year groups is small.")
+
+
+def _accuracy(index: pd.Series) -> Finding:
+    topic = "Age and sex pattern"
+    if np.isnan(index["value"]):
+        return Finding(topic, "unknown", f"Not tested: {index['message']}.")
+    text = f"The UN's accuracy index is {index['value']:.1f}, in the band '{index['band']}'."
+    best, middle, _ = INDICES["age_sex_accuracy"].bands
+    if index["band"] == best:
+        return Finding(topic, "fine", text)
+    if index["value"] <= index["chance_limit"]:
+        return Finding(topic, "fine", text + _within_chance(index))
+    text += " Misreported ages do this, but so do migration, war and swings in births."
+    return Finding(topic, "caution" if index["band"] == middle else "problem", text)
+
+
+def _within_chance(index: pd.Series) -> str:
+    return (
+        f" But chance alone can give {index['chance_limit']:.1f} here, so it is no sign of error."
+    )
+
+
+def _uneven_groups(ratios: pd.DataFrame, sex: str) -> Iterator[Finding]:
+    rows = ratios[(ratios["ratio"] == "age") & (ratios["sex"] == sex) & (ratios["age"] < 70)]
+    gap = (rows["value"] - 100).abs()
+    # Half as much again as the usual margin, since a dozen groups are tried.
+    stray = rows[gap > np.maximum(_UNEVEN_AGE_RATIO, 1.5 * rows["chance_margin"])]
+    if len(stray):
+        worst = stray.loc[gap[stray.index].idxmax()]
+        side = "more" if worst["value"] > 100 else "fewer"
+        text = (
+            f"Ages {worst['ages']} hold {abs(worst['value'] - 100):.0f}% {side} people than the "
+            "groups on either side suggest. If the same cohort stood out in an earlier census it "
+            "is real; if the same age did, suspect the reporting."
+        )
+        yield Finding("Uneven age groups", "caution", text)
+
+
+def _sex_ratios(ratios: pd.DataFrame) -> Iterator[Finding]:
+    rows = ratios[ratios["ratio"] == "sex"]
+    readings = {
+        "children": (
+            rows[rows["age"] == 0],
+            "Boys may have been missed.",
+            "Girls may have been missed, or fewer are born or survive.",
+        ),
+        "young adults": (
+            rows[rows["age"].between(20, 35)],
+            "Young men are often missed; they may also have left or died.",
+            "Men may have come for work, or women have left or been missed.",
+        ),
+    }
+    for who, (groups, if_low, if_high) in readings.items():
+        if groups.empty:
+            continue
+        low, high = _USUAL_SEX_RATIOS[who]
+        beyond = np.maximum(low - groups["value"], groups["value"] - high) - groups["chance_margin"]
+        worst, topic = groups.loc[beyond.idxmax()], f"Sex ratio of {who}"
+        text = (
+            f"At ages {worst['ages']} there are {worst['value']:.1f} males per 100 females; "
+            f"{low} to {high} is usual."
+        )
+        if beyond.max() > 0:
+            yield Finding(topic, "caution", f"{text} {if_low if worst['value'] < low else if_high}")
+        elif low <= worst["value"] <= high:
+            yield Finding(topic, "fine", text)
+        else:
+            yield Finding(topic, "fine", f"{text} Chance can explain the difference.")
+
+
+def _cohorts(survival: CohortSurvival | None) -> Iterator[Finding]:
+    own = None if survival is None else survival.own.query("sex == @survival.sex")
+    if survival is None or own is None or own.empty:
+        yield Finding("Coverage", "unknown", "Not tested: cohort survival needs two censuses.")
+        return
+    first, second = survival.years
+    # The interval from rounding, widened from 80% to 95%.
+    margin = (own["q90"] - own["ratio"]) * ONE_IN_TWENTY_EITHER_WAY / ONE_IN_FIVE_EITHER_WAY
+    own = own.assign(
+        excess=(own["ratio"] - margin) / own["expected"].fillna(1) - 1,
+        # Without death rates, a loss cannot be told from mortality.
+        shortfall=1 - (own["ratio"] + margin) / own["expected"],
+    )
+
+    def story(cohort: pd.Series) -> str:
+        text = (
+            f"For every 100 aged {cohort['ages']} in {first}, {100 * cohort['ratio']:.0f} were "
+            f"counted in {second}"
+        )
+        expected = f"; the UN's death rates would leave {100 * cohort['expected']:.0f}."
+        return text + (expected if np.isfinite(cohort["expected"]) else ".")
+
+    if own["age"].iloc[0] == 0:
+        children, topic = own.iloc[0], "Coverage of children"
+        if children["excess"] > _SURVIVAL_GAP["children"]:
+            reading = f"Unless families moved in, the {first} count missed young children."
+            yield Finding(topic, "caution", f"{story(children)} {reading}")
+        else:
+            reading = f"That is no sign of children missed in {first}, but emigration can hide one."
+            yield Finding(topic, "fine", f"{story(children)} {reading}")
+    young = own[own["age"].between(5, 45)]
+    for topic, gaps, limit, reading in (
+        (
+            "Cohorts that grow",
+            young.loc[young["q10"] > 1, "excess"],
+            _SURVIVAL_GAP["young"],
+            "People moved in, were missed the first time, or changed their stated age.",
+        ),
+        (
+            "Cohorts that shrink",
+            young["shortfall"],
+            _SURVIVAL_GAP["young"],
+            "The rest moved away, were missed the second time, or changed their stated age.",
+        ),
+        (
+            "Too many survivors at older ages",
+            own.loc[own["age"].between(50, 75), "excess"],
+            _SURVIVAL_GAP["older"],
+            "Ages may be exaggerated, or mortality here is lower than those rates.",
+        ),
+    ):
+        if (gaps > limit).any():
+            yield Finding(topic, "caution", f"{story(own.loc[gaps.idxmax()])} {reading}")

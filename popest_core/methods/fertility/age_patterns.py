@@ -1,0 +1,114 @@
+"""Priors for the shares of lifetime fertility by age."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from popest_core.arrays import Floats
+from popest_core.demography.expected_children import PARENT_EDGES, shares_from_log_ratios
+from popest_core.methods.fertility.settings import FertilitySettings, ParentSex
+from popest_core.methods.fertility.un_schedules import un_fertility_shares
+
+
+@dataclass(frozen=True)
+class PatternModel:
+    """Log ratios to the share at 15-19: a mean plus two components with standard normal weights."""
+
+    mean: Floats
+    components: Floats
+
+
+PATTERNS: dict[ParentSex, PatternModel] = {
+    # Schmertmann and Hauer (2019), section 4.1.2.
+    "female": PatternModel(
+        np.array([0, 1.3921, 1.5924, 1.2291, 0.4523, -0.8868, -3.4372]),
+        np.array(
+            [
+                [0, 0.2744, 0.5408, 0.7319, 0.8774, 1.0405, 1.5172],
+                [0, 0.3178, 0.5108, 0.5107, 0.3483, 0.0529, -0.7236],
+            ]
+        ),
+    ),
+    # From 561 schedules of the Human Fertility Collection: python -m benchmarks.fertility_men
+    "male": PatternModel(
+        np.array([0, 2.168, 3.0173, 3.0912, 2.5205, 1.558, 0.4315, -0.8086, -1.8987]),
+        np.array(
+            [
+                [0, 0.2413, 0.5468, 0.797, 0.8891, 0.8698, 0.8098, 0.8147, 0.7894],
+                [0, -0.1627, -0.2197, -0.1907, -0.1643, -0.1705, -0.2029, 0.0126, 0.9627],
+            ]
+        ),
+    ),
+}
+# Schmertmann and Hauer (2019), appendix B.
+DIRICHLET = np.array([4.7, 14.3, 17.7, 13.5, 7.1, 2.7, 0.7])
+TRUNCATION = 2.0
+
+# Drawing wider than the prior and weighting back fills the tails, into which pooling pulls areas.
+_PROPOSAL_SD = 1.5
+_NEWTON_STEPS = 25
+
+
+def pattern_kind(settings: FertilitySettings, sex: ParentSex) -> str:
+    return settings.age_pattern if sex == "female" else "paper"
+
+
+def fit_pattern_model(rates: Floats) -> PatternModel:
+    """The mean and two scaled principal components of schedules, one schedule to a row."""
+    log_ratios = np.log(rates / rates[:, :1])
+    mean = log_ratios.mean(axis=0)
+    _, sizes, directions = np.linalg.svd(log_ratios - mean, full_matrices=False)
+    components = directions[:2] * sizes[:2, None] / np.sqrt(len(rates) - 1)
+    return PatternModel(mean, components * np.sign(components[:, -1:]))
+
+
+def age_moments(shares: Floats, sex: ParentSex) -> tuple[Floats, Floats]:
+    """The mean and standard deviation of the age at childbearing."""
+    ages = PARENT_EDGES[sex][:-1] + 2.5
+    mean = shares @ ages
+    return mean, np.sqrt(shares @ ages**2 - mean**2)
+
+
+def with_moments(
+    log_ratios: Floats, sex: ParentSex, mean_age: float | None, spread: float | None
+) -> Floats:
+    """The nearest schedules (rows) with this mean age and spread; None keeps a row's own."""
+    if mean_age is None and spread is None:
+        return log_ratios
+    own_mean, own_spread = age_moments(shares_from_log_ratios(log_ratios), sex)
+    mean = own_mean if mean_age is None else np.full_like(own_mean, mean_age)
+    deviation = own_spread if spread is None else np.full_like(own_mean, spread)
+    scores = (PARENT_EDGES[sex][:-1] + 2.5 - mean[:, None]) / deviation[:, None]
+    # Exponential tilting, by damped Newton steps, until both of these average zero.
+    gaps = np.stack([scores, scores**2 - 1], axis=-1)
+    for _ in range(_NEWTON_STEPS):
+        shares = shares_from_log_ratios(log_ratios)
+        slope = np.einsum("na,nai->ni", shares, gaps)
+        curvature = np.einsum("na,nai,naj->nij", shares, gaps, gaps)
+        change = (gaps @ np.linalg.solve(curvature, -slope[..., None]))[..., 0]
+        log_ratios = log_ratios + change / np.maximum(1, change.max(axis=-1, keepdims=True))
+    return log_ratios - log_ratios[:, :1]
+
+
+def draw_patterns(
+    centre: Floats, settings: FertilitySettings, sex: ParentSex, uniforms: Floats
+) -> tuple[Floats, Floats]:
+    """Shares by age and their weights, one draw for each row of seven uniform numbers."""
+    kind, equal = pattern_kind(settings, sex), np.full(len(uniforms), 1 / len(uniforms))
+    if kind == "dirichlet":
+        gammas = special.gammaincinv(DIRICHLET, uniforms)
+        return gammas / gammas.sum(axis=-1, keepdims=True), equal
+    if kind == "empirical":
+        schedules = un_fertility_shares()
+        by_age = np.argsort(age_moments(schedules, sex)[0])
+        return schedules[by_age[(uniforms[:, 0] * len(schedules)).astype(int)]], equal
+    tail = special.ndtr(-TRUNCATION / _PROPOSAL_SD) if settings.truncate_pattern else 0.0
+    scores = _PROPOSAL_SD * special.ndtri(tail + (1 - 2 * tail) * uniforms[:, :2])
+    weights = np.exp(-(scores**2).sum(axis=-1) * (1 - _PROPOSAL_SD**-2) / 2)
+    log_ratios = centre + scores @ scaled_components(settings, sex)
+    return shares_from_log_ratios(log_ratios), weights / weights.sum()
+
+
+def scaled_components(settings: FertilitySettings, sex: ParentSex) -> Floats:
+    return PATTERNS[sex].components * settings.pattern_doubt / 100

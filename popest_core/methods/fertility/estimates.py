@@ -1,0 +1,148 @@
+"""TFR by any of the five methods, for any areas and years of a dataset."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from popest_core.datasets.dataset import Dataset
+from popest_core.datasets.lookups import PERIOD_YEARS
+from popest_core.demography.child_woman_ratios import extended_tfr, implied_tfr, ratio_interval
+from popest_core.demography.expected_children import HIGHEST_TFR, PARENT
+from popest_core.errors import InputError
+from popest_core.methods.fertility.child_mortality import child_mortality_priors
+from popest_core.methods.fertility.doubts import sex_ratio_doubts
+from popest_core.methods.fertility.messages import join_messages, where
+from popest_core.methods.fertility.model import Model, build_model
+from popest_core.methods.fertility.national import national_centres
+from popest_core.methods.fertility.pooling import FEWEST_POOLED
+from popest_core.methods.fertility.pyramids import Pyramids, read_pyramids
+from popest_core.methods.fertility.quick import Fit, fit_quick
+from popest_core.methods.fertility.settings import FertilitySettings, ParentSex
+from popest_core.methods.fertility.tfr_priors import is_centred
+
+METHODS = {"itfr": "iTFR", "xtfr": "xTFR", "itfr+": "iTFR+", "xtfr+": "xTFR+", "btfr": "bTFR"}
+QUANTILES = {"q10": 0.1, "tfr": 0.5, "q90": 0.9}
+
+CONFLICT = "The counts lie so far from the TFR prior that both cannot be right, so it is set aside."
+NOT_POOLED = f"Pooling needs {FEWEST_POOLED} areas with counts, so this one is fitted alone."
+VAGUE = "There are so few people that the pyramid says little; pooling would help."
+_VAGUE_ABOVE_WIDTH = 3.0
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Areas fitted together, by their rows in the pyramids."""
+
+    rows: NDArray[np.intp]
+    fit: Fit
+
+
+def estimate_tfr(
+    dataset: Dataset,
+    area_ids: Sequence[str],
+    years: Sequence[int],
+    settings: FertilitySettings | None = None,
+    method: str = "btfr",
+    pooled_ids: Sequence[str] | None = None,
+) -> pd.DataFrame:
+    """TFR with its 80% interval, in a row for each sex, area and year.
+
+    `tfr` is NaN only where `message` says why; a message beside a figure is a caveat. Each figure
+    describes the years from `period_start` to `period_end`. If the settings ask for pooling,
+    `pooled_ids` (by default all the areas) are pooled within each year.
+    """
+    if method not in METHODS:
+        raise InputError(f"There is no method '{method}'. Choose from {', '.join(METHODS)}.")
+    settings = settings or FertilitySettings()
+    tables = []
+    for sex in settings.sexes:
+        pyramids = read_pyramids(dataset, area_ids, years, sex)
+        if method == "btfr":
+            batches = fit_batches(model_of(dataset, pyramids, settings), pyramids, pooled_ids)
+            figures = bayesian_figures(pyramids, batches)
+        else:
+            q5 = child_mortality_priors(dataset, pyramids.index, settings)["q5"].to_numpy()
+            figures = ratio_figures(pyramids, q5, method)
+        tables.append(labelled_figures(dataset, figures, sex))
+    return pd.concat(tables, ignore_index=True)
+
+
+def model_of(dataset: Dataset, pyramids: Pyramids, settings: FertilitySettings) -> Model:
+    model = build_model(dataset, pyramids, settings)
+    if pyramids.sex == "male":
+        doubts = sex_ratio_doubts(dataset, pyramids)
+        model = replace(model, caveats=join_messages(model.caveats, doubts))
+    if not is_centred(settings, pyramids.sex):
+        return model
+    centres = national_centres(dataset, pyramids.index, settings, pyramids.sex)
+    return replace(model, tfr_centre=centres)
+
+
+def fit_batches(
+    model: Model, pyramids: Pyramids, pooled_ids: Sequence[str] | None
+) -> Iterator[Batch]:
+    """The areas fitted alone, then each year's pool."""
+    usable = pyramids.problems() == ""
+    area_ids, years = (pyramids.index.get_level_values(level) for level in ("area_id", "year"))
+    pooled = usable & (model.settings.pool != "none")
+    if pooled_ids is not None:
+        pooled &= area_ids.isin(pooled_ids)
+    pools = [(pooled & (years == year), True) for year in years[pooled].unique()]
+    for members, together in [(usable & ~pooled, False), *pools]:
+        if members.any():
+            fit = fit_quick(model[members], together)
+            if together and fit.pool is None:
+                caveats = join_messages(fit.model.caveats, where(~fit.conflicts, NOT_POOLED))
+                fit = replace(fit, model=replace(fit.model, caveats=caveats))
+            yield Batch(np.flatnonzero(members)[fit.possible], fit)
+
+
+def bayesian_figures(pyramids: Pyramids, batches: Iterable[Batch]) -> pd.DataFrame:
+    figures = np.full((len(pyramids.index), len(QUANTILES)), np.nan)
+    messages = pyramids.problems()
+    messages[messages == ""] = (
+        f"The counts imply over {HIGHEST_TFR:g} children per {PARENT[pyramids.sex]}. Check them."
+    )
+    for batch in batches:
+        fit = batch.fit
+        figures[batch.rows] = quantiles = fit.posterior.quantiles(list(QUANTILES.values()))
+        width = quantiles[:, -1] - quantiles[:, 0]
+        vague = (width > _VAGUE_ABOVE_WIDTH) & (width > quantiles[:, 1] / 2) & (fit.pool is None)
+        messages[batch.rows] = join_messages(
+            fit.model.caveats, where(fit.conflicts, CONFLICT), where(vague, VAGUE)
+        )
+    table = pd.DataFrame(figures, pyramids.index, list(QUANTILES))
+    return table[["tfr", "q10", "q90"]].assign(message=messages)
+
+
+def ratio_figures(pyramids: Pyramids, q5: NDArray[np.float64], method: str) -> pd.DataFrame:
+    by_age = method.startswith("x")
+    messages = pyramids.problems(by_age)
+    q5 = q5 if method.endswith("+") else np.zeros(len(q5))
+    adults = np.where(pyramids.all_parents > 0, pyramids.all_parents, np.nan)
+    if by_age:
+        per_child = extended_tfr(1, adults, pyramids.parents[:, 2:4].sum(axis=1), q5)
+    else:
+        per_child = implied_tfr(1, adults, q5, spans=pyramids.parents.shape[1])
+    for condition, message in (
+        (by_age and pyramids.sex == "male", "xTFR is defined for women only."),
+        (np.isnan(q5), "Neither the data nor the UN rates give child mortality here. Set it."),
+        (per_child <= 0, "Nearly all the women are 25–34, which is beyond xTFR's range."),
+    ):
+        messages[(messages == "") & condition] = message
+    per_child = np.where(messages == "", per_child, np.nan)
+    low, high = ratio_interval(pyramids.children, per_child, method)
+    figures = {"tfr": per_child * pyramids.children, "q10": low, "q90": high, "message": messages}
+    return pd.DataFrame(figures, pyramids.index)
+
+
+def labelled_figures(dataset: Dataset, figures: pd.DataFrame, sex: ParentSex) -> pd.DataFrame:
+    """Figures by area and year as a flat table, with the sex and the period that they describe."""
+    table = figures.reset_index()
+    table.insert(2, "sex", sex)
+    dates = {year: dataset.manifest.decimal_date(year) for year in table["year"].unique()}
+    end = table["year"].map(dates).astype(float)
+    return table.assign(period_start=end - PERIOD_YEARS, period_end=end)

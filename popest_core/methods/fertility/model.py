@@ -1,0 +1,129 @@
+"""The counts and priors of every area, in the form that both engines fit."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from popest_core.arrays import Floats
+from popest_core.datasets.dataset import Dataset
+from popest_core.datasets.lookups import countries, period_middle
+from popest_core.demography.expected_children import shares_from_log_ratios
+from popest_core.errors import MissingDataError
+from popest_core.methods.fertility.age_patterns import PATTERNS, pattern_kind, with_moments
+from popest_core.methods.fertility.child_mortality import (
+    UNKNOWN,
+    UNKNOWN_RANGE,
+    child_mortality_priors,
+)
+from popest_core.methods.fertility.messages import Texts, join_messages, where
+from popest_core.methods.fertility.own_life_tables import has_life_tables, own_person_years
+from popest_core.methods.fertility.pyramids import Pyramids
+from popest_core.methods.fertility.settings import FertilitySettings, ParentSex
+from popest_core.methods.fertility.un_schedules import un_shares
+
+NO_MORTALITY = (
+    "Neither the data nor the UN rates give child mortality here, so anything from "
+    f"{1000 * UNKNOWN_RANGE[0]:g} to {1000 * UNKNOWN_RANGE[1]:g} per 1,000 is allowed. "
+    "Set it for a better estimate."
+)
+NO_UN_PATTERN = "The UN has no age pattern of fertility here, so the world average serves."
+
+
+@dataclass(frozen=True)
+class Model:
+    """Every array has a row for each area and year."""
+
+    sex: ParentSex
+    settings: FertilitySettings
+    children: Floats
+    parents: Floats
+    # The most likely age pattern, as log ratios.
+    pattern: Floats
+    q5_range: Floats
+    # Means and standard errors from the area's own life tables; NaN where it has none.
+    person_years: Floats
+    # The standard deviation of the log of the area's own miscount and rounding.
+    local_sd: Floats
+    # The national TFR on which the area's prior is centred; NaN where it is not.
+    tfr_centre: Floats
+    caveats: Texts
+
+    def __getitem__(self, rows: Any) -> Self:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return replace(self, **{k: v[rows] for k, v in values.items() if isinstance(v, np.ndarray)})
+
+    def __len__(self) -> int:
+        return len(self.children)
+
+    @property
+    def coverage(self) -> float:
+        """The share of children that the count most likely includes."""
+        return 1.0 if self.settings.published else 1 - self.settings.undercount / 100
+
+    @property
+    def shared_sd(self) -> float:
+        return 0.0 if self.settings.published else self.settings.shared_miscount / 100
+
+    def miscount_sd(self, pooled: bool) -> Floats:
+        """An area alone meets both miscounts at once; in a pool the shared one comes after."""
+        return self.local_sd if pooled else np.hypot(self.local_sd, self.shared_sd)
+
+
+def build_model(dataset: Dataset, pyramids: Pyramids, settings: FertilitySettings) -> Model:
+    """The model of these pyramids, as yet with no national centre."""
+    sex, index = pyramids.sex, pyramids.index
+    mortality = child_mortality_priors(dataset, index, settings)
+    person_years = np.full((len(index), 2, pyramids.parents.shape[1] + 1), np.nan)
+    if settings.life_tables and has_life_tables(dataset):
+        person_years = own_person_years(dataset, index, sex, settings.seed)
+    unknown = (mortality["source"] == UNKNOWN).to_numpy() & np.isnan(person_years[:, 0, 0])
+
+    pattern = np.tile(PATTERNS[sex].mean, (len(index), 1))
+    no_pattern = np.zeros(len(index), dtype=bool)
+    if pattern_kind(settings, sex) == "un":
+        national = _un_patterns(dataset, index)
+        no_pattern = np.isnan(national[:, 0])
+        pattern[~no_pattern] = national[~no_pattern]
+    moments = (settings.of_sex(sex, name) for name in ("mean_age", "age_spread"))
+    pattern = with_moments(pattern, sex, *moments)
+
+    local_sd = np.zeros(len(index))
+    if not settings.published:
+        local_sd = np.hypot(settings.local_miscount / 100, _rounding_sd(pyramids, pattern))
+    return Model(
+        sex=sex,
+        settings=settings,
+        children=pyramids.children,
+        parents=pyramids.parents,
+        pattern=pattern,
+        q5_range=mortality[["low", "high"]].to_numpy(),
+        person_years=person_years,
+        local_sd=local_sd,
+        tfr_centre=np.full(len(index), np.nan),
+        caveats=join_messages(where(unknown, NO_MORTALITY), where(no_pattern, NO_UN_PATTERN)),
+    )
+
+
+def _un_patterns(dataset: Dataset, index: pd.MultiIndex) -> Floats:
+    def log_ratios(country: str, year: int) -> Floats:
+        try:
+            shares = un_shares(country, period_middle(dataset, year))
+        except MissingDataError:
+            return np.full(len(PATTERNS["female"].mean), np.nan)
+        return np.log(shares / shares[0])
+
+    keys = list(zip(countries(dataset, index), index.get_level_values("year"), strict=True))
+    found = {key: log_ratios(*key) for key in set(keys)}
+    return np.array([found[key] for key in keys])
+
+
+def _rounding_sd(pyramids: Pyramids, pattern: Floats) -> Floats:
+    """The relative error that rounded shares leave in the ratio of children to likely parents."""
+    shares = shares_from_log_ratios(pattern)
+    likely_parents = np.maximum((pyramids.parents * shares).sum(axis=1), 1)
+    # Girls and boys are rounded separately.
+    of_children = 2 / np.maximum(pyramids.children, 1) ** 2
+    of_parents = (shares**2).sum(axis=1) / likely_parents**2
+    return np.minimum(np.sqrt(pyramids.rounding_variance * (of_children + of_parents)), 0.5)

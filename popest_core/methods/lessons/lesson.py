@@ -1,0 +1,47 @@
+"""What a lesson is made of. Its prose is Markdown, and holds nothing that a user wrote."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from popest_core.core.analysis import Analysis, ResultT
+from popest_core.core.settings import Control, Settings
+from popest_core.datasets.bundled import load_bundled
+from popest_core.datasets.place import Address, Place
+
+SlidersT = TypeVar("SlidersT", bound=Settings)
+
+
+def borrowed(settings_type: type[Settings], name: str, **changes: Any) -> Control:
+    """A full page's slider, standing on its own."""
+    return replace(settings_type.controls()[name], group="", shown_when=None, **changes)
+
+
+class Equation(NamedTuple):
+    latex: str
+    meaning: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lesson(Generic[SlidersT, ResultT]):
+    # Stands in the page's address.
+    name: str
+    title: str
+    question: str
+    explanation: str
+    experiment: str
+    # What the experiment shows, and the limits of the idea.
+    moral: str
+    equations: tuple[Equation, ...]
+    sliders: type[SlidersT]
+    # The sliders become a place and settings for `analysis`, which is shown in full on `page`.
+    request: Callable[[SlidersT], tuple[Address, Settings]]
+    analysis: Analysis[Any, ResultT]
+    page: str
+    sections: Mapping[str, str] = field(default_factory=dict)
+    # A sentence or two on the result now on screen.
+    reading: Callable[[ResultT], str]
+
+    def inputs(self, sliders: SlidersT) -> tuple[Place, Settings]:
+        at, settings = self.request(sliders)
+        return Place.of(load_bundled(at.data), at.area, at.year, at.level), settings

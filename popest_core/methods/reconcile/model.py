@@ -1,0 +1,102 @@
+"""The cohort model: the first population and the flows, carried to each later census."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from popest_core.arrays import Floats
+from popest_core.methods.reconcile.births import BirthsPrior, births_prior
+from popest_core.methods.reconcile.censuses import Censuses
+from popest_core.methods.reconcile.coverage import CensusPrior, census_prior
+from popest_core.methods.reconcile.curves import Prior, split
+from popest_core.methods.reconcile.migration import MigrationPrior, migration_prior
+from popest_core.methods.reconcile.mortality import MortalityPrior, mortality_prior
+from popest_core.methods.reconcile.premodel import Premodel
+
+
+@dataclass(frozen=True, eq=False)
+class Passage:
+    """One period between censuses, by slice. Those born in it start at their number of births."""
+
+    start: Any
+    hazard: Any
+    gain: Any
+    end: Any
+    # While each of the period's new slices was being born.
+    tfr: Any
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """The inputs are standard normal scores: the first census's, then those of each flow."""
+
+    censuses: Censuses
+    coverage: tuple[CensusPrior, ...]
+    mortality: MortalityPrior
+    births: BirthsPrior
+    migration: MigrationPrior
+    # For each census, the matrix that shares its age groups out among the slices.
+    shares: tuple[Floats, ...]
+
+    @classmethod
+    def of(cls, premodel: Premodel) -> "Model":
+        censuses, settings, people = premodel.censuses, premodel.settings, premodel.people
+        inputs = (premodel.registers, premodel.standard, people, settings)
+        migration = migration_prior(
+            censuses.cohorts,
+            people,
+            Prior.between("gamma", settings.range_of("in_migration"), 0.001),
+            Prior.between("gamma", settings.range_of("out_migration"), 0.001),
+            settings.migration_age_error,
+            premodel.registers.net_migrants_per_head(people[0]),
+        )
+        return cls(
+            censuses,
+            tuple(census_prior(censuses, k, settings) for k in range(len(censuses.years))),
+            mortality_prior(*inputs),
+            births_prior(*inputs),
+            migration,
+            premodel.shares,
+        )
+
+    @property
+    def size(self) -> int:
+        return self.coverage[0].size + self.mortality.size + self.births.size + self.migration.size
+
+    @cached_property
+    def curved(self) -> np.ndarray:
+        """Marks the scores of the gamma and beta priors, in which the model is far from linear."""
+        marks = np.zeros(self.size, dtype=bool)
+        _, mortality, births, migration = self.parts(marks)
+        mortality[: len(self.mortality.completeness)] = True
+        births[: self.births.levels] = migration[: self.migration.levels] = True
+        return marks
+
+    def parts(self, scores: Any) -> list[Any]:
+        """The scores of the first census, mortality, births and migration."""
+        return split(scores, self.coverage[0].size, self.mortality.size, self.births.size)
+
+    def passages(self, scores: Any, xp: Any = np) -> list[Passage]:
+        first = self.coverage[0].population(self.parts(scores)[0], xp)
+        return self.carry(0, first, scores, xp)
+
+    def carry(self, census: int, population: Any, scores: Any, xp: Any = np) -> list[Passage]:
+        """A population in the age groups of one census, carried through each later period."""
+        _, mortality, fertility, migration = self.parts(scores)
+        hazards, gains = self.mortality.hazards(mortality, xp), self.migration.gains(migration, xp)
+        people, passages = population @ self.shares[census], []
+        for period in self.censuses.cohorts.periods[census:]:
+            growth = xp.exp(gains[period] - hazards[period])
+            births, tfr = self.births.births(period, fertility, people, people * growth, xp)
+            start = people + births
+            people = start * growth
+            passages.append(Passage(start, hazards[period], gains[period], people, tfr))
+        return passages
+
+    def later_log_populations(self, scores: Any, xp: Any = np) -> Any:
+        """The outputs that are melded: every group of every census but the first."""
+        groups = self.censuses.cohorts.groups[1:]
+        sizes = [p.end @ g for p, g in zip(self.passages(scores, xp), groups, strict=True)]
+        return xp.log(xp.concatenate(sizes, axis=-1))

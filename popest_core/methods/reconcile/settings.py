@@ -1,0 +1,243 @@
+"""What an analyst can say before reconciling. Every pair of numbers is a 90% prior range."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from popest_core.core.settings import Choice, Settings, Slider, Switch
+from popest_core.demography.ages import Sex
+
+Range = tuple[float, float]
+
+_EVIDENCE = "Weighing the evidence"
+_COVERAGE = "Census coverage"
+_PATTERN = "Coverage by age and sex"
+_POOLED = {"evidence": ("pooled",)}
+
+
+def _weight(label: str, census: str) -> Slider:
+    return Slider(
+        label=label,
+        help=f"1 trusts the projection from the earlier census, 0 trusts the {census} census, "
+        "and 0.5 gives them an equal say.",
+        unit="0 census, 1 projection",
+        low=0,
+        high=1,
+        step=0.05,
+        group=_EVIDENCE,
+        shown_when=_POOLED,
+    )
+
+
+def _range(
+    group: str, label: str, unit: str, limits: Range, meaning: str, step: float = 0.5, **more: Any
+) -> Slider:
+    advice = f"{meaning} You are 90% sure that it lies in this range."
+    low, high = limits
+    return Slider(
+        label=label, help=advice, unit=unit, low=low, high=high, step=step, group=group, **more
+    )
+
+
+def _coverage(census: str) -> Slider:
+    meaning = "People counted per 100 living there, before the extra errors by age and sex."
+    return _range(_COVERAGE, f"Coverage of the {census} census", "% counted", (60, 115), meaning)
+
+
+def _missed(who: str, meaning: str) -> Slider:
+    return _range(_PATTERN, f"Extra undercount of {who}", "%", (-15, 35), meaning)
+
+
+def _adult_mortality(who: str) -> Slider:
+    meaning = f"Of 1,000 {who} aged 15, those who die before 60, midway between the censuses."
+    label = f"Adult mortality of {who}"
+    return _range("Mortality", label, "per 1,000", (10, 900), meaning, logarithmic=True)
+
+
+def _migration(label: str, who: str) -> Slider:
+    meaning = f"People who {who} each year per 1,000 residents."
+    return _range("Migration", label, "per 1,000 a year", (0.01, 150), meaning, logarithmic=True)
+
+
+class YearPriors(BaseModel):
+    """Ranges that hold at one census's date, in place of those for the whole span."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    tfr: Range | None = None
+    birth_completeness: Range | None = None
+    death_completeness: Range | None = None
+
+
+class ReconcileSettings(Settings):
+    # Two or three census years; by default the place's year and those before it.
+    years: tuple[int, ...] | None = None
+    sex: Sex = "both"
+    # ISO3 code of the country whose UN rates stand in for missing data; by default the place's.
+    rates_from: str | None = None
+    by_year: dict[int, YearPriors] = Field(default_factory=dict)
+
+    evidence: Annotated[
+        Literal["pooled", "independent"],
+        Choice(
+            label="Projection and later census are",
+            help="Pooling finds a compromise between two opinions, about as uncertain as they are. "
+            "Independent evidence multiplies them, and narrows the bands.",
+            options={"pooled": "Two opinions to pool", "independent": "Independent evidence"},
+            group=_EVIDENCE,
+        ),
+    ] = "pooled"
+    pooling_weight: Annotated[float, _weight("Pooling weight", "second")] = 0.5
+    third_pooling_weight: Annotated[
+        float | None, _weight("Pooling weight, third census", "third")
+    ] = None
+
+    first_coverage: Annotated[Range, _coverage("first")] = (94, 102)
+    second_coverage: Annotated[Range, _coverage("second")] = (94, 102)
+    third_coverage: Annotated[Range, _coverage("third")] = (94, 102)
+
+    child_undercount: Annotated[
+        Range, _missed("children", "Missed at ages 0–4 beyond the rest; half of it at 5–9.")
+    ] = (-2, 8)
+    young_adult_undercount: Annotated[
+        Range, _missed("young adults", "Missed at 20–29 beyond the rest; half at 15–19 and 30–34.")
+    ] = (-2, 5)
+    male_undercount: Annotated[
+        Range, _missed("men", "How much more often men aged 15–59 are missed than women.")
+    ] = (-1, 3)
+    old_age_overcount: Annotated[
+        Range,
+        _range(
+            _PATTERN,
+            "Overcount at old ages",
+            "%",
+            (-20, 40),
+            "Excess at 80 and over from overstated ages; it builds up from age 50.",
+        ),
+    ] = (-4, 10)
+    age_group_error: Annotated[
+        float,
+        Slider(
+            label="Error of a single age group",
+            help="Nine age groups in ten are miscounted by less than this, beyond the errors "
+            "above; among the old it is wider. Raise it where ages are badly reported.",
+            unit="± %",
+            low=0.5,
+            high=25,
+            step=0.5,
+            group=_PATTERN,
+        ),
+    ] = 4
+    shared_errors: Annotated[
+        bool,
+        Switch(
+            label="Ages share a census's errors",
+            help="Off, each age group errs on its own, as in Borges (2018). Errors then cancel in "
+            "the total, and its interval is too narrow for a real census.",
+            group=_PATTERN,
+        ),
+    ] = True
+
+    child_mortality: Annotated[
+        Range | None,
+        _range(
+            "Mortality",
+            "Child mortality",
+            "per 1,000 births",
+            (1, 500),
+            "Deaths before age five, both sexes, midway between the censuses.",
+            logarithmic=True,
+        ),
+    ] = None
+    female_adult_mortality: Annotated[Range | None, _adult_mortality("women")] = None
+    male_adult_mortality: Annotated[Range | None, _adult_mortality("men")] = None
+    death_completeness: Annotated[
+        Range | None,
+        _range(
+            "Mortality",
+            "Completeness of deaths",
+            "% registered",
+            (10, 150),
+            "Relative to the censuses' coverage, as death-distribution methods give it.",
+        ),
+    ] = None
+    death_reliability: Annotated[
+        float,
+        Slider(
+            label="Reliability of registered deaths",
+            help="1 follows the registered deaths, smoothed and corrected; 0 follows the standard "
+            "life table with the child and adult mortality above (Borges's omega).",
+            unit="0 standard, 1 register",
+            low=0,
+            high=1,
+            step=0.05,
+            group="Mortality",
+        ),
+    ] = 0.8
+
+    tfr: Annotated[
+        Range | None,
+        _range(
+            "Fertility",
+            "Total fertility rate",
+            "children per woman",
+            (0.3, 10),
+            "The average between the first census and the last.",
+            step=0.01,
+        ),
+    ] = None
+    birth_completeness: Annotated[
+        Range | None,
+        _range(
+            "Fertility",
+            "Completeness of births",
+            "% registered",
+            (10, 100),
+            "Births registered per 100 that took place.",
+        ),
+    ] = None
+
+    in_migration: Annotated[Range | None, _migration("In-migration", "move in")] = None
+    out_migration: Annotated[Range | None, _migration("Out-migration", "move away")] = None
+    migration_age_error: Annotated[
+        float,
+        Slider(
+            label="Doubt about migrants' ages",
+            help="Nine cohorts in ten have flows within this much of what the usual ages of "
+            "migrants imply.",
+            unit="± %",
+            low=10,
+            high=200,
+            step=5,
+            group="Migration",
+        ),
+    ] = 80
+
+    @property
+    def pooling_weights(self) -> tuple[float, float] | None:
+        """The weights at the second and third census, or None for independent evidence."""
+        if self.evidence == "independent":
+            return None
+        third = self.third_pooling_weight
+        return self.pooling_weight, self.pooling_weight if third is None else third
+
+    def range_of(self, name: str) -> Range:
+        """A range that has been given or filled in."""
+        return getattr(self, name)
+
+    def range_in(self, year: int, name: str) -> Range:
+        """The range of one of the `YearPriors` at a census."""
+        return getattr(self.by_year.get(year), name, None) or self.range_of(name)
+
+    @model_validator(mode="after")
+    def _years_make_sense(self) -> Self:
+        if self.years is not None and not 2 <= len(set(self.years)) == len(self.years) <= 3:
+            listed = ", ".join(map(str, self.years)) or "none"
+            raise ValueError(
+                f"Reconciling needs two or three different census years, but has {listed}. "
+                "Choose two or three."
+            )
+        for priors in self.by_year.values():
+            # The same limits hold for one year's ranges.
+            ReconcileSettings(**priors.model_dump())
+        return self

@@ -1,0 +1,101 @@
+"""The result of projecting one series."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from popest_core.core.analysis import Headline
+from popest_core.methods.trends.model import decrement
+from popest_core.methods.trends.periods import PERIOD, period_label
+from popest_core.methods.trends.projection import REPLACEMENT, Trajectories, quantile_table
+from popest_core.methods.trends.settings import TFR_UNIT
+from popest_core.methods.trends.sources import SOURCE_COLUMNS
+from popest_core.methods.trends.subject import Subject
+
+_CURVE_POINTS = 60
+_CURVE_DRAWS = 1000
+
+
+@dataclass(frozen=True)
+class TrendResult:
+    subject: Subject
+    estimate: Trajectories
+    # The same with the reference series taken as exact; None if the estimate itself does so.
+    exact: Trajectories | None
+    # Columns: year, tfr, source, method, bias, error, used, set_by_you.
+    observations: pd.DataFrame
+    # The past behind simulated observations.
+    truth: pd.Series | None
+    # The year that the headlines look ahead to.
+    year: int
+    # Every country's quantiles in the period up to that year; None off the world's dataset.
+    countries: pd.DataFrame | None
+    notes: tuple[str, ...]
+
+    @property
+    def period(self) -> int:
+        """The start of the projected period that the headlines are for."""
+        starts = self.estimate.starts
+        return int(starts[(starts < self.year) | (starts <= self.estimate.first_projected)][-1])
+
+    def headlines(self) -> list[Headline]:
+        estimate, latest = self.estimate, self.estimate.first_projected - PERIOD
+        model = f"Median of {estimate.tfr.shape[1]:,} trajectories of the three-phase model."
+        chance = estimate.chance_below().set_index("period_start").at[self.period, "by_period"]
+        now = self._rate("Latest TFR", latest, "Estimated from the observations.")
+        if self.exact is None:
+            now = Headline(now.label, now.value, now.unit, source=self.subject.credit)
+        return [
+            self._rate("Projected TFR", self.period, model),
+            Headline(
+                "Chance of being under replacement",
+                100 * chance,
+                f"%, by {self.period + PERIOD}",
+                decimals=0,
+                source=f"The share of trajectories under {REPLACEMENT} in any period from "
+                f"{period_label(latest)} on.",
+            ),
+            self._rate("TFR at the century's end", estimate.starts[-1], model),
+            now,
+        ]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        tables = {"TFR": self.by_period()}
+        if self.exact is not None:
+            tables["TFR with exact past"] = self.exact.quantiles()
+        if len(self.observations):
+            tables |= {"Observations": self.observations, "Source errors": self.sources()}
+        tables |= {"Under replacement": self.estimate.chance_below(), "Decline": self.decline()}
+        return tables if self.countries is None else tables | {"Countries": self.countries}
+
+    def by_period(self) -> pd.DataFrame:
+        table = self.estimate.quantiles()
+        starts, first_projected = table["period_start"], self.estimate.first_projected
+        table["stage"] = np.where(starts < first_projected, "past", "projected")
+        table["transition_over"] = self.estimate.recovering.mean(axis=1)
+        table["reference"] = starts.map(
+            self.subject.reference.combine_first(self.subject.medium_variant)
+        )
+        return table if self.truth is None else table.assign(truth=starts.map(self.truth))
+
+    def sources(self) -> pd.DataFrame:
+        """One row for each source and method."""
+        groups = self.observations.groupby(SOURCE_COLUMNS)
+        table = groups[["bias", "error", "used", "set_by_you"]].first()
+        table.insert(0, "observations", groups.size())
+        return table.reset_index()
+
+    def decline(self) -> pd.DataFrame:
+        """Quantiles of the expected five-year fall, at each level of TFR."""
+        curve = self.estimate.curve
+        levels = np.linspace(1, np.median(curve.peak) + 0.3, _CURVE_POINTS)
+        some = type(curve)(*(values[:_CURVE_DRAWS] for values in curve))
+        table = quantile_table(decrement(levels[:, None], some))
+        return table.set_index(pd.Index(levels, name="tfr")).reset_index()
+
+    def _rate(self, label: str, start: int, source: str) -> Headline:
+        low, median, high = np.quantile(self.estimate.at(start), [0.1, 0.5, 0.9])
+        return Headline(
+            label, median, f"{TFR_UNIT}, {period_label(start)}", low, high, source=source
+        )

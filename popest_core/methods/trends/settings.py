@@ -1,0 +1,106 @@
+"""Everything that a user can set on a projection of fertility."""
+
+from typing import Annotated, Literal
+
+from popest_core.core.settings import Choice, Settings, Slider
+from popest_core.methods.trends.inputs import Observation, PeriodRate, SourceError
+
+TFR_UNIT = "children per woman"
+PRIOR_STEP = 0.05
+
+_DATA, _PRIORS = "Data", "Priors (90% ranges)"
+
+Range = tuple[float, float] | None
+
+
+class TrendSettings(Settings):
+    year: Annotated[
+        int,
+        Slider(
+            label="Look ahead to",
+            unit="year",
+            low=2025,
+            high=2100,
+            step=5,
+            help="The headlines and the map are for the five years up to this one.",
+            assumption=False,
+        ),
+    ] = 2050
+    series: Annotated[
+        Literal["un", "own"],
+        Choice(
+            label="Series to project",
+            options={"un": "UN estimates", "own": "My own series"},
+            help="Your own series may be for a state, a region or a country.",
+            group=_DATA,
+        ),
+    ] = "un"
+    past: Annotated[
+        Literal["exact", "simulated", "observed"],
+        Choice(
+            label="Past fertility is",
+            options={
+                "exact": "Exactly as in the series",
+                "simulated": "Uncertain: simulated surveys",
+                "observed": "Uncertain: my observations",
+            },
+            help="An uncertain past is estimated from censuses, surveys and registration. The "
+            "series then only fixes the phases, and measures each source's bias and error.",
+            group=_DATA,
+        ),
+    ] = "exact"
+    survey_error: Annotated[
+        float,
+        Slider(
+            label="Error of the simulated surveys",
+            unit="% of Nigeria's",
+            low=25,
+            high=300,
+            step=25,
+            help="At 100, each source scatters as Liu and Raftery found that Nigeria's do.",
+            group=_DATA,
+            shown_when={"past": ("simulated",)},
+        ),
+    ] = 100
+    pace: Annotated[
+        Range,
+        Slider(
+            label="Pace of decline",
+            unit=f"{TFR_UNIT} per 5 years",
+            low=0.3,
+            high=2.45,
+            step=PRIOR_STEP,
+            help="The fall in TFR at the decline's full speed, before this series is seen. By "
+            "default, the range among the world's countries. The series then updates it.",
+            group=_PRIORS,
+        ),
+    ] = None
+    decline_end: Annotated[
+        Range,
+        Slider(
+            label="End of the decline",
+            unit=TFR_UNIT,
+            low=1.05,
+            high=2.45,
+            step=PRIOR_STEP,
+            help="The TFR at which the fall has slowed to a tenth of its full speed. Below it, "
+            "the first rise ends the transition.",
+            group=_PRIORS,
+        ),
+    ] = None
+    long_run_level: Annotated[
+        Range,
+        Slider(
+            label="Long-run level",
+            unit=TFR_UNIT,
+            low=0.8,
+            high=3,
+            step=PRIOR_STEP,
+            help="Where TFR settles after the transition. It acts only on paths that get that "
+            "far, so on a country with high fertility hardly at all.",
+            group=_PRIORS,
+        ),
+    ] = None
+    own_series: tuple[PeriodRate, ...] = ()
+    observations: tuple[Observation, ...] = ()
+    source_errors: tuple[SourceError, ...] = ()

@@ -1,0 +1,82 @@
+"""A period life table from deaths and population."""
+
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+
+from popest_core.core.settings import Choice
+from popest_core.datasets.place import Address, Place
+from popest_core.demography.life_tables import InfantRule, life_table
+from popest_core.methods.vital_rates.findings import Findings
+from popest_core.methods.vital_rates.method import COALE_DEMENY, Method
+from popest_core.methods.vital_rates.mortality import (
+    DEATHS_FORM,
+    DeathsSettings,
+    deaths_and_completeness,
+    default_sample_size,
+    draw_deaths,
+    idle_controls,
+    life_table_columns,
+    rates_with_band,
+    summarise,
+    with_finite_rates,
+)
+
+_SIMULATED_PEOPLE = 1_000_000
+_EARLY_OPEN_AGE = 80
+
+
+class LifeTableSettings(DeathsSettings):
+    infant_rule: Annotated[
+        InfantRule,
+        Choice(
+            label="Age at death of infants",
+            help="The rule for the part of their first year that infants who die have lived.",
+            options={"andreev-kingkade": "Andreev-Kingkade", "coale-demeny": "Coale-Demeny West"},
+        ),
+    ] = "andreev-kingkade"
+
+
+def run(place: Place, settings: LifeTableSettings) -> Findings:
+    deaths, completeness = deaths_and_completeness(place, settings, _SIMULATED_PEOPLE)
+    counts = with_finite_rates(deaths.input.counts)
+    exposure = counts["population"] * completeness
+    possible = draw_deaths(counts, np.random.default_rng(settings.seed))
+    table, draws = (
+        life_table(counts.ages, each / exposure, deaths.sex, settings.infant_rule)
+        for each in (counts["deaths"], possible)
+    )
+    how = "From the life table. The interval is for chance alone, not for missed deaths or people."
+    summary = summarise(table, draws, deaths.sex, how, deaths.true_table())
+    cautions = []
+    if counts.ages[-1] < _EARLY_OPEN_AGE:
+        cautions.append(
+            f"The open group starts at {counts.ages[-1]:.0f}. If it is growing, life expectancy is "
+            "overstated."
+        )
+    if counts.ages[1] > 1:
+        cautions.append("Infants have no group of their own, so child mortality is approximate.")
+    details = {"Life table": life_table_columns(table), "Rates": rates_with_band(table, draws)}
+    source = replace(deaths.input, counts=counts)
+    return Findings(source, summary.figures, details, summary.priors, tuple(cautions))
+
+
+LIFE_TABLE = Method(
+    name="life_table",
+    title="Life table",
+    settings_type=LifeTableSettings,
+    run=run,
+    example=Address("denmark"),
+    citations=(
+        "Andreev, E. M. and Kingkade, W. W. (2015). Demographic Research 33, 363-390.",
+        COALE_DEMENY,
+    ),
+    defaults_for=lambda place, settings: default_sample_size(place, settings, _SIMULATED_PEOPLE),
+    idle=idle_controls,
+    form=DEATHS_FORM,
+    assumptions=(
+        "Deaths and population cover the same people, or differ by the completeness that you set.",
+        "Deaths from age 5 fall midway through each group, and the open group is stationary.",
+    ),
+)

@@ -1,0 +1,112 @@
+"""The result of any classical method: a few estimates, their tables and the input behind them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import astuple, dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from popest_core.arrays import Floats
+from popest_core.core.analysis import Headline
+from popest_core.methods.vital_rates.counts import Counts
+
+Range = tuple[float, float]
+
+# The ends of the 90% range that priors take, around those of the 80% interval that pages show.
+_LEVELS = np.array([0.05, 0.1, 0.9, 0.95])
+_SCORES = ndtri(_LEVELS)
+SCORE_80 = float(_SCORES[2])
+
+
+@dataclass(frozen=True)
+class Spread:
+    q05: float
+    q10: float
+    q90: float
+    q95: float
+
+    @classmethod
+    def normal(cls, value: float, error: float) -> "Spread":
+        return cls(*(value + error * _SCORES))
+
+    @classmethod
+    def relative(cls, value: float, *errors: float, ceiling: float = np.inf) -> "Spread":
+        """Lognormal, from independent relative standard errors."""
+        error = np.sqrt(np.sum(np.square(errors)))
+        return cls(*np.minimum(value * np.exp(error * _SCORES), ceiling))
+
+    @classmethod
+    def of_draws(cls, draws: Floats) -> "Spread":
+        return cls(*np.quantile(draws, _LEVELS))
+
+    @classmethod
+    def of_no_events(cls, per_event: float) -> "Spread":
+        """Poisson limits for a figure that is zero because nothing was observed."""
+        return cls(0.0, 0.0, *(-per_event * np.log1p(-_LEVELS[2:])))
+
+    def scaled(self, factor: float) -> "Spread":
+        return Spread(*(factor * end for end in astuple(self)))
+
+    @property
+    def prior(self) -> Range:
+        return float(self.q05), float(self.q95)
+
+    def headline(
+        self, label: str, value: float, unit: str, source: str, decimals: int = 1
+    ) -> Headline:
+        return Headline(
+            label, float(value), unit, float(self.q10), float(self.q90), decimals, source
+        )
+
+
+@dataclass(frozen=True)
+class Input:
+    counts: Counts
+    # Where the figures come from, as a phrase: "Denmark, 2003–2013".
+    origin: str
+    simulated: bool = False
+
+
+@dataclass(frozen=True)
+class Findings:
+    input: Input
+    figures: tuple[Headline, ...]
+    details: Mapping[str, pd.DataFrame]
+    # 90% ranges, by the names and in the units of the Reconcile and Fertility settings.
+    priors: Mapping[str, Range] = field(default_factory=dict)
+    cautions: tuple[str, ...] = ()
+    # When the estimate held, if that is well before the census.
+    date: float | None = None
+
+    def with_truth(self, figure: Headline) -> "Findings":
+        return replace(self, figures=(*self.figures, figure))
+
+    def with_dated_truth(self, label: str, true_at: Callable[[Floats], Floats]) -> "Findings":
+        """Add the truth at the date of the estimate, and at that of each row of "By age"."""
+        rows = self.details["By age"]
+        details = {**self.details, "By age": rows.assign(truth=true_at(rows["date"].to_numpy()))}
+        figure = truth(label, float(true_at(np.array(self.date))), self.figures[0].unit)
+        return replace(self, details=details).with_truth(figure)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*self.input.counts.notes, *self.cautions)
+
+    def headlines(self) -> list[Headline]:
+        return list(self.figures)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        notes = pd.DataFrame({"note": [f"Input: {self.input.origin}.", *self.notes]})
+        return {**self.details, "Input": self.input.counts.frame(), "Notes": notes}
+
+
+def truth(label: str, value: float, unit: str, decimals: int = 1) -> Headline:
+    source = "What the simulation was given, and the method should find."
+    return Headline(label, float(value), unit, decimals=decimals, source=source)
+
+
+def disagreement(values: Floats) -> float:
+    """The standard deviation of the logarithms of several estimates of the same thing."""
+    usable = values[np.isfinite(values) & (values > 0)]
+    return float(np.log(usable).std(ddof=1)) if len(usable) > 1 else 0.0
