@@ -11,6 +11,7 @@ from popest_core.methods.reconcile.analysis import LAB
 from popest_core.methods.reconcile.lab import LabSettings
 from popest_core.methods.reconcile.quick import reconcile
 from popest_core.methods.reconcile.settings import ReconcileSettings
+from tests.reconcile.stable import stable_place
 
 DEFAULT = ReconcileSettings(years=(2000, 2010))
 
@@ -27,7 +28,7 @@ def sexes_together(rows):
         ({"population": lambda rows: rows.query("year == 2010")}, r"only one census \(2010\)"),
         (
             {"population": lambda rows: rows.query("year != 2000 or age != 35")},
-            "35–39 of women is missing for Paraíba, 2000",
+            "35–39 of women is missing for Stableland, 2000",
         ),
         (
             {"population": lambda rows: rows.query("year != 2000 or age < 80")},
@@ -49,15 +50,15 @@ def sexes_together(rows):
         ({"manifest": {"country": None}, "births": None}, "no country whose UN fertility rates"),
     ],
 )
-def test_faulty_data(paraiba, changes, message):
+def test_faulty_data(changes, message):
     with pytest.raises(InputError, match=message):
-        reconcile(paraiba(**changes), DEFAULT)
+        reconcile(stable_place(**changes), DEFAULT)
 
 
 @pytest.mark.parametrize(
     ("values", "message"),
     [
-        ({"years": (1991, 2010)}, "1991 and 2010 is 18.9 years"),
+        ({"years": (1991, 2010)}, "1991 and 2010 is 19.0 years"),
         ({"years": (2000, 2022)}, "no census in 2022"),
         ({"years": (2010,)}, "two or three different census years"),
         ({"years": (2010, 2010)}, "two or three different census years"),
@@ -68,9 +69,9 @@ def test_faulty_data(paraiba, changes, message):
         ({"rates_from": "Atlantis"}, "must come from a country"),
     ],
 )
-def test_impossible_settings(paraiba, values, message):
+def test_impossible_settings(values, message):
     with pytest.raises(InputError, match=message):
-        reconcile(paraiba(), ReconcileSettings(**values))
+        reconcile(stable_place(), ReconcileSettings(**values))
 
 
 @pytest.mark.parametrize(
@@ -84,8 +85,10 @@ def test_impossible_settings(paraiba, values, message):
         {"births": lambda rows: rows.query("year == 2010")},
     ],
 )
-def test_partial_data_give_about_the_same_answer(paraiba, changes):
-    whole, partial = (reconcile(place, DEFAULT) for place in (paraiba(), paraiba(**changes)))
+def test_partial_data_give_about_the_same_answer(changes):
+    whole, partial = (
+        reconcile(place, DEFAULT) for place in (stable_place(), stable_place(**changes))
+    )
     assert np.isfinite(partial.estimates.filter(regex=r"^q\d").to_numpy()).all()
     assert "Registered deaths" in partial.priors.set_index("prior").at["Ages at death", "source"]
     for quantity, tolerance in (("total_undercount", 0.02), ("total_deaths", 0.1)):
@@ -96,8 +99,8 @@ def test_partial_data_give_about_the_same_answer(paraiba, changes):
         assert (abs(found - usual) / scale).max() < tolerance
 
 
-def test_a_register_of_other_years_is_said_to_be_unused(paraiba):
-    result = reconcile(paraiba(deaths=lambda rows: rows.query("year == 1980")), DEFAULT)
+def test_a_register_of_other_years_is_said_to_be_unused():
+    result = reconcile(stable_place(deaths=lambda rows: rows.query("year == 1991")), DEFAULT)
     assert "registered deaths are not used" in result.warnings[0]
 
 

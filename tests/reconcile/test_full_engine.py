@@ -1,19 +1,21 @@
 import numpy as np
 import pytest
 
-from benchmarks.reconcile_brazil import dissertation_settings
-from popest_core.datasets.place import Place
 from popest_core.methods.reconcile.full import engine_gaps, reconcile_fully
 from popest_core.methods.reconcile.quick import reconcile
+from popest_core.methods.reconcile.settings import ReconcileSettings
+from tests.reconcile.stable import stable_place
 
 pytestmark = pytest.mark.mcmc
 
 
-def test_the_engines_agree_and_the_saved_draws_balance(brazil_censuses, reference_data, tmp_path):
+def test_the_engines_agree_and_the_saved_draws_balance(tmp_path):
     import arviz as az
 
-    place = Place.of(brazil_censuses, "25")
-    settings = dissertation_settings("25", reference_data).replace(shared_errors=False)
+    place = stable_place()
+    settings = ReconcileSettings(
+        sex="female", shared_errors=False, in_migration=(2, 6), out_migration=(3, 8)
+    )
     shares = []
     fit = reconcile_fully(place, settings, lambda share, step: shares.append(share))
     quick = reconcile(place, settings)
