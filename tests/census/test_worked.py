@@ -191,3 +191,44 @@ def test_the_share_missed_has_jeffreys_interval_on_the_effective_sample():
     found = tables(rows, "dual_system", source="entered", strata=[stratum], design_effect=2)
     ends = found["Census errors"].set_index("quantity").loc["omissions", levels].to_numpy(float)
     assert stats.beta(2.5, 18.5).cdf(ends / 100) == approx([0.05, 0.1, 0.9, 0.95], abs=0.007)
+
+
+@pytest.mark.parametrize(
+    ("index", "band"),
+    [(19.9, "accurate"), (20.1, "inaccurate"), (39.9, "inaccurate"), (40.1, "highly inaccurate")],
+)
+def test_the_uns_grades_of_the_accuracy_index(index, band):
+    # Men rise in a straight line against level women, so only the sex ratio scores.
+    men = 1e6 * (1 + index / 300 * np.arange(17))
+    rows = tables(both_sexes(np.full(17, 1e6), men, FIVE_YEAR))["Indices"].set_index("index")
+    assert rows.loc[["age_sex_accuracy"], ["value", "band"]].iloc[0].tolist() == [
+        approx(index),
+        band,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("age", "factor", "topic"),
+    [
+        (10, 1.03, "Coverage of children"),
+        (30, 1.06, "Cohorts that grow"),
+        (30, 0.94, "Cohorts that shrink"),
+        (65, 1.11, "Too many survivors at older ages"),
+    ],
+)
+def test_a_cohort_is_remarked_on_once_it_strays_far_enough_from_the_uns_survival(
+    age, factor, topic
+):
+    def cautions(second):
+        rows = censuses(second)
+        return set(tables(rows, manifest=danish)["Summary"].query("verdict == 'caution'")["topic"])
+
+    def censuses(second):
+        first = schedule(np.full(17, 1e6), FIVE_YEAR)
+        return pd.concat([first, schedule(second, FIVE_YEAR, year=2010)])
+
+    danish = {"country": "DNK"}
+    cohorts = tables(censuses(np.full(17, 1e6)), "cohort_survival", danish)["Cohort survival"]
+    second = 1e6 * np.array([1, 1, *cohorts.query("area_id == 'a'")["expected"], 1])
+    assert topic in cautions(second * np.where(age == FIVE_YEAR, factor, 1))
+    assert topic not in cautions(second * np.where(age == FIVE_YEAR, (1 + factor) / 2, 1))

@@ -10,6 +10,13 @@ from pytest import approx
 from popest_core import Place, analyse
 from popest_core.datasets import un_rates
 from popest_core.datasets.dataset import Dataset
+from popest_core.demography.death_distribution import (
+    Intercensal,
+    general_growth_balance,
+    model_open_expectancy,
+)
+from popest_core.demography.log_quadratic import model_life_table
+from popest_core.demography.migration_ages import usual_migration_rates
 from popest_core.methods.vital_rates.coale_demeny import convert
 from popest_core.methods.vital_rates.migration import intercensal_residual, interpolate_schedule
 from popest_core.methods.vital_rates.pf_ratio import change_factors, fertility_growth
@@ -130,3 +137,50 @@ def test_deaths_are_divided_by_the_population_moved_to_the_middle_of_their_year(
     # The population doubles every year, and a year and a half has passed.
     rates = columns(analyse("life_table", place).result, "Life table")["mx"]
     assert rates == approx(1 / (100 * 2**1.5), rel=0.003)
+
+
+@pytest.mark.parametrize(
+    ("name", "column"),
+    [
+        ("life_table", "population"),
+        ("child_survival", "women"),
+        ("orphanhood", "respondents"),
+        ("pf_ratio", "women"),
+        ("migration_rates", "population"),
+    ],
+)
+def test_a_simulated_sample_has_the_size_that_was_set(name, column):
+    assert columns(worked(name, sample_size=1e6), "Input")[column].sum() == approx(1e6, abs=20)
+
+
+def test_simulated_migrants_have_the_rates_that_were_set():
+    result = worked("migration_rates", sample_size=1e8, true_in=70, true_out=30, years_before=10)
+    assert [line.value for line in result.headlines()] == approx([52, 91, 39, 52], rel=0.003)
+
+
+def test_migrants_of_the_usual_ages_are_smoothed_to_the_usual_schedule():
+    ages = np.arange(5, 91)
+    usual = np.mean([usual_migration_rates(ages - back) for back in range(5)], axis=0)
+    flows = {"in_migrants": 3000 * usual, "out_migrants": 1000 * usual}
+    result = worked("migration_rates", {"age": ages, "population": [1000] * 86, **flows})
+    assert columns(result, "Smoothed rates")["rate"] == approx(
+        [*flows["in_migrants"][:-1], *flows["out_migrants"][:-1]]
+    )
+
+
+@pytest.mark.parametrize("sex", ["female", "male"])
+def test_the_open_life_expectancy_of_a_model_population_is_the_models(sex):
+    table = model_life_table(0.08, 0, sex)
+    starts = [0, *range(2, 16)]
+    people = np.add.reduceat(table.person_years, starts)
+    deaths = np.add.reduceat(table.person_years * table.death_rate, starts)
+    found = model_open_expectancy(Intercensal(people, people, 0.6 * deaths, 10), sex)
+    assert found == approx(table.life_expectancy[table.ages == 70].item(), rel=0.01)
+
+
+def test_growth_balance_by_least_squares_is_a_regression():
+    first, second = np.array([[1000.0, 900, 800, 600, 1500], [1300, 1100, 1000, 850, 2000]])
+    data = Intercensal(first, second, np.array([9.0, 4, 6, 10, 90]), 8)
+    line = general_growth_balance(data, (5, 15), least_squares=True)
+    regression = np.polyfit(line.death_rates[1:4], line.implied_rates[1:4], 1)
+    assert (line.slope, line.intercept) == approx(regression)
