@@ -1,95 +1,128 @@
-"""The shape that every page's calculation has, so that what-ifs and exports are written once."""
+"""The contract: an analysis declares itself once, and its page, command and exports follow."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
 from textwrap import shorten
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, Literal
 
 import pandas as pd
 
-from popest_core.core.settings import Control, Settings
+from popest_core.core.result import SIMULATED, FullFit, Note, Result, ResultT, Unused
+from popest_core.core.result import Headline as Headline
+from popest_core.core.sections import Blocks, Section
+from popest_core.core.settings import Control
+from popest_core.core.settings import SettingsT as SettingsT
+from popest_core.core.tables import InputTable
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
 from popest_core.errors import InputError
+from popest_core.progress import Progress, silent
+
+Engine = Literal["quick", "full"]
 
 
-@dataclass(frozen=True)
-class Headline:
-    """One figure of a result, with its 80% interval where it is an estimate."""
-
-    label: str
-    value: float
-    unit: str = ""
-    low: float | None = None
-    high: float | None = None
-    decimals: int = 2
-    # How the figure was obtained, in a line.
-    source: str = ""
-
-    def format(self, number: float) -> str:
-        return f"{number:,.{self.decimals}f}"
-
-    @property
-    def interval(self) -> str:
-        if self.low is None or self.high is None:
-            return ""
-        return f"{self.format(self.low)} to {self.format(self.high)}"
-
-
-class Result(Protocol):
-    """What pages, what-ifs and exports need from any result."""
-
-    def headlines(self) -> list[Headline]:
-        """The few figures that answer the question, the most important first."""
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """All the numbers, by short title. The first is what the command line prints."""
-
-
-SettingsT = TypeVar("SettingsT", bound=Settings)
-ResultT = TypeVar("ResultT", bound=Result)
-
-
-def _nothing_from_data(place: Place, settings: Any) -> Mapping[str, Any]:
-    return {}
-
-
-def _lacks_nothing(dataset: Dataset) -> str | None:
-    return None
+def _no_blocks(run: Any) -> Blocks:
+    return ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis(Generic[SettingsT, ResultT]):
-    """A calculation that a page shows and `popest run` repeats."""
+    """A calculation, and all that is needed to offer it."""
 
-    # Saved in scenario files, so it never changes.
+    # Stands in scenario files, on the command line and in Python, so it never changes.
     name: str
     title: str
     settings_type: type[SettingsT]
     run: Callable[[Place, SettingsT], ResultT]
-    # Bundled data on which it runs: offered when the chosen data cannot feed it.
-    example: Address
+    # The same by MCMC: an importable `full(place, settings, progress=...)`.
+    full: Callable[..., FullFit[ResultT]] | None = None
+    tables: tuple[InputTable[SettingsT], ...] = ()
     citations: tuple[str, ...]
+    assumptions: tuple[str, ...] = ()
+
+    sections: tuple[Section, ...] = ()
+    # What stands above and below the sections, whichever is open, and under the controls.
+    above: Callable[["Run[SettingsT, ResultT]"], Blocks] = _no_blocks
+    below: Callable[["Run[SettingsT, ResultT]"], Blocks] = _no_blocks
+    aside: Callable[["Run[SettingsT, ResultT]"], Blocks] = _no_blocks
+
+    # Bundled data on which it runs.
+    example: Address
+    # False if all its input is in its settings; it then runs at `example`, and never names it.
+    uses_place: bool = True
+    # Data to offer where the chosen ones cannot feed it; by default the example.
+    alternatives: Callable[[Place, SettingsT], Sequence[Address]] | None = None
     # The values that settings left at None take for a place, for the sliders to show.
-    defaults_for: Callable[[Place, SettingsT], Mapping[str, Any]] = _nothing_from_data
-    # The settings that have no effect on this place's data, so that their controls are hidden.
-    idle: Callable[[Place, SettingsT], Collection[str]] = lambda place, settings: ()
-    # A sentence on what a dataset lacks for this analysis, or None if it lacks nothing.
-    lacks: Callable[[Dataset], str | None] = _lacks_nothing
-    # Whether a result rests on simulated input, so that pages and exports can say so.
+    defaults_for: Callable[[Place, SettingsT], Mapping[str, Any]] = lambda place, settings: {}
+    # The settings that have no effect here. They are hidden, and a note says if one is set.
+    without_effect: Callable[[Place, SettingsT], Collection[str]] = lambda place, settings: ()
+    # A sentence on what a dataset lacks for this analysis to run at all, or None.
+    missing_data: Callable[[Dataset], str | None] = lambda dataset: None
+    # A sentence on why it would run on simulated input, given a dataset and its defaults, or None.
+    would_simulate: Callable[[Dataset], str | None] = lambda dataset: None
+    # Whether a result rests on simulated input, even if the dataset is real.
     simulated: Callable[[ResultT], bool] = lambda result: False
 
-    def at(self, place: Place, settings: SettingsT) -> "Run[SettingsT, ResultT]":
-        return Run(self, place, settings, self.run(place, settings))
+    def __reduce__(self) -> tuple[Any, ...]:
+        # By name, since it holds functions that do not pickle.
+        return import_module("popest_core.core.catalogue").find_analysis, (self.name,)
+
+    def __repr__(self) -> str:
+        return f"<Analysis {self.name}>"
+
+    def at(
+        self,
+        place: Place,
+        settings: SettingsT,
+        engine: Engine = "quick",
+        progress: Progress = silent,
+        input_notes: Sequence[Note] = (),
+    ) -> "Run[SettingsT, ResultT]":
+        fit = None
+        if engine not in ("quick", "full"):
+            raise InputError(f"There is no engine '{engine}'. Choose quick or full.")
+        if engine == "full":
+            if self.full is None:
+                raise InputError(f"{self.title} has no MCMC engine. Use the quick one.")
+            fit = self.full(place, settings, progress=progress)
+        result = fit.result if fit else self.run(place, settings)
+        if self.is_simulated(place, result) and isinstance(result, Result):
+            result = result.as_simulated()
+        return Run(self, place, settings, result, fit, tuple(input_notes))
+
+    def prepare(
+        self, place: Place, values: Mapping[str, Any]
+    ) -> tuple[Place, SettingsT, list[Note]]:
+        """The place and settings for some keywords, of which input tables may be DataFrames."""
+        tables = [t for t in self.tables if isinstance(values.get(t.name), pd.DataFrame)]
+        # A table that goes into the dataset is no setting, so None is all else that it can be.
+        taken = {table.name for table in tables} | {
+            table.name for table in self.tables if values.get(table.name) is None
+        }
+        settings = self.settings_type(**{k: v for k, v in values.items() if k not in taken})
+        notes: list[Note] = []
+        for table in tables:
+            place, settings, more = table.take(place, settings, values[table.name])
+            notes += more
+        return place, settings, notes
+
+    def is_simulated(self, place: Place, result: ResultT) -> bool:
+        made_up = self.uses_place and place.dataset.manifest.nature == "simulated"
+        return made_up or self.simulated(result)
+
+    def inactive(self, place: Place, settings: SettingsT) -> set[str]:
+        """The settings that have no effect at this place and under these settings."""
+        hidden = {name for name, each in settings.controls().items() if not settings.shows(each)}
+        try:
+            return hidden | set(self.without_effect(place, settings))
+        except InputError:
+            return hidden
 
     def active_controls(self, place: Place, settings: SettingsT) -> dict[str, Control]:
-        """The controls that have an effect at this place and under these settings."""
-        try:
-            idle = self.idle(place, settings)
-        except InputError:
-            idle = ()
-        controls = settings.controls().items()
-        return {name: c for name, c in controls if settings.shows(c) and name not in idle}
+        inactive = self.inactive(place, settings)
+        return {name: each for name, each in settings.controls().items() if name not in inactive}
 
     def suggested(self, place: Place, settings: SettingsT) -> Mapping[str, Any]:
         """`defaults_for`, or nothing where the place has no data to take them from."""
@@ -98,8 +131,14 @@ class Analysis(Generic[SettingsT, ResultT]):
         except InputError:
             return {}
 
+    def setting_label(self, name: str) -> str:
+        labels = {table.name: table.label for table in self.tables} | {
+            key: control.label for key, control in self.settings_type.controls().items()
+        }
+        return labels.get(name, name.replace("_", " ").capitalize())
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Run(Generic[SettingsT, ResultT]):
     """A result together with everything that produced it."""
 
@@ -107,10 +146,33 @@ class Run(Generic[SettingsT, ResultT]):
     place: Place
     settings: SettingsT
     result: ResultT
+    # None from the quick engine.
+    mcmc: FullFit[ResultT] | None = None
+    # What was said while its files were read.
+    input_notes: tuple[Note, ...] = ()
+
+    @property
+    def title(self) -> str:
+        where = f": {self.place.name}" if self.analysis.uses_place else ""
+        return self.analysis.title + where
 
     @property
     def simulated(self) -> bool:
-        return self.analysis.simulated(self.result)
+        return self.analysis.is_simulated(self.place, self.result)
+
+    @cached_property
+    def notes(self) -> list[Note]:
+        """Everything that its page, report, workbook and command tell the reader."""
+        about_data = self.place.dataset.manifest.notes if self.analysis.uses_place else ()
+        notes = [
+            *([Note(SIMULATED)] if self.simulated else []),
+            *self.input_notes,
+            *(self.result.notes() if isinstance(self.result, Result) else ()),
+            *map(Note, self.mcmc.diagnostics.warnings if self.mcmc else ()),
+            *self._unused_settings(),
+            *(Note(text, "background") for text in about_data),
+        ]
+        return list(dict.fromkeys(filter(None, notes)))
 
     def values(self) -> dict[str, Any]:
         """Every setting as it was used, with those left to the data filled in."""
@@ -122,19 +184,68 @@ class Run(Generic[SettingsT, ResultT]):
     def settings_table(self) -> pd.DataFrame:
         """The settings that had an effect, in words, with where each value came from."""
         controls, changes = self.settings.controls(), self.settings.changes()
-        active = self.analysis.active_controls(self.place, self.settings)
+        inactive = self.analysis.inactive(self.place, self.settings)
         rows = []
         for name, value in self.values().items():
             control = controls.get(name)
-            if value is None or name == "origins":
+            if value is None or name == "origins" or name in inactive:
                 continue
-            if control and name in active:
-                label, text = control.label, control.describe(value)
-            elif not control and (name in changes or name == "seed"):
-                label, text = name.replace("_", " ").capitalize(), shorten(str(value), 120)
-            else:
+            if not (control or name in changes or name == "seed"):
                 continue
+            text = control.describe(value) if control else shorten(str(value), 120)
             unset = "the data" if getattr(self.settings, name) is None else "default"
             origin = self.settings.origins.get(name, "set by you" if name in changes else unset)
+            label = self.analysis.setting_label(name)
             rows.append((name, label, text, getattr(control, "unit", ""), origin))
         return pd.DataFrame(rows, columns=["name", "setting", "value", "unit", "origin"])
+
+    def _unused_settings(self) -> list[Note]:
+        changed = [name for name in self.settings.changes() if name != "origins"]
+        inactive = self.analysis.inactive(self.place, self.settings) if changed else ()
+        return [
+            Unused(
+                f"“{self.analysis.setting_label(name)}” ({name}) is set, but has no effect with "
+                "these data and settings.",
+                "remark",
+            )
+            for name in changed
+            if name in inactive
+        ]
+
+
+@dataclass(frozen=True)
+class Tab:
+    """One of a page's analyses or, with `section`, one section of it."""
+
+    # Stands in the page's address, so it never changes.
+    name: str
+    title: str
+    analysis: Analysis[Any, Any]
+    section: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Page:
+    """What a method's `analysis.py` offers, as `PAGE`."""
+
+    # What the page is for, in a line.
+    introduction: str
+    tabs: tuple[Tab, ...]
+    # The name under which the open tab stands in the address.
+    switch: str = "view"
+    # By default, the first analysis's example.
+    opens_on: Address | None = None
+    # False where the place's year has no effect.
+    year: bool = True
+    # The tabs that suit a place, the default first.
+    tabs_for: Callable[[Place], Sequence[Tab]] | None = None
+
+    @classmethod
+    def of(cls, analysis: Analysis[Any, Any], introduction: str, **options: Any) -> "Page":
+        """The page of a single analysis."""
+        tab = Tab(analysis.name, analysis.title, analysis)
+        return cls(introduction=introduction, tabs=(tab,), **options)
+
+    @property
+    def analyses(self) -> tuple[Analysis[Any, Any], ...]:
+        return tuple({tab.analysis.name: tab.analysis for tab in self.tabs}.values())

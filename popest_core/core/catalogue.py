@@ -2,44 +2,61 @@
 
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from popest_core.core.analysis import Analysis
 from popest_core.errors import InputError
+
+if TYPE_CHECKING:
+    from popest_core.core.analysis import Analysis, Page
 
 
 @dataclass(frozen=True)
-class Page:
+class Listing:
     title: str
-    # The subpackage whose `analysis.ANALYSES` this page shows.
-    package: str | None = None
+    # The folder of `methods/` whose `analysis.PAGE` declares it; None if its script draws it.
+    method: str | None = None
 
-    def analyses(self) -> tuple[Analysis[Any, Any], ...]:
-        if self.package is None:
+    def page(self) -> "Page":
+        return import_module(f"popest_core.methods.{self.method}.analysis").PAGE
+
+    def analyses(self) -> "tuple[Analysis[Any, Any], ...]":
+        if self.method is None:
             return ()
-        return tuple(import_module(f"popest_core.methods.{self.package}.analysis").ANALYSES)
+        module = import_module(f"popest_core.methods.{self.method}.analysis")
+        return tuple(module.PAGE.analyses if hasattr(module, "PAGE") else module.ANALYSES)
 
 
-# Keyed by the name of the page's script, which is also its address.
+# In the order of the menu, by address.
 PAGES = {
-    "explore": Page("Explore", "explore"),
-    "fertility": Page("Fertility", "fertility"),
-    "fertility_subgroups": Page("Subgroups"),
-    "fertility_trends": Page("Fertility trends", "trends"),
-    "census_quality": Page("Census quality", "census"),
-    "vital_rates": Page("Vital rates", "vital_rates"),
-    "reconcile": Page("Reconcile", "reconcile"),
-    "your_data": Page("Your data"),
-    "learn": Page("Learn"),
+    "explore": Listing("Explore", "explore"),
+    "fertility": Listing("Fertility", "fertility"),
+    "fertility_subgroups": Listing("Subgroups"),
+    "fertility_trends": Listing("Fertility trends", "trends"),
+    "census_quality": Listing("Census quality", "census"),
+    "vital_rates": Listing("Vital rates", "vital_rates"),
+    "reconcile": Listing("Reconcile", "reconcile"),
+    "your_data": Listing("Your data"),
+    "learn": Listing("Learn"),
 }
 
 
-def all_analyses() -> dict[str, Analysis[Any, Any]]:
+def all_analyses() -> "dict[str, Analysis[Any, Any]]":
     return {analysis.name: analysis for page in PAGES.values() for analysis in page.analyses()}
 
 
-def find_analysis(name: str) -> Analysis[Any, Any]:
-    analyses = all_analyses()
-    if name not in analyses:
-        raise InputError(f"There is no analysis '{name}'. Choose from {', '.join(analyses)}.")
-    return analyses[name]
+def find_analysis(name: str) -> "Analysis[Any, Any]":
+    return _locate(name)[1]
+
+
+def page_of(name: str) -> str:
+    """The address of the page that shows an analysis."""
+    return _locate(name)[0]
+
+
+def _locate(name: str) -> "tuple[str, Analysis[Any, Any]]":
+    # Importing every method takes a while, so a folder of the analysis's own name comes first.
+    for address in sorted(PAGES, key=lambda address: PAGES[address].method != name):
+        for analysis in PAGES[address].analyses():
+            if analysis.name == name:
+                return address, analysis
+    raise InputError(f"There is no analysis '{name}'. Choose from {', '.join(all_analyses())}.")

@@ -1,12 +1,32 @@
 """Settings objects: one per method, driving its sliders, address, scenario file and cache key."""
 
-from collections.abc import Mapping
+import base64
+import hashlib
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from functools import cached_property
+from pathlib import Path
+from textwrap import shorten
+from types import UnionType
+from typing import Any, Self, TypeVar, Union, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+import pandas as pd
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    SerializationInfo,
+    ValidationError,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
+from popest_core.datasets.place import Place
+from popest_core.datasets.reading.files import File
 from popest_core.errors import InputError
+
+_AS_KEY = "as key"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -60,12 +80,72 @@ class Switch(Control):
         return "on" if value else "off"
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class DataChoice(Control):
+    """One of the values that the data offer, such as an area or a year, or several of them."""
+
+    options: Callable[[Place, Any], Mapping[Any, str]]
+    # What an empty list says.
+    unset: str = "None"
+    # The fewest and most, for a setting that holds a tuple of them.
+    several: tuple[int, int] | None = None
+    # With fewer options there is nothing to choose, and no list is drawn.
+    fewest_options: int = 2
+
+    def describe(self, value: Any) -> str:
+        return ", ".join(map(str, value)) if self.several else str(value)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Upload(Control):
+    """A setting that holds an `Attachment`, or a tuple of them."""
+
+    def describe(self, value: Any) -> str:
+        return ", ".join(file.name for file in (value if isinstance(value, tuple) else (value,)))
+
+
+class Attachment(BaseModel):
+    """A file in a setting, made from a path or a DataFrame. Scenarios hold it; addresses do not."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    name: str
+    content: bytes
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
+
+    def __repr_args__(self) -> Any:
+        return [("name", self.name)]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path_or_table(cls, given: Any) -> Any:
+        if isinstance(given, pd.DataFrame):
+            return {"name": "table.parquet", "content": given.rename(columns=str).to_parquet()}
+        if isinstance(given, Path):
+            file = File.at(given)
+            return {"name": file.name, "content": file.content}
+        # Text is never taken for a path: it may come from an address or a scenario.
+        return given
+
+    @field_validator("content", mode="before")
+    @classmethod
+    def _decoded(cls, content: Any) -> Any:
+        return base64.b64decode(content, validate=True) if isinstance(content, str) else content
+
+    @field_serializer("content", when_used="json")
+    def _encoded(self, content: bytes, info: SerializationInfo) -> str:
+        return self.digest if info.context == _AS_KEY else base64.b64encode(content).decode()
+
+
 class Settings(BaseModel):
     """Base of every method's settings. `None` in a field means "take it from the data"."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    seed: int = 1
+    seed: int = Field(default=1, description="The same seed gives the same random draws.")
     # Where a value came from when it was carried over from another method, by field name.
     origins: dict[str, str] = {}
 
@@ -84,6 +164,22 @@ class Settings(BaseModel):
             for item in field.metadata
             if isinstance(item, Control)
         }
+
+    @classmethod
+    def holds_tuple(cls, name: str) -> bool:
+        """Whether a field holds a range, or several of something."""
+        kind = cls.model_fields[name].annotation
+        kinds = get_args(kind) if get_origin(kind) in (Union, UnionType) else (kind,)
+        return any(get_origin(each) is tuple for each in kinds)
+
+    def attachments(self) -> set[str]:
+        """The settings that now hold a file."""
+        uploads = (name for name, each in self.controls().items() if isinstance(each, Upload))
+        return {name for name in uploads if getattr(self, name)}
+
+    def key(self) -> str:
+        """Text that is the same just when the settings are."""
+        return self.model_dump_json(context=_AS_KEY)
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""
@@ -125,7 +221,10 @@ class Settings(BaseModel):
         if problem["type"] == "extra_forbidden":
             return f"There is no setting called '{name}'. Use one of {', '.join(cls.model_fields)}."
         label = cls.controls()[name].label if name in cls.controls() else name
-        return f"{label} cannot be {problem['input']!r}. {problem['msg']}."
+        return f"{label} cannot be {shorten(repr(problem['input']), 80)}. {problem['msg']}."
+
+
+SettingsT = TypeVar("SettingsT", bound=Settings)
 
 
 def _check_slider(slider: Slider, value: float | tuple[float, float]) -> None:

@@ -27,7 +27,7 @@ def cached(name: Hashable, place: Place, settings: Settings, compute: Callable[[
     """`compute()`, or what it gave before for this name, place and settings. Never alter it."""
     key = (name, result_key(place, settings))
     store = _shared
-    if place.dataset.manifest.name in visit().datasets:
+    if place.dataset.manifest.name in visit().datasets or settings.attachments():
         store = st.session_state.setdefault("results", _new_cache(PRIVATE_BYTES))
     with _lock:
         if key in store:
@@ -40,7 +40,7 @@ def cached(name: Hashable, place: Place, settings: Settings, compute: Callable[[
 
 
 def result_key(place: Place, settings: Settings) -> Hashable:
-    return (place.address, place.dataset.fingerprint, settings.model_dump_json())
+    return (place.address, place.dataset.fingerprint, settings.key())
 
 
 def _bytes_held(value: Any, seen: set[int]) -> int:

@@ -1,6 +1,7 @@
 """Sliders, choices and switches, drawn from a method's settings class."""
 
 from collections.abc import Mapping, Sequence
+from textwrap import shorten
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,13 @@ import streamlit as st
 from pydantic import TypeAdapter
 
 from popest_core.core.analysis import Analysis, SettingsT
-from popest_core.core.settings import Choice, Control, Slider
+from popest_core.core.settings import Attachment, Choice, Control, DataChoice, Slider, Upload
 from popest_core.dashboard.text import show_note
 from popest_core.dashboard.url import check_settings, settings_parameters
 from popest_core.dashboard.visit import bind, drawing, visit
+from popest_core.datasets.areas import plain_name
 from popest_core.datasets.place import Place
+from popest_core.errors import InputError
 
 _OPEN_GROUPS = 2
 _MOST_RADIO_OPTIONS = 3
@@ -30,9 +33,13 @@ def remember_settings(
 
 
 def reset_settings(analysis: Analysis[Any, Any]) -> None:
-    """Return every control to its default. Tables that the visitor entered are kept."""
+    """Return every control to its default. The visitor's tables and files are kept."""
     changes = _changes(analysis)
-    controls = analysis.settings_type.controls()
+    controls = [
+        name
+        for name, control in analysis.settings_type.controls().items()
+        if not isinstance(control, Upload)
+    ]
     for name in controls:
         changes.pop(name, None)
     origins = changes.get("origins", {})
@@ -42,7 +49,8 @@ def reset_settings(analysis: Analysis[Any, Any]) -> None:
 def current_settings(analysis: Analysis[SettingsT, Any]) -> SettingsT:
     """The visitor's settings, which also go into the page's address."""
     settings = analysis.settings_type(**_changes(analysis))
-    drawing().url |= settings_parameters(analysis, settings)
+    others = {k: v for k, v in drawing().url.items() if not k.startswith(f"{analysis.name}.")}
+    drawing().url = others | settings_parameters(analysis, settings)
     return settings
 
 
@@ -63,7 +71,12 @@ def show_controls(
     for position, (group, controls) in enumerate(groups.items()):
         with st.expander(group, expanded=position <= _OPEN_GROUPS) if group else st.container():
             for name, control in controls.items():
-                _show_control(analysis, name, control, settings, suggested)
+                if isinstance(control, Upload):
+                    _show_upload(analysis, name, control, getattr(settings, name))
+                elif isinstance(control, DataChoice):
+                    _show_data_choice(analysis, name, control, place, settings, suggested.get(name))
+                else:
+                    _show_control(analysis, name, control, settings, suggested)
 
 
 def _changes(analysis: Analysis[Any, Any]) -> dict[str, Any]:
@@ -95,8 +108,7 @@ def _show_control(
 
     shared: dict[str, Any] = {"key": key, "help": control.help, "on_change": remember}
     if isinstance(control, Slider):
-        is_range = "tuple[" in str(kind)
-        _show_slider(control, value, is_range, shared)
+        _show_slider(control, value, settings.holds_tuple(name), shared)
     elif isinstance(control, Choice):
         bind(key, value if value in control.options else next(iter(control.options)))
         widget: Any = st.radio if len(control.options) <= _MOST_RADIO_OPTIONS else st.selectbox
@@ -112,6 +124,88 @@ def _show_control(
     elif chosen is not None and from_data is not None and isinstance(control, Slider):
         usual = control.describe(_on_slider(control, from_data))
         show_note(f"Set by you; the default for this place is {usual}.", "caption")
+
+
+def _show_data_choice(
+    analysis: Analysis[Any, Any],
+    name: str,
+    control: DataChoice,
+    place: Place,
+    settings: Any,
+    from_data: Any,
+) -> None:
+    try:
+        options = control.options(place, settings)
+    except InputError:
+        # Running the analysis gives the reason.
+        return
+    chosen, key = getattr(settings, name), f"{analysis.name}.{name}"
+    wanted = (chosen or ()) if control.several else () if chosen is None else (chosen,)
+    shown = [_option_for(value, options) for value in wanted]
+    if None in shown:
+        # It was chosen for other data, and no list could clear it.
+        _changes(analysis).pop(name, None)
+        show_note(f"{control.label}: these data have no {control.describe(chosen)}.", "caption")
+        chosen = None
+    if chosen is None:
+        usual = (from_data or ()) if control.several else (from_data,)
+        shown = [value for value in usual if value in options]
+    # Too few are a step on the way to others: they stay on screen and change nothing yet.
+    unfinished = st.session_state.pop(f"{key}.unfinished", None)
+
+    def remember() -> None:
+        picked = st.session_state[key]
+        if control.several and len(picked) < control.several[0]:
+            st.session_state[f"{key}.unfinished"] = picked
+        else:
+            in_order = (
+                tuple(each for each in options if each in picked) if control.several else None
+            )
+            remember_settings(analysis, **{name: in_order if control.several else picked})
+
+    shared: dict[str, Any] = {
+        "format_func": options.__getitem__,
+        "placeholder": control.unset,
+        "key": key,
+        "help": control.help,
+        "on_change": remember,
+    }
+    if control.several:
+        bind(key, shown if unfinished is None else unfinished)
+        st.multiselect(control.label, list(options), max_selections=control.several[1], **shared)
+    elif len(options) >= control.fewest_options:
+        bind(key, next(iter(shown), None))
+        st.selectbox(control.label, list(options), index=None, filter_mode="contains", **shared)
+
+
+def _option_for(value: Any, options: Mapping[Any, str]) -> Any:
+    """An address may give an option by its label, such as an area by name."""
+    if value in options:
+        return value
+    wanted = plain_name(str(value))
+    return next((key for key, label in options.items() if plain_name(label) == wanted), None)
+
+
+def _show_upload(analysis: Analysis[Any, Any], name: str, control: Upload, held: Any) -> None:
+    key, several = f"{analysis.name}.{name}", analysis.settings_type.holds_tuple(name)
+
+    def attach() -> None:
+        uploads = st.session_state[key] if several else [st.session_state[key]]
+        files = tuple(
+            Attachment(name=each.name, content=each.getvalue()) for each in uploads if each
+        )
+        if files:
+            remember_settings(analysis, **{name: files if several else files[0]})
+
+    def remove() -> None:
+        _changes(analysis).pop(name, None)
+
+    st.file_uploader(
+        control.label, key=key, help=control.help, accept_multiple_files=several, on_change=attach
+    )
+    if held:
+        show_note(f"Using {shorten(control.describe(held), 120)}", "caption")
+        st.button("Stop using it", key=f"{key}.remove", on_click=remove)
 
 
 def _show_slider(slider: Slider, value: Any, is_range: bool, shared: dict[str, Any]) -> None:

@@ -9,7 +9,8 @@ import streamlit as st
 
 from popest_core.charts.chart import PLOTLY_CONFIG, Chart
 from popest_core.charts.what_if import with_pinned
-from popest_core.core.analysis import Headline, ResultT, Run
+from popest_core.core.analysis import Run
+from popest_core.core.result import SIMULATED, Headline, Note, ResultT, marked
 from popest_core.dashboard.picker import choose_area
 from popest_core.dashboard.text import escape, show_note
 from popest_core.dashboard.visit import bind, drawing, visit
@@ -17,7 +18,6 @@ from popest_core.datasets.areas import plain_name
 from popest_core.datasets.place import Place
 from popest_core.errors import InputError
 from popest_core.exports.map_files import to_geojson, to_geopackage
-from popest_core.exports.provenance import SIMULATED, labelled
 from popest_core.exports.spreadsheet_text import to_csv
 from popest_core.progress import Progress
 
@@ -53,6 +53,16 @@ def show_headlines(headlines: Sequence[Headline]) -> None:
         for column, headline in zip(st.columns(per_row), headlines[start:], strict=False):
             with column.container(gap=None):
                 _show_headline(headline, pinned.get(headline.label))
+
+
+def show_notes(notes: Sequence[Note]) -> None:
+    """Cautions and remarks. The badge says what is simulated, and the footer has the background."""
+    # One container, whatever it holds, so that the charts below keep their places.
+    with st.container(gap="xsmall"):
+        if cautions := [note for note in notes if note.level == "caution" and note != SIMULATED]:
+            show_note(" ".join(cautions), "warning")
+        if remarks := [note for note in notes if note.level == "remark"]:
+            show_note(" ".join(remarks), "caption")
 
 
 def show_simulated_badge() -> None:
@@ -146,7 +156,7 @@ def file_stem(title: str) -> str:
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A progress callback for work done on the page itself; the bar goes when the work ends."""
-    bar = st.progress(0.0)
+    bar = st.empty()
 
     def report(share_done: float, step: str) -> None:
         bar.progress(min(max(share_done, 0.0), 1.0), escape(step))
@@ -181,7 +191,7 @@ def _show_headline(headline: Headline, pinned: Headline | None) -> None:
 
 def _labelled(table: pd.DataFrame) -> pd.DataFrame:
     run = drawing().run
-    return labelled(table, run is not None and run.simulated)
+    return marked(table, run is not None and run.simulated)
 
 
 def _heading(title: str, table: pd.DataFrame) -> Any:

@@ -1,13 +1,12 @@
 """The end of every model page: what moves the answer, downloads, scenarios and sources."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
-from popest_core.charts.chart import Chart
 from popest_core.core.analysis import ResultT, Run
+from popest_core.core.catalogue import find_analysis, page_of
 from popest_core.core.settings import Slider
 from popest_core.dashboard.display import file_stem, offer_download
 from popest_core.dashboard.library import find_dataset, own_datasets
@@ -25,10 +24,14 @@ from popest_core.exports.workbook import to_workbook
 _UPLOADER = "scenario.upload"
 
 
-def close_page(run: Run[Any, ResultT], report_charts: Callable[[ResultT], Iterable[Chart]]) -> None:
-    """`report_charts` makes the HTML report's charts. It runs on a click, outside Streamlit."""
+def close_page(run: Run[Any, ResultT], report_charts: Any = None) -> None:
+    if background := [note for note in run.notes if note.level == "background"]:
+        with st.expander(f"Further notes on these data ({len(background)})"):
+            for note in background:
+                show_note(note, "caption")
     st.divider()
-    show_note(f"Data: {run.place.dataset.manifest.credit()}", "caption")
+    if run.analysis.uses_place:
+        show_note(f"Data: {run.place.dataset.manifest.credit()}", "caption")
     _downloads(run, report_charts)
     if any(isinstance(control, Slider) for control in run.settings.controls().values()):
         panel = st.expander(
@@ -48,15 +51,15 @@ def close_page(run: Run[Any, ResultT], report_charts: Callable[[ResultT], Iterab
         st.file_uploader("Scenario file", type="json", key=_UPLOADER, on_change=_open_scenario)
 
 
-def _downloads(run: Run[Any, Any], report_charts: Callable[[Any], Iterable[Chart]]) -> None:
-    stem = file_stem(f"{run.analysis.title} {run.place.name}")
+def _downloads(run: Run[Any, Any], report_charts: Any) -> None:
+    stem = file_stem(run.title)
     page = visit().page
     sections = {k: v for k, v in visit().sections.get(page, {}).items() if k in drawing().url}
     with st.container(horizontal=True):
         offer_download(
             "Report",
             f"{stem}.html",
-            lambda: to_report(run, report_charts(run.result)),
+            lambda: to_report(run, report_charts and report_charts(run.result)),
             type="secondary",
             help="One HTML file with the charts, priors, sources and methods. It opens offline.",
         )
@@ -75,7 +78,7 @@ def _downloads(run: Run[Any, Any], report_charts: Callable[[Any], Iterable[Chart
             help="This place and these settings, to open here again or repeat with `popest run`.",
         )
     if not fits_in_url(run.analysis, run.settings):
-        show_note("Your table is too long for the page's address: share the scenario.", "caption")
+        show_note("Your table or file does not fit in the address: share the scenario.", "caption")
 
 
 def _open_scenario() -> None:
@@ -93,7 +96,8 @@ def _open_scenario() -> None:
         return
     if warning := scenario.data_warning(dataset):
         this.notices.append(warning)
-    this.address = replace(scenario.place, data=dataset.manifest.name)
+    if find_analysis(scenario.analysis).uses_place:
+        this.address = replace(scenario.place, data=dataset.manifest.name)
     this.changes[scenario.analysis] = settings.changes()
     this.sections[scenario.page] = dict(scenario.sections)
-    go_to(scenario.page)
+    go_to(scenario.page or page_of(scenario.analysis))

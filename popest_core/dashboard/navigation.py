@@ -1,5 +1,6 @@
 """Running a page: the menu before it, and the address and any message after it."""
 
+from importlib import import_module
 from typing import Any
 
 import streamlit as st
@@ -86,9 +87,14 @@ def ensure_navigation() -> None:
         st.stop()
 
 
-def go_to(page: str) -> None:
-    """Change page. For use in a widget's callback."""
+def go_to(page: str, analysis: str | None = None) -> None:
+    """Change page, to a tab that shows `analysis`. For use in a widget's callback."""
     visit().next_page = page
+    if analysis:
+        declared, sections = PAGES[page].page(), visit().sections.setdefault(page, {})
+        tabs = [tab.name for tab in declared.tabs if tab.analysis.name == analysis]
+        if len(declared.tabs) > 1 and sections.get(declared.switch) not in tabs:
+            sections[declared.switch] = tabs[0]
 
 
 def link_to(
@@ -112,4 +118,10 @@ def link_to(
 
 def _page(name: str) -> Any:
     script = APP_FOLDER / "pages" / f"{name}.py"
-    return st.Page(script, title=PAGES[name].title, url_path=name, default=name == "explore")
+    source: Any = script if script.exists() else _declared_page
+    return st.Page(source, title=PAGES[name].title, url_path=name, default=name == "explore")
+
+
+def _declared_page() -> None:
+    """What a page's script would do, for a method that has none."""
+    import_module("popest_core.dashboard.declared_page").show_page()

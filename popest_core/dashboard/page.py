@@ -1,5 +1,7 @@
 """The start of every page, and running its analysis."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import streamlit as st
@@ -52,7 +54,7 @@ def run_analysis(analysis: Analysis[SettingsT, ResultT], place: Place) -> Run[Se
     except InputError as error:
         with buttons:
             _reset_button(analysis)
-        show_problem(error, analysis.example)
+        show_problem(error, *_alternatives(analysis, place))
         raise PageEnded from None
     drawing().run = run
     with buttons:
@@ -71,19 +73,32 @@ def compute(
 ) -> Run[SettingsT, ResultT]:
     """An analysis's result through the cache, with nothing drawn but a spinner if it is slow."""
     with st.spinner("Calculating", show_time=True):
-        result = cached(analysis.name, place, settings, lambda: analysis.run(place, settings))
+        result = cached(analysis.name, place, settings, lambda: analysis.at(place, settings).result)
     return Run(analysis, place, settings, result)
 
 
-def show_problem(error: InputError, example: Address) -> None:
+def show_problem(error: InputError, *examples: Address) -> None:
     """Say what is wrong and, if data are missing, offer bundled data that has them."""
     missing = isinstance(error, MissingDataError)
     show_note(str(error), "warning" if missing else "error")
     if missing:
-        offer_data(example)
+        offer_data(*examples)
 
 
-def offer_data(example: Address) -> None:
+def offer_data(*examples: Address) -> None:
+    with st.container(horizontal=True):
+        for example in examples:
+            _offer(example)
+
+
+def _alternatives(analysis: Analysis[Any, Any], place: Place) -> Sequence[Address]:
+    if analysis.alternatives:
+        with suppress(InputError):
+            return analysis.alternatives(place, current_settings(analysis))
+    return [analysis.example] if analysis.uses_place else []
+
+
+def _offer(example: Address) -> None:
     dataset = load_bundled(example.data)
     area = f"{dataset.areas.name(dataset.areas.find(example.area))}: " if example.area else ""
     st.button(

@@ -75,6 +75,18 @@ def show_picker(place: Place, year: bool = True, areas: bool = True) -> None:
                 )
 
 
+def show_year_slider(place: Place, label: str, help_text: str) -> None:
+    if len(place.dataset.years) > 1:
+        key = bind("year slider", place.year)
+        st.select_slider(
+            label,
+            place.dataset.years,
+            key=key,
+            help=help_text,
+            on_change=lambda: choose_place(replace(place.address, year=st.session_state[key])),
+        )
+
+
 def _resolve(address: Address) -> Place:
     return Place.of(find_dataset(address.data), address.area, address.year, address.level)
 

@@ -21,7 +21,9 @@ def address_parameters(address: Address) -> dict[str, str]:
 
 
 def settings_parameters(analysis: Analysis[Any, Any], settings: Settings) -> dict[str, str]:
-    changed = settings.model_dump(mode="json", include=set(settings.changes()))
+    changed = settings.model_dump(
+        mode="json", include=set(settings.changes()) - settings.attachments()
+    )
     texts = {f"{analysis.name}.{name}": _encode(value) for name, value in changed.items()}
     return {name: text for name, text in texts.items() if len(text) <= _LONGEST_VALUE}
 

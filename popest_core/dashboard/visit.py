@@ -23,6 +23,8 @@ class Visit:
     sections: dict[str, dict[str, str]] = field(default_factory=dict)
     pinned: dict[str, Run[Any, Any]] = field(default_factory=dict)
     datasets: dict[str, Dataset] = field(default_factory=dict)
+    # What was typed or uploaded for each input table, whether or not it is in use.
+    drafts: dict[str, Any] = field(default_factory=dict)
     jobs: dict[str, Any] = field(default_factory=dict)
     # Warnings to show once, at the top of the next page drawn.
     notices: list[str] = field(default_factory=list)

@@ -4,6 +4,7 @@ from functools import cache
 
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.manifest import Manifest
+from popest_core.datasets.place import Address, Place
 from popest_core.datasets.storage import MANIFEST_FILE, open_folder
 from popest_core.errors import InputError
 from popest_core.paths import DATA_FOLDER
@@ -23,3 +24,7 @@ def load_bundled(name: str) -> Dataset:
             f"There is no bundled dataset '{name}'. Choose from {', '.join(bundled_manifests())}."
         )
     return open_folder(DATA_FOLDER / name)
+
+
+def bundled_place(address: Address) -> Place:
+    return Place.of(load_bundled(address.data), address.area, address.year, address.level)

@@ -39,6 +39,13 @@ class Dataset:
             raise InputError("A dataset needs at least one table with figures in it. Add one.")
         self.outlines = pd.Series(dtype=object) if outlines is None else outlines
 
+    def __repr__(self) -> str:
+        years = self.years if len(self.years) < 4 else [f"{self.years[0]} to {self.years[-1]}"]
+        return (
+            f"<Dataset {self.manifest.title}: {len(self.areas.ids):,} areas; "
+            f"{', '.join(map(str, years))}; {', '.join(self.tables)}>"
+        )
+
     @cached_property
     def years(self) -> list[int]:
         """The years with a population or, where there is none, with any figure."""

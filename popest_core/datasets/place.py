@@ -17,8 +17,16 @@ class Address:
     level: str | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Place:
+    """One area and year of a dataset, and the areas in view around it. `Place.of` makes one.
+
+    Examples
+    --------
+    >>> popest.Place.of(popest.open_source("morocco"), "Oriental").name
+    'Oriental'
+    """
+
     dataset: Dataset
     area_id: str
     year: int
@@ -33,7 +41,24 @@ class Place:
         year: int | None = None,
         level: str | None = None,
     ) -> "Place":
-        """By default the whole dataset in its latest year, with its largest parts in view."""
+        """Pick a place in a dataset.
+
+        Parameters
+        ----------
+        dataset
+            From `open_source` or `open_table`.
+        area
+            An area's code or name; by default the whole.
+        year
+            By default the latest.
+        level
+            The level of the areas in view; by default that of the area's largest parts.
+
+        Examples
+        --------
+        >>> len(popest.Place.of(popest.open_source("morocco"), level="province").in_view)
+        75
+        """
         area_id = dataset.areas.root if area is None else dataset.areas.find(area)
         if year is not None and year not in dataset.years:
             years = ", ".join(map(str, dataset.years))
@@ -47,6 +72,9 @@ class Place:
         return cls(
             dataset, area_id, dataset.years[-1] if year is None else year, level or levels[0]
         )
+
+    def __repr__(self) -> str:
+        return f"<Place {self.name}, {self.year}, by {self.level}; {self.dataset.manifest.title}>"
 
     @property
     def name(self) -> str:

@@ -10,21 +10,28 @@ from plotly.offline import get_plotlyjs
 
 from popest_core.charts.chart import PLOTLY_CONFIG, Chart
 from popest_core.core.analysis import Run
-from popest_core.exports.provenance import SIMULATED, provenance
+from popest_core.exports.contents import contents
+from popest_core.exports.provenance import provenance
 
-_TEMPLATE = Path(__file__).with_name("report.html")
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True
+)
 
 
-def to_report(run: Run[Any, Any], charts: Iterable[Chart]) -> str:
-    template = jinja2.Template(_TEMPLATE.read_text(encoding="utf-8"), autoescape=True)
-    return template.render(
+def to_report(run: Run[Any, Any], charts: Iterable[Chart] | None = None) -> str:
+    return _TEMPLATES.get_template("report.html").render(
         run=run,
-        warning=SIMULATED if run.simulated else "",
-        charts=[(chart, _drawing(chart)) for chart in charts],
+        contents=contents(run) if charts is None else {"": list(charts)},
+        drawing=_drawing,
         settings=run.settings_table().itertuples(),
         provenance=provenance(run).itertuples(),
         plotly=get_plotlyjs(),
     )
+
+
+def to_summary(run: Run[Any, Any]) -> str:
+    """A run's headlines and notes, as a piece of HTML for a notebook."""
+    return _TEMPLATES.get_template("summary.html").render(run=run)
 
 
 def _drawing(chart: Chart) -> str:

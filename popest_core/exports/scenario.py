@@ -1,12 +1,13 @@
 """Scenario files: everything needed to repeat what a page showed."""
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
 from popest_core.core.analysis import Run
-from popest_core.core.catalogue import find_analysis
+from popest_core.core.catalogue import find_analysis, page_of
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
 from popest_core.errors import InputError
@@ -29,14 +30,17 @@ class Scenario(BaseModel):
     sections: dict[str, str] = {}
 
     @classmethod
-    def of(cls, run: Run[Any, Any], **where: Any) -> "Scenario":
+    def of(
+        cls, run: Run[Any, Any], page: str = "", sections: Mapping[str, str] | None = None
+    ) -> "Scenario":
         return cls(
             analysis=run.analysis.name,
             place=run.place.address,
             data_fingerprint=run.place.dataset.fingerprint,
             seed=run.settings.seed,
             settings=run.settings.model_dump(mode="json", exclude={"seed"}),
-            **where,
+            page=page or page_of(run.analysis.name),
+            sections=dict(sections or {}),
         )
 
     @classmethod

@@ -6,7 +6,8 @@ from typing import Annotated
 import pandas as pd
 import shapely
 
-from popest_core.core.analysis import Analysis, Headline
+from popest_core.core.analysis import Analysis
+from popest_core.core.result import Headline, Result
 from popest_core.core.settings import Choice, Settings, Slider
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.manifest import Manifest, Source
@@ -53,14 +54,14 @@ class GrowthSettings(Settings):
 
 
 @dataclass(frozen=True)
-class Growth:
+class Growth(Result):
     total: float
     areas: pd.DataFrame
 
     def headlines(self):
         return [Headline("Total", self.total, "people", self.total - 1, self.total + 1)]
 
-    def tables(self):
+    def unmarked_tables(self):
         return {"Areas: a/b": self.areas}
 
 

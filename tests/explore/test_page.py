@@ -34,7 +34,7 @@ def test_an_overlay_is_forgotten_with_its_data():
     app = open_app("explore")
     app.selectbox(key="explore.overlay_area").select("JPN").run()
     assert "Japan, 2025" in app.get("plotly_chart")[1].proto.spec
-    next(button for button in app.button if button.label == "Brazil, by state").click().run()
+    next(button for button in app.button if "by state" in button.label).click().run()
     assert figures(app)["Population in millions"] == "211.8"
-    assert any("No overlay is drawn" in caption.value for caption in app.caption)
-    assert not any("No overlay is drawn" in caption.value for caption in app.run().caption)
+    assert any("these data have no JPN" in caption.value for caption in app.caption)
+    assert not any("these data have no JPN" in caption.value for caption in app.run().caption)

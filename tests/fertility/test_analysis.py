@@ -143,8 +143,8 @@ def test_a_country_without_un_mortality_is_told_so():
 
 
 def test_women_alone_cannot_feed_it():
-    assert "both sexes" in FERTILITY.lacks(load_bundled("sweden"))
-    assert FERTILITY.lacks(load_bundled("kanamari")) is None
+    assert "both sexes" in FERTILITY.missing_data(load_bundled("sweden"))
+    assert FERTILITY.missing_data(load_bundled("kanamari")) is None
     with pytest.raises(MissingDataError, match="children 0–4"):
         FERTILITY.run(place("sweden"), FertilitySettings())
 

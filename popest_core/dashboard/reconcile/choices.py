@@ -26,7 +26,7 @@ def choose_analysis(place: Place) -> Analysis[Any, Any]:
         _MODES if place.dataset.manifest.nature != "estimate" else dict(reversed(_MODES.items()))
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        in_lab = LAB.lacks(place.dataset) is None and choose_section(modes, "mode") == "lab"
+        in_lab = LAB.missing_data(place.dataset) is None and choose_section(modes, "mode") == "lab"
         analysis: Analysis[Any, Any] = LAB if in_lab else RECONCILE
         try:
             settings = current_settings(analysis)
@@ -48,7 +48,7 @@ def choose_analysis(place: Place) -> Analysis[Any, Any]:
 
 def offer_lab(place: Place) -> None:
     """Where there is no pair of censuses, a way to the UN's populations of the same country."""
-    if RECONCILE.lacks(place.dataset) and place.country in load_bundled("world").areas:
+    if RECONCILE.missing_data(place.dataset) and place.country in load_bundled("world").areas:
         offer_data(Address("world", place.country))
 
 

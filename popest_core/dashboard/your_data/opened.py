@@ -18,7 +18,6 @@ from popest_core.datasets.place import Address
 from popest_core.datasets.storage import to_zip
 
 # Lessons bring their own data.
-_PAGES_WITHOUT_PICKER = ("learn",)
 
 
 def show_open_datasets() -> None:
@@ -51,9 +50,9 @@ def _show_actions(name: str, dataset: Dataset) -> None:
 
 def _show_pages(name: str, dataset: Dataset) -> None:
     for address, page in PAGES.items():
-        if address in _PAGES_WITHOUT_PICKER or not (analyses := page.analyses()):
+        if not (analyses := [analysis for analysis in page.analyses() if analysis.uses_place]):
             continue
-        lacks = {analysis.title: analysis.lacks(dataset) for analysis in analyses}
+        lacks = {analysis.title: analysis.missing_data(dataset) for analysis in analyses}
         link, verdicts = st.columns([1, 5], vertical_alignment="center")
         link.button(
             f"Open {page.title}",
@@ -68,7 +67,18 @@ def _show_pages(name: str, dataset: Dataset) -> None:
             for title, lack in lacks.items()
             if lack
         ]
-        if ready := [title for title, lack in lacks.items() if not lack]:
+        simulated: dict[str, list[str]] = {}
+        for analysis in analyses:
+            if not lacks[analysis.title]:
+                simulated.setdefault(analysis.would_simulate(dataset) or "", []).append(
+                    analysis.title
+                )
+        ready = simulated.pop("", [])
+        lines += [
+            f":orange[:material/science:] **{'; '.join(titles)}:** simulated input. {escape(why)}"
+            for why, titles in simulated.items()
+        ]
+        if ready:
             lines.insert(0, f":green[:material/check:] Ready: {escape('; '.join(ready))}")
         verdicts.markdown("  \n".join(lines))
     show_note("Uploads last as long as this visit. Save the zip to open it another day.", "caption")

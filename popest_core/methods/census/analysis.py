@@ -61,8 +61,8 @@ CENSUS = Analysis(
     example=MOROCCO,
     citations=_INDICES,
     defaults_for=_census_defaults,
-    idle=_census_idle,
-    lacks=lambda dataset: None if "deaths" in dataset.tables else _lacks_population(dataset),
+    without_effect=_census_idle,
+    missing_data=lambda dataset: None if "deaths" in dataset.tables else _lacks_population(dataset),
 )
 SURVIVAL = Analysis(
     name="cohort_survival",
@@ -74,8 +74,8 @@ SURVIVAL = Analysis(
     defaults_for=lambda place, settings: {
         "sex": usual_sex(place.dataset.rows("population", [place.area_id]))
     },
-    idle=lambda place, settings: ["years_apart"] if len(place.dataset.years) < 3 else [],
-    lacks=lacks_second_census,
+    without_effect=lambda place, settings: ["years_apart"] if len(place.dataset.years) < 3 else [],
+    missing_data=lacks_second_census,
 )
 SURVEY = Analysis(
     name="dual_system",
@@ -93,8 +93,8 @@ LAB = Analysis(
     run=flaw_census,
     example=MOROCCO,
     citations=_INDICES,
-    idle=lambda place, settings: () if settings.heaping else ["rounding_to_tens"],
-    lacks=_lacks_population,
+    without_effect=lambda place, settings: () if settings.heaping else ["rounding_to_tens"],
+    missing_data=_lacks_population,
     simulated=lambda result: True,
 )
 

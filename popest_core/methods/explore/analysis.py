@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from popest_core.core.analysis import Analysis
+from popest_core.core.analysis import Analysis, Page
 from popest_core.datasets.dataset import Dataset
-from popest_core.datasets.place import Address, Place
+from popest_core.datasets.place import Place
 from popest_core.errors import InputError
+from popest_core.methods.explore import sections
 from popest_core.methods.explore.figures import figures_for
-from popest_core.methods.explore.overview import Overview
 from popest_core.methods.explore.pyramids import Pyramid, has_single_ages, pyramid_of
+from popest_core.methods.explore.result import Overview
 from popest_core.methods.explore.settings import ExploreSettings
 from popest_core.methods.explore.structure import sex_covered
 from popest_core.methods.fertility.analysis import PYRAMID_PAPERS
@@ -17,7 +18,7 @@ from popest_core.methods.fertility.analysis import PYRAMID_PAPERS
 def explore(place: Place, settings: ExploreSettings) -> Overview:
     """Indicators for the areas in view, and the chosen area's pyramid."""
     chosen = _defaults(place, settings) | settings.changes()
-    single_ages = settings.single_ages and not _idle(place, settings)
+    single_ages = settings.single_ages and not _without_effect(place, settings)
     try:
         overlay, overlay_problem = _overlay(place, settings, single_ages), ""
     except InputError as error:
@@ -53,11 +54,11 @@ def _defaults(place: Place, settings: ExploreSettings) -> dict[str, Any]:
     }
 
 
-def _idle(place: Place, settings: ExploreSettings) -> tuple[str, ...]:
+def _without_effect(place: Place, settings: ExploreSettings) -> tuple[str, ...]:
     return () if has_single_ages(place.dataset, place.area_id, place.year) else ("single_ages",)
 
 
-def _lacks(dataset: Dataset) -> str | None:
+def _missing_data(dataset: Dataset) -> str | None:
     return None if "population" in dataset.tables else "It needs a table of population."
 
 
@@ -66,12 +67,14 @@ EXPLORE = Analysis(
     title="Overview",
     settings_type=ExploreSettings,
     run=explore,
-    example=Address("world"),
+    sections=sections.SECTIONS,
+    above=sections.map_and_pyramid,
+    aside=sections.finer_data,
+    example=sections.WORLD,
     citations=PYRAMID_PAPERS,
     defaults_for=_defaults,
-    idle=_idle,
-    lacks=_lacks,
-    simulated=lambda result: result.place.dataset.manifest.nature == "simulated",
+    without_effect=_without_effect,
+    missing_data=_missing_data,
 )
 
-ANALYSES = (EXPLORE,)
+PAGE = Page.of(EXPLORE, "Who lives where, and how fast is that changing?")

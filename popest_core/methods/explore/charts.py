@@ -13,7 +13,7 @@ from popest_core.charts.style import COMPARISON, ESTIMATE, GUIDE, REFERENCE, ban
 from popest_core.datasets.lookups import official_series
 from popest_core.errors import MissingDataError
 from popest_core.methods.explore.indicators import INDICATORS
-from popest_core.methods.explore.overview import Overview
+from popest_core.methods.explore.result import Overview
 
 _HEIGHT = 390
 
@@ -70,17 +70,6 @@ def history_chart(overview: Overview) -> Chart:
         figure.update_xaxes(dtick=1)
     figure.update_layout(showlegend=True, xaxis_tickformat="d")
     return Chart(f"{indicator.title(overview.sex)} over time", figure, table, caption)
-
-
-def report_charts(overview: Overview) -> list[Chart]:
-    """Every chart that the place has the figures for."""
-    place, has_values = overview.place, overview.indicator in overview.areas.available()
-    possible = (
-        (indicator_map, has_values and len(place.in_view) > 1),
-        (pyramid_chart, overview.pyramid is not None),
-        (history_chart, overview.has_history),
-    )
-    return [make(overview) for make, can_be_drawn in possible if can_be_drawn]
 
 
 def _by_area(overview: Overview) -> dict[str, Any]:

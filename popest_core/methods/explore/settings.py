@@ -4,8 +4,23 @@ from typing import Annotated
 
 from pydantic import Field
 
-from popest_core.core.settings import Choice, Settings, Switch
+from popest_core.core.settings import Choice, DataChoice, Settings, Switch
+from popest_core.datasets.place import Place
 from popest_core.methods.explore.indicators import INDICATORS
+
+_OVERLAY_HELP = "Drawn as an outline over the pyramid."
+
+
+def _areas(place: Place, settings: Settings) -> dict[str, str]:
+    """Namesakes get their level and code, so that a list tells them apart."""
+    areas = place.dataset.areas
+    qualified = areas.names + " (" + areas.table["level"] + " " + areas.ids + ")"
+    labels = areas.names.mask(areas.names.duplicated(keep=False), qualified)
+    return dict(zip(areas.ids.tolist(), labels.tolist(), strict=True))
+
+
+def _years(place: Place, settings: Settings) -> dict[int, str]:
+    return {year: str(year) for year in reversed(place.dataset.years)}
 
 
 class ExploreSettings(Settings):
@@ -28,6 +43,11 @@ class ExploreSettings(Settings):
         bool,
         Switch(label="Single years of age", help="One bar for each age instead of for every five."),
     ] = False
-    # Another area, another year or both of the same data, to outline over the pyramid.
-    overlay_area: Annotated[str | None, Field(coerce_numbers_to_str=True)] = None
-    overlay_year: int | None = None
+    overlay_area: Annotated[
+        str | None,
+        Field(coerce_numbers_to_str=True),
+        DataChoice(label="Overlay another area", help=_OVERLAY_HELP, options=_areas),
+    ] = None
+    overlay_year: Annotated[
+        int | None, DataChoice(label="Overlay another year", help=_OVERLAY_HELP, options=_years)
+    ] = None

@@ -86,8 +86,8 @@ FERTILITY = Analysis(
         "indirect estimation, Population Studies 66(1), 1-28.",
     ),
     defaults_for=_defaults_for,
-    idle=_idle,
-    lacks=_lacks,
+    without_effect=_idle,
+    missing_data=_lacks,
 )
 
 ANALYSES = (FERTILITY,)

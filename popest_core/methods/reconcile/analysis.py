@@ -23,8 +23,8 @@ RECONCILE = Analysis(
     example=Address("morocco"),
     citations=_CITATIONS,
     defaults_for=lambda place, settings: Premodel.of(place, settings).defaults,
-    lacks=lacks_censuses,
-    idle=lambda place, settings: Premodel.of(place, settings).idle,
+    missing_data=lacks_censuses,
+    without_effect=lambda place, settings: Premodel.of(place, settings).idle,
 )
 
 LAB = Analysis(
@@ -35,8 +35,8 @@ LAB = Analysis(
     example=Address("denmark"),
     citations=_CITATIONS,
     defaults_for=lambda place, settings: premodel_for(place, settings).defaults,
-    lacks=lacks_truth,
-    idle=lambda place, settings: Premodel.of(place, settings).idle,
+    missing_data=lacks_truth,
+    without_effect=lambda place, settings: Premodel.of(place, settings).idle,
     simulated=lambda result: True,
 )
 

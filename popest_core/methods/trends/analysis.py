@@ -140,7 +140,7 @@ TRENDS = Analysis(
         f"Fertility series: United Nations, {UN_REVISION}, CC BY 3.0 IGO.",
     ),
     defaults_for=_defaults_for,
-    idle=_idle,
+    without_effect=_idle,
     simulated=lambda result: result.truth is not None,
 )
 

@@ -202,7 +202,7 @@ CHILD_SURVIVAL = Method(
     example=Address("world", "KEN", 2010),
     citations=(MANUAL_X, COALE_DEMENY),
     defaults_for=lambda place, settings: {"date": place_date(place)},
-    idle=lambda place, settings: idle_groups(settings),
+    without_effect=lambda place, settings: idle_groups(settings),
     form=FORM,
     assumptions=(
         "Fertility has been steady, and child mortality has changed smoothly along one model "

@@ -297,7 +297,7 @@ COMPLETENESS = Method(
         BORGES,
     ),
     defaults_for=_defaults,
-    idle=_idle,
+    without_effect=_idle,
     form=FORM,
     assumptions=(
         "The register and each census miss the same share of people at every adult age, and ages "

@@ -143,7 +143,7 @@ HOUSEHOLD_DEATHS = Method(
     run=run,
     example=Address("denmark"),
     citations=(BORGES,),
-    idle=lambda place, settings: idle_groups(settings),
+    without_effect=lambda place, settings: idle_groups(settings),
     form=FORM,
     assumptions=(
         "Every death in a household of two or more is reported once, and in the right year.",

@@ -73,7 +73,7 @@ LIFE_TABLE = Method(
         COALE_DEMENY,
     ),
     defaults_for=lambda place, settings: default_sample_size(place, settings, _SIMULATED_PEOPLE),
-    idle=idle_controls,
+    without_effect=idle_controls,
     form=DEATHS_FORM,
     assumptions=(
         "Deaths and population cover the same people, or differ by the completeness that you set.",

@@ -225,7 +225,7 @@ MIGRATION_RATES = Method(
     run=run,
     example=Address("world", "BRA", 2010),
     citations=(BORGES, GONZAGA_SCHMERTMANN),
-    idle=_idle,
+    without_effect=_idle,
     form=FORM,
     assumptions=(
         "Migrants are counted as fully as others, here and wherever they went. Moves that were "

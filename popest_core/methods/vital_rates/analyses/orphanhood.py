@@ -232,7 +232,7 @@ ORPHANHOOD = Method(
         BORGES,
     ),
     defaults_for=_defaults,
-    idle=lambda place, settings: idle_groups(settings),
+    without_effect=lambda place, settings: idle_groups(settings),
     form=FORM,
     assumptions=(
         "People report on their birth mother, whose risk does not depend on how many living "

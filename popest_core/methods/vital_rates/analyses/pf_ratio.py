@@ -296,7 +296,7 @@ PF_RATIO = Method(
     example=Address("world", "KEN", 2010),
     citations=(MANUAL_X, BORGES),
     defaults_for=_defaults,
-    idle=_idle,
+    without_effect=_idle,
     form=FORM,
     assumptions=(
         "Young women report all their children, and last year’s births are off by the same "

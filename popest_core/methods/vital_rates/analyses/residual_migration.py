@@ -256,7 +256,7 @@ RESIDUAL_MIGRATION = Method(
     run=run,
     example=Address("morocco"),
     citations=(BORGES,),
-    idle=_idle,
+    without_effect=_idle,
     form=FORM,
     assumptions=(
         "Whatever deaths do not explain is migration, so any error in census coverage, ages or "

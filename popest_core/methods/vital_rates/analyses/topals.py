@@ -107,7 +107,7 @@ TOPALS = Method(
     example=Address("denmark"),
     citations=(GONZAGA_SCHMERTMANN,),
     defaults_for=lambda place, settings: default_sample_size(place, settings, _SIMULATED_PEOPLE),
-    idle=idle_controls,
+    without_effect=idle_controls,
     form=DEATHS_FORM,
     assumptions=(
         "Log death rates differ from the standard by a broken line with corners at ages 0, 1, 10, "

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from popest_core.core.analysis import Headline
+from popest_core.core.result import Headline, Note, Result, Unused
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex
 from popest_core.methods.explore.figures import Figures, figures_for
@@ -18,7 +18,7 @@ _PARTIAL_COUNTS = {"children_0_4": "Children aged 0–4", "women_15_49": "Women 
 
 
 @dataclass(frozen=True)
-class Overview:
+class Overview(Result):
     place: Place
     # The one sex that the data count, or "both".
     sex: Sex
@@ -37,6 +37,11 @@ class Overview:
         area_ids = [self.place.area_id, *([self.overlay.area_id] if self.overlay else [])]
         dataset = self.place.dataset
         return figures_for(dataset, list(dict.fromkeys(area_ids)), dataset.years)
+
+    @property
+    def has_values(self) -> bool:
+        """Whether the indicator has a value in any area in view."""
+        return self.indicator in self.areas.available()
 
     @property
     def has_history(self) -> bool:
@@ -60,7 +65,19 @@ class Overview:
             names.append("child_woman_ratio")
         return [*counts, *(self._headline(name, known) for name in names)]
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def notes(self) -> list[Note]:
+        notes: list[Note] = [Unused(self.overlay_problem, "remark")] if self.overlay_problem else []
+        if not self.has_values:
+            reason = self.areas.messages[self.indicator].mode()[0]
+            others = [
+                INDICATORS[name].label for name in self.areas.available() if name in INDICATORS
+            ]
+            instead = f" These data do give: {', '.join(others).lower()}." if others else ""
+            label = INDICATORS[self.indicator].label
+            notes.append(Note(f"{label} has no value for {self.place.year}. {reason}{instead}"))
+        return notes
+
+    def unmarked_tables(self) -> dict[str, pd.DataFrame]:
         tables = {"Indicators": self.areas.table(), "Over time": self.history.table()}
         if self.pyramid:
             drawn = [self.pyramid, *filter(None, [self.overlay])]

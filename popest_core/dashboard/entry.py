@@ -1,0 +1,252 @@
+"""Entering any input table: typed or pasted into a grid, or read from a file."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from popest_core.core.analysis import Analysis
+from popest_core.core.result import Note
+from popest_core.core.tables import Column, InputTable
+from popest_core.dashboard.controls import current_settings, remember_settings
+from popest_core.dashboard.library import add_dataset
+from popest_core.dashboard.picker import choose_place
+from popest_core.dashboard.text import escape, show_note
+from popest_core.dashboard.visit import bind, drawing, visit
+from popest_core.datasets.place import Place
+from popest_core.datasets.reading.plain_table import read_plain_table
+from popest_core.errors import InputError
+
+_LARGEST_FILE_MB = 20
+_ROW_HEIGHT = 28
+_MOST_ROWS_SHOWN = 10
+_WIDGETS: dict[str, Any] = {
+    "number": st.column_config.NumberColumn,
+    "age": st.column_config.NumberColumn,
+    "text": st.column_config.TextColumn,
+    "flag": st.column_config.CheckboxColumn,
+}
+_TYPES = {"number": float, "age": float, "text": "string", "flag": "boolean"}
+
+
+@dataclass
+class _Draft:
+    """What was typed, usable or not. It outlasts the grid, and a return to the built-in data."""
+
+    rows: pd.DataFrame
+    # A grid holds its edits as changes to this table, which must stay fixed while it is shown.
+    base: pd.DataFrame
+    # The rows in use when it was last drawn. If they differ now, they came from elsewhere.
+    in_use: pd.DataFrame
+    version: int = 0
+    problem: str = ""
+
+
+def show_tables(analysis: Analysis[Any, Any], place: Place) -> None:
+    """The assumptions, and the tables above the results. They precede anything that can fail."""
+    try:
+        settings = current_settings(analysis)
+    except InputError:
+        # Running the analysis gives the reason.
+        return
+    tables = [each for each in analysis.tables if not each.in_section and each.applies(settings)]
+    switched = [table for table in tables if table.switch]
+    if analysis.assumptions or switched:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            lines = "  \n".join(map(escape, analysis.assumptions))
+            st.caption(lines and f"**Assumptions:** {lines}", width="stretch")
+            for table in switched:
+                _show_switch(analysis, table, place, getattr(settings, table.name) is not None)
+    with st.container():
+        for table in tables:
+            if not table.switch or getattr(settings, table.name) is not None:
+                with st.expander(table.label, expanded=True):
+                    show_entry(analysis, table, place)
+
+
+def show_entry(analysis: Analysis[Any, Any], table: InputTable[Any], place: Place) -> None:
+    if table.rows is None:
+        _show_upload(analysis, table, place, table.label)
+        show_note(table.advice, "caption")
+        return
+    try:
+        table.rows(place, current_settings(analysis))
+    except InputError as error:
+        show_note(str(error), "caption")
+        return
+    grid, others = st.columns([5, 2]) if not table.fixed_rows else (st.container(), None)
+    if others is not None:
+        with others:
+            _show_upload(analysis, table, place, "Or upload a CSV or Excel file")
+            for fill in table.fills:
+                st.button(
+                    fill.label,
+                    help=escape(fill.help),
+                    on_click=_take,
+                    args=(analysis, table, place, fill.rows),
+                )
+    with grid:
+        _show_grid(analysis, table, place)
+
+
+def _key(analysis: Analysis[Any, Any], table: InputTable[Any]) -> str:
+    return f"{analysis.name}.{table.name}"
+
+
+def _rows_in_use(
+    analysis: Analysis[Any, Any], table: InputTable[Any], place: Place
+) -> pd.DataFrame:
+    assert table.rows is not None
+    types = {c.name: _TYPES[c.kind] for c in table.columns if c.in_grid != "absent"}
+    rows = table.rows(place, current_settings(analysis)).reindex(columns=list(types))
+    return rows.astype(types).reset_index(drop=True)
+
+
+def _draft(analysis: Analysis[Any, Any], table: InputTable[Any], place: Place) -> _Draft:
+    rows, drafts = _rows_in_use(analysis, table, place), visit().drafts
+    draft = drafts.setdefault(_key(analysis, table), _Draft(rows, rows, rows))
+    if not rows.equals(draft.in_use):
+        draft = drafts[_key(analysis, table)] = _Draft(rows, rows, rows, draft.version + 1)
+    return draft
+
+
+def _show_switch(
+    analysis: Analysis[Any, Any], table: InputTable[Any], place: Place, on: bool
+) -> None:
+    key = bind(f"own.{_key(analysis, table)}", on)
+
+    def switch() -> None:
+        if not st.session_state[key]:
+            remember_settings(analysis, **{table.name: None})
+            return
+        draft = visit().drafts.get(_key(analysis, table)) or _draft(analysis, table, place)
+        _use(analysis, table, place, draft)
+
+    advice = "Type, paste or upload a table. It is kept if you turn this off or change method."
+    st.toggle(table.switch, key=key, help=advice, on_change=switch)
+
+
+def _show_grid(analysis: Analysis[Any, Any], table: InputTable[Any], place: Place) -> None:
+    draft = _draft(analysis, table, place)
+    key = f"grid.{_key(analysis, table)}.{draft.version}"
+    if key not in st.session_state:
+        draft.base = draft.rows
+    shown = min(len(draft.base) + (0 if table.fixed_rows else 3), _MOST_ROWS_SHOWN)
+    edited = st.data_editor(
+        draft.base,
+        column_config={column.name: _column_config(column) for column in table.columns},
+        num_rows="fixed" if table.fixed_rows else "dynamic",
+        hide_index=True,
+        placeholder="",
+        height=40 + _ROW_HEIGHT * shown,
+        row_height=_ROW_HEIGHT,
+        key=key,
+    ).reset_index(drop=True)
+    if not edited.equals(draft.rows):
+        draft.rows = edited
+        _use(analysis, table, place, draft)
+        if not draft.problem and any(column.in_grid == "fixed" for column in table.columns):
+            # The columns that are only shown follow from the others.
+            rows = draft.in_use
+            visit().drafts[_key(analysis, table)] = _Draft(rows, rows, rows, draft.version + 1)
+            st.rerun()
+        if not draft.problem and drawing().run is not None:
+            st.rerun()
+    if draft.problem:
+        show_note(f"Not in use yet. {draft.problem}", "error")
+    show_note(f"{table.advice} You can paste from a spreadsheet.", "caption")
+
+
+def _column_config(column: Column) -> Any:
+    options = {"format": column.format} if column.kind in ("number", "age") else {}
+    optional = column.optional and column.in_grid == "editable"
+    return _WIDGETS[column.kind](
+        column.label,
+        help=f"{column.help}{' Optional.' * optional}".strip() or None,
+        disabled=column.in_grid == "fixed",
+        **options,
+    )
+
+
+def _use(analysis: Analysis[Any, Any], table: InputTable[Any], place: Place, draft: _Draft) -> None:
+    try:
+        rows, _ = table.read(draft.rows, {name: name for name in draft.rows})
+        _adopt(analysis, place, *table.use(place, current_settings(analysis), rows))
+        draft.problem, draft.in_use = "", _rows_in_use(analysis, table, place)
+    except InputError as error:
+        draft.problem = str(error)
+
+
+def _show_upload(
+    analysis: Analysis[Any, Any], table: InputTable[Any], place: Place, label: str
+) -> None:
+    key = f"file.{_key(analysis, table)}"
+    # The file's rows, while it waits for the visitor to say which column is which.
+    waiting = visit().drafts
+
+    def read() -> None:
+        waiting.pop(key, None)
+        if (file := st.session_state[key]) is None:
+            return
+        try:
+            given = read_plain_table(file.name, file.getvalue())
+        except InputError as error:
+            visit().notices.append(str(error))
+            return
+        matched = table.match(list(given.columns))
+        if None in matched.values() and set(given.columns) - set(matched.values()):
+            waiting[key] = given
+        else:
+            _take(analysis, table, place, lambda place, settings: given)
+
+    st.file_uploader(label, key=key, max_upload_size=_LARGEST_FILE_MB, on_change=read)
+    if (given := waiting.get(key)) is None:
+        return
+    headings = list(given.columns)
+    matched = table.match(headings)
+    chosen = {
+        column.name: st.selectbox(
+            f"Column for: {escape(column.label)}",
+            headings,
+            index=headings.index(found) if (found := matched[column.name]) else None,
+            placeholder="None" if column.optional else "Choose one",
+            key=f"column.{key}.{headings}.{column.name}",
+        )
+        for column in table.columns
+    }
+
+    def confirm() -> None:
+        if _take(analysis, table, place, lambda place, settings: given, chosen):
+            del waiting[key]
+
+    st.button("Use this file", key=f"use.{key}", type="primary", on_click=confirm)
+
+
+def _take(
+    analysis: Analysis[Any, Any],
+    table: InputTable[Any],
+    place: Place,
+    rows: Callable[[Place, Any], pd.DataFrame],
+    headings: Mapping[str, str | None] | None = None,
+) -> bool:
+    """Use a file's or a button's rows, and say whether that went well."""
+    notes: list[Note]
+    try:
+        settings = current_settings(analysis)
+        new_place, settings, notes = table.take(place, settings, rows(place, settings), headings)
+        _adopt(analysis, place, new_place, settings)
+    except InputError as error:
+        visit().notices.append(str(error))
+        return False
+    visit().notices += notes
+    return True
+
+
+def _adopt(analysis: Analysis[Any, Any], place: Place, new_place: Place, settings: Any) -> None:
+    if new_place.dataset is not place.dataset:
+        name = add_dataset(new_place.dataset).manifest.name
+        choose_place(replace(new_place.address, data=name))
+    before = current_settings(analysis)
+    remember_settings(analysis, **{k: v for k, v in settings if v != getattr(before, k)})

@@ -1,0 +1,1 @@
+"""What scripts and notebooks call, as `popest_core.NAME`."""
