@@ -9,7 +9,8 @@ import pandas as pd
 from benchmarks.fertility_data import WHOLE, dataset_of, read_reference, with_whole
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.dataset import Dataset
-from popest_core.methods.fertility.age_patterns import PatternModel, fit_pattern_model
+from popest_core.demography.fertility_patterns import PatternModel
+from popest_core.methods.fertility.age_patterns import fit_pattern_model
 from popest_core.methods.fertility.estimates import estimate_tfr
 from popest_core.methods.fertility.settings import FertilitySettings
 

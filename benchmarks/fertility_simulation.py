@@ -14,8 +14,8 @@ from popest_core.demography.expected_children import (
     model_survival,
     shares_from_log_ratios,
 )
+from popest_core.demography.fertility_patterns import PATTERNS
 from popest_core.demography.priors import prior_from_range
-from popest_core.methods.fertility.age_patterns import PATTERNS
 from popest_core.methods.fertility.estimates import estimate_tfr
 from popest_core.methods.fertility.settings import FertilitySettings, ParentSex
 

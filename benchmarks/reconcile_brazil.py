@@ -11,7 +11,7 @@ import pandas as pd
 from benchmarks.reconcile_data import YEARS, brazil, brazil_table, range_of
 from benchmarks.reference import REFERENCE_DATA
 from popest_core.datasets.place import Place
-from popest_core.methods.reconcile.curves import Prior
+from popest_core.methods.reconcile.priors import Prior
 from popest_core.methods.reconcile.quick import reconcile
 from popest_core.methods.reconcile.settings import ReconcileSettings, YearPriors
 

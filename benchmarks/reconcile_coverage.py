@@ -15,12 +15,13 @@ import pandas as pd
 from benchmarks.reconcile_data import range_of
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
+from popest_core.intervals import SCORE_90
 from popest_core.methods.reconcile.accounts import Accounts
 from popest_core.methods.reconcile.censuses import Censuses, read_censuses
 from popest_core.methods.reconcile.coverage import census_prior
-from popest_core.methods.reconcile.curves import RANGE_SCORE, Prior, log_levels
 from popest_core.methods.reconcile.model import Model
 from popest_core.methods.reconcile.premodel import Premodel
+from popest_core.methods.reconcile.priors import Prior, log_levels
 from popest_core.methods.reconcile.quick import meld
 from popest_core.methods.reconcile.settings import ReconcileSettings
 
@@ -125,7 +126,7 @@ def _with_migration(premodel: Premodel, migrants: float, doubt: float) -> Premod
     """Ranges centred on these net migrants, with a standard deviation of `doubt` per 1,000."""
     net, reach = (
         1000 * migrants / _person_years(premodel.censuses),
-        RANGE_SCORE * doubt / np.sqrt(2),
+        SCORE_90 * doubt / np.sqrt(2),
     )
     inward, outward = (2 * doubt + max(flow, 0) for flow in (net, -net))
     given = premodel.given.replace(
@@ -145,7 +146,7 @@ def replicate(study: Study, seed: int) -> list[dict]:
     ]
     truth = np.concatenate([counts.ravel() for counts in true_counts])
     totals = np.array([counts.sum() for counts in true_counts])
-    alone = np.exp(np.concatenate([prior.opinion().mean for prior in model.coverage]))
+    alone = np.exp(np.concatenate([prior.log_population().mean for prior in model.coverage]))
     for evidence in ("independent", "pooled"):
         melded = meld(model, premodel.settings.replace(evidence=evidence, seed=seed))
         people = Accounts.of(model, melded.scores).populations

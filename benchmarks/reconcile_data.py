@@ -9,7 +9,8 @@ import pandas as pd
 from benchmarks.reference import REFERENCE_DATA
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.manifest import Manifest
-from popest_core.methods.reconcile.curves import RANGE_SCORE, Prior
+from popest_core.intervals import SCORE_90
+from popest_core.methods.reconcile.priors import Prior
 
 YEARS = (1991, 2000, 2010)
 _DATES = (date(1991, 9, 1), date(2000, 8, 1), date(2010, 8, 1))
@@ -17,7 +18,7 @@ _DATES = (date(1991, 9, 1), date(2000, 8, 1), date(2010, 8, 1))
 
 def range_of(prior: Prior, scale: float = 1.0) -> tuple[float, float]:
     """The 90% range of a prior, multiplied by `scale`."""
-    low, high = scale * np.exp(prior.log_at(np.array([-RANGE_SCORE, RANGE_SCORE])))
+    low, high = scale * np.exp(prior.log_at(np.array([-SCORE_90, SCORE_90])))
     return float(low), float(high)
 
 

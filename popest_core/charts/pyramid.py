@@ -8,8 +8,8 @@ from popest_core.arrays import Floats
 from popest_core.charts.chart import Chart, plain
 from popest_core.charts.style import COMPARISON, SEX_COLOURS, new_figure
 from popest_core.demography.ages import age_label, age_limits
+from popest_core.demography.sexes import SEX_NAMES
 
-SEX_NAMES = {"male": "Men", "female": "Women", "both": "Both sexes"}
 SIDE = {"male": -1, "female": 1, "both": 1}
 
 

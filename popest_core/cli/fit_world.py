@@ -8,10 +8,10 @@ import typer
 
 from popest_core.cli.output import OutOption, note, progress_bar, write_table
 from popest_core.datasets.reading.plain_table import plain_table_at
+from popest_core.demography.periods import PERIOD, within_periods
 from popest_core.errors import InputError
 from popest_core.mcmc.diagnostics import to_netcdf
 from popest_core.methods.trends.inputs import OBSERVATION_COLUMNS, as_table, read_observations
-from popest_core.methods.trends.periods import PERIOD, within_periods
 from popest_core.methods.trends.un_series import LAST_ESTIMATED, country_estimates
 from popest_core.methods.trends.world_fit import R_HAT_LIMIT, Sampling
 from popest_core.methods.trends.world_sampling import fit_world

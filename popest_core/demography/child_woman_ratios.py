@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from popest_core.arrays import Floats
+from popest_core.intervals import SCORE_80, SCORE_90, levels
 
 # The authors' regression, to the digits that reproduce their table 3; they print 10.65 and 12.55.
 AGE_INTERCEPT, AGE_SLOPE = 10.6537, 12.5467
@@ -29,8 +30,8 @@ def extended_tfr(children: Any, women: Any, women_25_34: Any, q5: Any = 0.0) -> 
 
 def ratio_interval(children: Floats, per_child: Floats, method: str) -> tuple[Floats, Floats]:
     """An 80% interval from chance in the number of children and the method's usual error."""
-    usual = children * ERROR_AT_90[method] * special.ndtri(0.9) / special.ndtri(0.95)
-    fewer, more = (special.gammaincinv(children + 0.5, p) - children for p in (0.1, 0.9))
+    usual = children * ERROR_AT_90[method] * SCORE_80 / SCORE_90
+    fewer, more = (special.gammaincinv(children + 0.5, p) - children for p in levels("q10", "q90"))
     low = np.maximum(children - np.hypot(fewer, usual), 0)
     return per_child * low, per_child * (children + np.hypot(more, usual))
 

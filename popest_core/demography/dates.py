@@ -1,9 +1,12 @@
 """Moving a census to another date (Borges 2018, equation 4.6)."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from popest_core.arrays import Floats
+from popest_core.demography.splines import linear_basis
 from popest_core.errors import InputError
 
 
@@ -23,3 +26,12 @@ def population_at(
         exponential = before * (after / before) ** elapsed
     straight = np.maximum(before + elapsed * (after - before), 0)
     return np.where((before > 0) & (after > 0), exponential, straight)
+
+
+def exposure_at(dates: Floats, counts: Sequence[Floats], census_dates: Floats) -> Floats:
+    """The people at risk at each date (rows), from the counts of any number of censuses.
+
+    Unlike `population_at` it is linear, so that groups add up however their ages were split, and
+    it is level beyond the outer censuses.
+    """
+    return linear_basis(dates, census_dates) @ np.asarray(counts)

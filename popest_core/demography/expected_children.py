@@ -16,8 +16,6 @@ PARENT_EDGES: dict[ParentSex, Floats] = {
     "female": np.arange(15.0, 51, 5),
     "male": np.arange(15.0, 61, 5),
 }
-PARENT: dict[str, str] = {"female": "woman", "male": "man"}
-PARENTS: dict[str, str] = {"female": "women", "male": "men"}
 
 # The flat prior's upper limit.
 HIGHEST_TFR = 20.0

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import optimize, special
 
 from popest_core.errors import InputError
+from popest_core.intervals import PRIOR_RANGE_PROBABILITY
 
 Family = Literal["normal", "lognormal", "gamma", "beta"]
 
-PRIOR_RANGE_PROBABILITY = 0.9
 
 _SUPPORT = {
     "normal": (-np.inf, np.inf),

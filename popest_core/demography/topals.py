@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from popest_core.arrays import Floats
+from popest_core.demography.splines import linear_basis
 from popest_core.errors import InputError
 
 MORTALITY_KNOTS = (0, 1, 10, 20, 40, 70, 99)
@@ -74,7 +75,7 @@ def fit_topals(
     ages = np.arange(len(log_standard))
     inside = (lower[used, None] <= ages) & (ages < upper[used, None])
     averaging = inside / inside.sum(axis=1, keepdims=True)
-    basis = np.column_stack([np.interp(ages, corners, unit) for unit in np.eye(len(corners))])
+    basis = linear_basis(ages, corners)
     differences = np.diff(np.eye(len(corners)), axis=0)
     penalty = 2 * differences.T @ differences
 

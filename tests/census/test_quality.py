@@ -9,9 +9,9 @@ from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
 from popest_core.demography.flaws import exaggerate_ages, heap_ages, miss_children
 from popest_core.methods.census.analysis import ANALYSES, WITH_DEATHS
-from popest_core.methods.census.lab import LabSettings, flaw_census
+from popest_core.methods.census.lab import flaw_census
 from popest_core.methods.census.quality import evaluate_census
-from popest_core.methods.census.settings import CensusSettings
+from popest_core.methods.census.settings import CensusSettings, LabSettings
 from tests.census.tables import SMOOTH, place_of, regrouped
 
 SINGLE = np.arange(101)

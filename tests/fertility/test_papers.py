@@ -9,8 +9,8 @@ from benchmarks import fertility_papers as papers
 from benchmarks import fertility_simulation as simulation
 from benchmarks.fertility_data import WOMEN, read_reference, validation_rows
 from popest_core.demography import child_woman_ratios as ratios
+from popest_core.demography.fertility_patterns import PATTERNS
 from popest_core.demography.priors import prior_from_range
-from popest_core.methods.fertility.age_patterns import PATTERNS
 from popest_core.methods.fertility.result import estimate_fertility
 from popest_core.methods.fertility.settings import FertilitySettings
 

@@ -10,9 +10,10 @@ from scipy import stats
 from benchmarks.fertility_data import WHOLE
 from popest_core.datasets.dataset import Dataset
 from popest_core.demography.expected_children import shares_from_log_ratios
+from popest_core.demography.fertility_patterns import PATTERNS
 from popest_core.errors import InputError
 from popest_core.methods.fertility import doubts
-from popest_core.methods.fertility.age_patterns import PATTERNS, age_moments, with_moments
+from popest_core.methods.fertility.age_patterns import age_moments, with_moments
 from popest_core.methods.fertility.estimates import CONFLICT, METHODS, NOT_POOLED
 from popest_core.methods.fertility.likelihood import flat_posterior, with_prior
 from popest_core.methods.fertility.model import NO_MORTALITY, NO_UN_PATTERN

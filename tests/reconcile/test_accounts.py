@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
+from popest_core.demography.cohorts import RATE_AGES, Cohorts, people_between
 from popest_core.methods.reconcile.accounts import Accounts
-from popest_core.methods.reconcile.cohorts import RATE_AGES, Cohorts, people_between
 from popest_core.methods.reconcile.model import Model
 from popest_core.methods.reconcile.premodel import Premodel
 from popest_core.methods.reconcile.quick import meld, reconcile

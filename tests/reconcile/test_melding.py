@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 from popest_core.methods.reconcile import melding
-from popest_core.methods.reconcile.curves import Prior
-from popest_core.methods.reconcile.melding import Opinion, find_target, sample_target
+from popest_core.methods.reconcile.melding import MultivariateNormal, find_target, sample_target
+from popest_core.methods.reconcile.priors import Prior
 
 
 def melded_outputs(forward, size, opinions, weights, curved=()):
@@ -17,7 +17,7 @@ def melded_outputs(forward, size, opinions, weights, curved=()):
 
 
 def normal(mean, deviation):
-    return Opinion(np.array([mean]), np.array([[deviation**2]]))
+    return MultivariateNormal(np.array([mean]), np.array([[deviation**2]]))
 
 
 def projection(scores):
@@ -72,7 +72,7 @@ def test_a_collapsed_sample_is_reported_and_not_drawn_from_a_handful():
     def rough(scores):
         return scores[..., :30] + np.sin(3 * scores[..., 30:]) ** 2
 
-    opinion = Opinion(np.zeros(30), 0.05 * np.eye(30))
+    opinion = MultivariateNormal(np.zeros(30), 0.05 * np.eye(30))
     outputs, effective = melded_outputs(rough, 60, [opinion], None)
     assert effective < 50
     assert len(np.unique(outputs[:, 0])) > melding.LEAST_EFFECTIVE_DRAWS

@@ -11,8 +11,8 @@ from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.demography.priors import prior_from_range
 from popest_core.methods.reconcile.coverage import CensusPrior
-from popest_core.methods.reconcile.curves import Prior, count_log_moments
 from popest_core.methods.reconcile.melding import balanced_normal
+from popest_core.methods.reconcile.priors import Prior, count_log_moments
 from popest_core.methods.reconcile.quick import reconcile
 from popest_core.methods.reconcile.settings import ReconcileSettings, YearPriors
 
@@ -98,7 +98,7 @@ def test_equation_a_24_is_the_mean_population():
     census = CensusPrior(Prior("beta", 50, 10), mean, np.sqrt(variance)[None])
     people = census.population(balanced_normal(census.size, np.random.default_rng(1)))
     assert people.mean() == pytest.approx(500 * 59 / 49, rel=0.001)
-    assert census.opinion().mean == pytest.approx(np.log(people).mean(), abs=0.001)
+    assert census.log_population().mean == pytest.approx(np.log(people).mean(), abs=0.001)
 
 
 @given(st.sampled_from(["gamma", "beta"]), st.floats(0.05, 0.9), st.floats(0.001, 0.09))

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from popest_core.demography.periods import interpolation_weights
 from popest_core.methods.trends import model
 from popest_core.methods.trends.ensemble import run_chains
 from popest_core.methods.trends.model import Curve, Recovery, Steps, World
-from popest_core.methods.trends.periods import interpolation_weights
 from popest_core.methods.trends.phases import Phases
 from popest_core.methods.trends.projection import CountryDraws, project
 from popest_core.methods.trends.refit import refit

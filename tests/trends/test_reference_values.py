@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from popest_core.demography.periods import period_means
 from popest_core.methods.trends.model import Curve, decrement
-from popest_core.methods.trends.periods import period_means
 from popest_core.methods.trends.phases import Phases
 from popest_core.methods.trends.sources import with_source_errors
 

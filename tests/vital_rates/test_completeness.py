@@ -6,12 +6,12 @@ import pytest
 
 from benchmarks.vital_rates_brazil import death_completeness
 from popest_core.datasets.bundled import load_bundled
+from popest_core.datasets.censuses import CensusPair
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.manifest import Manifest
 from popest_core.datasets.place import Place
 from popest_core.errors import InputError, MissingDataError
 from popest_core.methods.vital_rates.analysis import COMPLETENESS
-from popest_core.methods.vital_rates.observed import CensusPair
 from tests.support import run_command
 from tests.vital_rates.running import figure, run
 

@@ -14,7 +14,8 @@ from popest_core.dashboard.text import show_note
 from popest_core.datasets.place import Place
 from popest_core.methods.census.analysis import LAB
 from popest_core.methods.census.charts.lab import flawed_pyramid, response_chart
-from popest_core.methods.census.lab import FLAWS, MEASURES
+from popest_core.methods.census.lab import FLAWS
+from popest_core.methods.census.result import MEASURES
 
 
 def show_lab(place: Place) -> None:

@@ -5,7 +5,7 @@ import streamlit as st
 
 from popest_core.charts.chart import listed
 from popest_core.dashboard.text import show_note
-from popest_core.demography.expected_children import PARENTS
+from popest_core.demography.sexes import PEOPLE
 from popest_core.methods.fertility.doubts import MALE_PATTERN
 from popest_core.methods.fertility.result import FertilityResult
 
@@ -29,4 +29,4 @@ def show_other_areas_notes(result: FertilityResult) -> None:
         return
     with st.expander(f"Areas with a caveat or no estimate: {noted['area_id'].nunique():,}"):
         for (sex, message), names in noted.groupby(["sex", "message"])["area_name"]:
-            show_note(f"{listed(names)} ({PARENTS[sex]}): {message}", "caption")
+            show_note(f"{listed(names)} ({PEOPLE[sex]}): {message}", "caption")

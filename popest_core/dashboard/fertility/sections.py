@@ -25,7 +25,7 @@ from popest_core.dashboard.picker import choose_place
 from popest_core.dashboard.text import show_note
 from popest_core.dashboard.visit import bind
 from popest_core.datasets.place import Address, Place
-from popest_core.demography.expected_children import PARENTS
+from popest_core.demography.sexes import PEOPLE
 from popest_core.methods.fertility.analysis import FERTILITY
 from popest_core.methods.fertility.charts import area, areas
 from popest_core.methods.fertility.comparisons import (
@@ -78,7 +78,7 @@ def show_sections(run: Fertility) -> None:
     with st.container(horizontal=True):
         section = choose_section({key: title for key, (title, _) in (by_sex | others).items()})
         if section in by_sex and len(result.estimated_sexes) > 1:
-            chosen = choose_section({s: PARENTS[s].capitalize() for s in result.by_sex}, "sex")
+            chosen = choose_section({s: PEOPLE[s].capitalize() for s in result.by_sex}, "sex")
             sex = "male" if chosen == "male" else "female"
     if section in by_sex:
         by_sex[section][1](run, sex)

@@ -12,6 +12,7 @@ from popest_core.dashboard.text import show_note
 from popest_core.dashboard.visit import bind
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Address, Place
+from popest_core.demography.sexes import SEX_NAMES
 from popest_core.errors import InputError
 from popest_core.methods.reconcile.analysis import LAB, RECONCILE
 from popest_core.methods.reconcile.censuses import census_years
@@ -88,7 +89,7 @@ def _choose_years(analysis: Analysis[Any, Any], place: Place, settings: Any) -> 
 
 
 def _choose_sex(analysis: Analysis[Any, Any], settings: Any) -> None:
-    options = {"both": "Both", "female": "Women", "male": "Men"}
+    options = SEX_NAMES | {"both": "Both"}
     keep = _keep(analysis, "sex", settings.sex, str)
     st.selectbox("Sexes", list(options), format_func=options.__getitem__, width=120, **keep)
 

@@ -21,7 +21,7 @@ from popest_core.dashboard.display import (
 from popest_core.dashboard.jobs import background_job, show_diagnostics
 from popest_core.dashboard.text import show_note
 from popest_core.datasets.place import Place
-from popest_core.methods.reconcile.censuses import PEOPLE
+from popest_core.demography.sexes import PEOPLE
 from popest_core.methods.reconcile.charts import by_age, totals
 from popest_core.methods.reconcile.full import engine_gaps, reconcile_fully
 from popest_core.methods.reconcile.lab import premodel_for

@@ -6,9 +6,9 @@ from typing import Any
 from popest_core.core.analysis import Analysis
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
-from popest_core.methods.census.lab import LabSettings, flaw_census
+from popest_core.methods.census.lab import flaw_census
 from popest_core.methods.census.quality import evaluate_census, usual_count
-from popest_core.methods.census.settings import CensusSettings
+from popest_core.methods.census.settings import CensusSettings, LabSettings
 from popest_core.methods.census.sexes import usual_sex
 from popest_core.methods.census.survey import SurveySettings, coverage_survey
 from popest_core.methods.census.survival import (

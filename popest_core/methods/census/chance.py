@@ -5,12 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from popest_core.arrays import Floats
+from popest_core.intervals import SCORE_80, SCORE_90, SCORE_95
 
-# Normal quantiles that are passed one time in twenty: upwards, and in either direction.
-_ONE_IN_TWENTY = 1.645
-ONE_IN_TWENTY_EITHER_WAY = 1.96
-# The half-width of an 80% interval, in standard errors.
-ONE_IN_FIVE_EITHER_WAY = 1.2816
+# Normal scores of central intervals, to the digits that statistical tables print.
+Z_80, Z_90, Z_95 = round(SCORE_80, 4), round(SCORE_90, 3), round(SCORE_95, 2)
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,7 @@ def chance_levels(spreads: Floats, weights: Floats) -> tuple[Floats, Floats]:
     variance = 2 / np.pi * ((spreads @ of_absolutes) * spreads).sum(axis=-1)
     # The sum is close to gamma, whose cube root is close to normal (Wilson and Hilferty 1931).
     skew = variance / (9 * mean**2)
-    return mean, mean * (1 - skew + _ONE_IN_TWENTY * np.sqrt(skew)) ** 3
+    return mean, mean * (1 - skew + Z_90 * np.sqrt(skew)) ** 3
 
 
 def count_variance(counts: Floats, rounding_step: Floats | float = 0.0) -> Floats:

@@ -8,10 +8,11 @@ from pydantic import BaseModel, ConfigDict
 
 from popest_core.arrays import Floats
 from popest_core.errors import InputError
+from popest_core.intervals import levels
 
 TOTAL = "Total"
 _DRAWS = 20_000
-_QUANTILES = {"q05": 0.05, "q10": 0.1, "q90": 0.9, "q95": 0.95}
+_QUANTILES = ("q05", "q10", "q90", "q95")
 
 
 class Stratum(BaseModel):
@@ -101,5 +102,5 @@ def dual_system_estimate(
 
 def _interval(values: Floats) -> Floats:
     """Quantiles of the draws, stretched to the estimate where a count of zero leaves it outside."""
-    low, high = np.split(np.quantile(values[1:], list(_QUANTILES.values()), axis=0), 2)
+    low, high = np.split(np.quantile(values[1:], levels(*_QUANTILES), axis=0), 2)
     return np.vstack([np.minimum(low, values[0]), np.maximum(high, values[0])])

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from popest_core.datasets.manifest import Manifest
-from popest_core.methods.census.chance import ONE_IN_FIVE_EITHER_WAY, ONE_IN_TWENTY_EITHER_WAY
+from popest_core.methods.census.chance import Z_80, Z_95
 from popest_core.methods.census.definitions import INDICES, NOUMBISSI_INDICES
 from popest_core.methods.census.survival import CohortSurvival
 
@@ -173,7 +173,7 @@ def _cohorts(survival: CohortSurvival | None) -> Iterator[Finding]:
         return
     first, second = survival.years
     # The interval from rounding, widened from 80% to 95%.
-    margin = (own["q90"] - own["ratio"]) * ONE_IN_TWENTY_EITHER_WAY / ONE_IN_FIVE_EITHER_WAY
+    margin = (own["q90"] - own["ratio"]) * Z_95 / Z_80
     own = own.assign(
         excess=(own["ratio"] - margin) / own["expected"].fillna(1) - 1,
         # Without death rates, a loss cannot be told from mortality.

@@ -10,9 +10,9 @@ import pandas as pd
 from popest_core.arrays import Floats
 from popest_core.demography.ages import SCHEDULE_KEYS, for_sex
 from popest_core.methods.census import digits, ratios
+from popest_core.methods.census.age_ranges import Attempt, on_longest_range
 from popest_core.methods.census.chance import Score, count_variance
 from popest_core.methods.census.definitions import INDICES, NOUMBISSI_INDICES, TWO_SEX_INDICES
-from popest_core.methods.census.ranges import Attempt, on_longest_range
 from popest_core.methods.census.settings import CensusSettings
 from popest_core.methods.census.sexes import grouped_by_sex, totals_by_sex
 

@@ -1,23 +1,20 @@
 """Spoiling a population on purpose, to see which index notices which fault."""
 
-from dataclasses import dataclass
-from typing import Annotated
-
 import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
-from popest_core.core.analysis import Headline
-from popest_core.core.settings import Settings, Slider
+from popest_core.core.settings import Slider
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import common_edges, group_ages
 from popest_core.demography.flaws import exaggerate_ages, heap_ages, miss_children
 from popest_core.demography.graduation import to_single_ages
 from popest_core.errors import MissingDataError
-from popest_core.methods.census.definitions import INDICES, Index
+from popest_core.methods.census.age_ranges import TOO_FEW
 from popest_core.methods.census.indices import census_indices
 from popest_core.methods.census.profile import mark_heaps
-from popest_core.methods.census.ranges import TOO_FEW
+from popest_core.methods.census.result import MEASURES, FlawedCensus
+from popest_core.methods.census.settings import LabSettings
 from popest_core.methods.census.sexes import usual_sex
 
 FLAWS = {
@@ -25,89 +22,8 @@ FLAWS = {
     "child_undercount": "Missed children",
     "exaggeration": "Exaggeration",
 }
-MEASURES = {
-    name: INDICES[name] for name in ("whipple", "myers", "bachi", "spoorenberg", "age_sex_accuracy")
-} | {
-    "age_ratio_score": INDICES["age_ratio_score"],
-    "children": Index("Under 5 per 100 aged 10–14", "It falls when young children are missed."),
-    "elderly": Index("70+ per 100 aged 60+", "It rises when older people overstate their age."),
-}
 _LEAST_OPEN_AGE = 45
 _STOPS = 11
-
-
-class LabSettings(Settings):
-    heaping: Annotated[
-        float,
-        Slider(
-            label="People who round their age",
-            unit="%",
-            help="They give the nearest age that ends in 0 or 5. Children under ten never do.",
-            low=0,
-            high=100,
-        ),
-    ] = 15
-    rounding_to_tens: Annotated[
-        float,
-        Slider(
-            label="Of those, rounding to tens",
-            unit="%",
-            help="They give the nearest age that ends in 0, which distorts five-year groups too.",
-            low=0,
-            high=100,
-            step=5,
-        ),
-    ] = 30
-    child_undercount: Annotated[
-        float,
-        Slider(
-            label="Children under five missed",
-            unit="%",
-            help="Half this share is missed at ages 5–9.",
-            low=0,
-            high=40,
-        ),
-    ] = 5
-    exaggeration: Annotated[
-        float,
-        Slider(
-            label="Old people who add five years",
-            unit="%",
-            help="The share grows from none at age 50 to this value from age 70.",
-            low=0,
-            high=60,
-        ),
-    ] = 10
-
-
-@dataclass(frozen=True)
-class FlawedCensus:
-    # Whether the single ages were split from wider groups.
-    graduated: bool
-    before: pd.DataFrame
-    after: pd.DataFrame
-    # One row per measure.
-    measures: pd.DataFrame
-    # Every measure as each flaw runs along its slider, the other flaws staying as they are set.
-    responses: pd.DataFrame
-    settings: LabSettings
-
-    def headlines(self) -> list[Headline]:
-        return [
-            Headline(
-                measure.label,
-                row.after,
-                f"was {row.before:.{measure.decimals}f}",
-                decimals=measure.decimals,
-                source=measure.meaning,
-            )
-            for row in self.measures.dropna(subset="after").itertuples()
-            for measure in [MEASURES[row.measure]]
-        ]
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        ages = self.after.assign(population_before=self.before["population"])
-        return {"Before and after": self.measures, "Ages": ages, "Responses": self.responses}
 
 
 def flaw_census(place: Place, settings: LabSettings) -> FlawedCensus:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from popest_core.arrays import Floats
 from popest_core.demography.ages import age_labels, common_edges
-from popest_core.methods.census.chance import ONE_IN_TWENTY_EITHER_WAY, count_variance
+from popest_core.methods.census.chance import Z_95, count_variance
 from popest_core.methods.census.ratios import age_ratios, sex_ratios
 from popest_core.methods.census.sexes import grouped_by_sex, totals_by_sex
 
@@ -46,7 +46,7 @@ def ratio_profile(rows: pd.DataFrame, share_rounding: float = 0.0) -> pd.DataFra
     )
 
     def part(ratio: str, sex: str, at: pd.DataFrame, found: tuple[Floats, Floats]) -> pd.DataFrame:
-        margin = ONE_IN_TWENTY_EITHER_WAY * found[1]
+        margin = Z_95 * found[1]
         return at.assign(ratio=ratio, sex=sex, value=found[0], chance_margin=margin)
 
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -6,13 +6,14 @@ from pydantic import field_validator
 
 from popest_core.core.settings import Choice, Settings, Slider, Switch
 from popest_core.demography.ages import Sex
+from popest_core.demography.sexes import SEX_NAMES
 
 Count = Literal["population", "deaths"]
 
 SEX_CHOICE = Choice(
     label="Sex",
     help="Whose ages are judged. Sex ratios always use both.",
-    options={"both": "Both sexes", "female": "Women", "male": "Men"},
+    options=SEX_NAMES,
 )
 _RANGES = "Ages and conventions"
 
@@ -95,3 +96,47 @@ class CensusSettings(Settings):
         if age % 10 != 9:
             raise ValueError(f"Myers' index cannot end at {age}. Give an age that ends in 9.")
         return age
+
+
+class LabSettings(Settings):
+    heaping: Annotated[
+        float,
+        Slider(
+            label="People who round their age",
+            unit="%",
+            help="They give the nearest age that ends in 0 or 5. Children under ten never do.",
+            low=0,
+            high=100,
+        ),
+    ] = 15
+    rounding_to_tens: Annotated[
+        float,
+        Slider(
+            label="Of those, rounding to tens",
+            unit="%",
+            help="They give the nearest age that ends in 0, which distorts five-year groups too.",
+            low=0,
+            high=100,
+            step=5,
+        ),
+    ] = 30
+    child_undercount: Annotated[
+        float,
+        Slider(
+            label="Children under five missed",
+            unit="%",
+            help="Half this share is missed at ages 5–9.",
+            low=0,
+            high=40,
+        ),
+    ] = 5
+    exaggeration: Annotated[
+        float,
+        Slider(
+            label="Old people who add five years",
+            unit="%",
+            help="The share grows from none at age 50 to this value from age 70.",
+            low=0,
+            high=60,
+        ),
+    ] = 10

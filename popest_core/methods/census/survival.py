@@ -10,14 +10,15 @@ from popest_core.arrays import Floats
 from popest_core.core.analysis import Headline
 from popest_core.core.settings import Settings, Slider, Switch
 from popest_core.datasets import un_rates
+from popest_core.datasets.censuses import CensusPair
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex, age_labels, common_edges
 from popest_core.demography.dates import population_at
-from popest_core.demography.graduation import to_single_ages
 from popest_core.demography.life_tables import life_table
+from popest_core.demography.survival import survival_ratios
 from popest_core.errors import MissingDataError
-from popest_core.methods.census.chance import ONE_IN_FIVE_EITHER_WAY, count_variance
+from popest_core.methods.census.chance import Z_80, count_variance
 from popest_core.methods.census.settings import SEX_CHOICE
 from popest_core.methods.census.sexes import grouped_by_sex, totals_by_sex, usual_sex
 
@@ -142,11 +143,11 @@ def cohort_survival(
     dataset = place.dataset
     if lack := lacks_second_census(dataset):
         raise MissingDataError(lack)
-    years = _pair_of_years(dataset.years, place.year, settings.years_apart)
-    taken = (dataset.manifest.decimal_date(years[0]), dataset.manifest.decimal_date(years[1]))
+    pair = CensusPair.around(place, settings.years_apart)
+    years, taken = pair.years, pair.dates
     rows = dataset.rows("population", area_ids or place.area_ids, years)
     own = rows[rows["area_id"] == place.area_id]
-    interval, edges = _cohorts(own if own["year"].nunique() == 2 else rows, taken[1] - taken[0])
+    interval, edges = _cohorts(own if own["year"].nunique() == 2 else rows, pair.years_apart)
     end = years[1] + 0.5 if settings.mid_year else taken[1]
     dates = (end - interval, end)
 
@@ -186,19 +187,7 @@ def expected_survival(
         rates = un_rates.death_rates(country or "", date, sex)
     except MissingDataError:
         return np.full(len(edges) - 1, np.nan)
-    table = life_table(rates.index, rates, sex)
-    lived = np.cumsum([0, *to_single_ages(table.person_years, table.ages)[:-1]])
-    before, after = (
-        np.diff(np.interp(ages, np.arange(len(lived)), lived, right=np.nan))
-        for ages in (edges, edges + interval)
-    )
-    return after / before
-
-
-def _pair_of_years(years: list[int], year: int, apart: int) -> tuple[int, int]:
-    others = [other for other in years if other < year] or years[1:]
-    other = min(others, key=lambda other: abs(abs(other - year) - apart))
-    return min(year, other), max(year, other)
+    return survival_ratios(life_table(rates.index, rates, sex), edges, interval)
 
 
 def _cohorts(rows: pd.DataFrame, gap: float) -> tuple[int, Floats]:
@@ -230,7 +219,7 @@ def _table(
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = np.where(first > 0, second / first, np.nan)
         before, after = (count_variance(np.zeros_like(first), step) for step in rounding_steps)
-        margin = ONE_IN_FIVE_EITHER_WAY * np.sqrt(after + ratio**2 * before) / first
+        margin = Z_80 * np.sqrt(after + ratio**2 * before) / first
     reasons = ["this cohort is not in both censuses", "nobody of this cohort was counted at first"]
     figures = {
         "first": first,

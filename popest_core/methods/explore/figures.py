@@ -12,7 +12,7 @@ from cachetools import LRUCache
 from popest_core.datasets.dataset import Dataset
 from popest_core.methods.explore.indicators import INDICATORS, POPULATION
 from popest_core.methods.explore.structure import structure
-from popest_core.methods.fertility.estimates import estimate_tfr
+from popest_core.methods.fertility.result import estimate_tfr
 
 NOT_COUNTED = "The data have no figures for this area in this year."
 

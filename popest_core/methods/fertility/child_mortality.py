@@ -1,19 +1,16 @@
 """Each area's child mortality: the user's, the dataset's, the UN's, or admittedly unknown."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
-from popest_core.datasets import un_rates
+from popest_core.datasets.child_mortality import UNKNOWN, known_child_mortality
 from popest_core.datasets.dataset import Dataset
-from popest_core.datasets.lookups import countries, inherited, period_middle
-from popest_core.methods.fertility.settings import FertilitySettings, Range
+from popest_core.intervals import Range
+from popest_core.methods.fertility.settings import FertilitySettings
 
 # About the span of the world's countries today.
 UNKNOWN_RANGE = (0.004, 0.13)
-UNKNOWN = "unknown"
 
 # Estimates this close share one set of prior draws; that moves TFR by under 0.02%.
 _PRIOR_STEP = 0.0005
@@ -39,27 +36,10 @@ def child_mortality_priors(
         given = {"q5": middle_of(settings.child_mortality), "low": low, "high": high}
         return pd.DataFrame(given, index=index).assign(source="your range")
 
-    columns = ["q5", "q5_low", "q5_high"]
-    estimates = np.full((len(index), 3), np.nan)
-    if "child_mortality" in dataset.tables:
-        table = dataset.tables["child_mortality"].reindex(columns=["area_id", "year", *columns])
-        # A figure per 1,000 entered as a probability is no estimate at all.
-        estimates = inherited(dataset, table[table["q5"] < 1], columns, index, within_years=5)
-    source = np.where(np.isnan(estimates[:, 0]), "UN rates", "the data").astype(object)
-    lacking = np.isnan(estimates[:, 0])
-    estimates[lacking, 0] = _un_estimates(dataset, index[lacking])
-    source[np.isnan(estimates[:, 0])] = UNKNOWN
-
+    known = known_child_mortality(dataset, index)
+    estimates, source = known[["q5", "q5_low", "q5_high"]].to_numpy(), known["source"].to_numpy()
     ends = np.array([np.fmin.reduce(estimates, axis=1), np.fmax.reduce(estimates, axis=1)])
     ranges = range_around(*np.maximum(np.round(ends / _PRIOR_STEP), 1) * _PRIOR_STEP)
     ranges[source == UNKNOWN] = UNKNOWN_RANGE
     found = {"q5": estimates[:, 0], "low": ranges[:, 0], "high": ranges[:, 1], "source": source}
     return pd.DataFrame(found, index=index)
-
-
-def _un_estimates(dataset: Dataset, index: pd.MultiIndex) -> Sequence[float]:
-    keys = list(zip(countries(dataset, index), index.get_level_values("year"), strict=True))
-    distinct = [key for key in set(keys) if key[0]]
-    dated = [(country, period_middle(dataset, year)) for country, year in distinct]
-    found = dict(zip(distinct, un_rates.child_mortalities(dated), strict=True))
-    return [found.get(key, np.nan) for key in keys]

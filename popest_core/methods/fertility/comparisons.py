@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from popest_core.arrays import Floats
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.lookups import PERIOD_YEARS, official_series
 from popest_core.datasets.place import Place
+from popest_core.intervals import SCORE_80, Range
 from popest_core.methods.fertility.estimates import estimate_tfr
 from popest_core.methods.fertility.exposure import draw_schedules
 from popest_core.methods.fertility.model import build_model
 from popest_core.methods.fertility.pyramids import read_pyramids
 from popest_core.methods.fertility.result import FertilityResult
-from popest_core.methods.fertility.settings import FertilitySettings, ParentSex, Range
+from popest_core.methods.fertility.settings import FertilitySettings, ParentSex
 
 # The alternatives of Schmertmann and Hauer (2019), appendix B.
 ALTERNATIVE_PRIORS = {
@@ -73,7 +73,7 @@ def men_over_women(result: FertilityResult) -> pd.DataFrame:
     women, men = (result.by_sex[sex].areas for sex in ("female", "male"))
     ratio = men["tfr"] / women["tfr"]
     variance = sum(_variance_from_parents(result, sex) for sex in result.by_sex)
-    reach = np.exp(special.ndtri(0.9) * np.sqrt(variance))
+    reach = np.exp(SCORE_80 * np.sqrt(variance))
     message = np.where(women["tfr"].isna(), women["message"], men["message"])
     return women[["area_id"]].assign(
         ratio=ratio, q10=ratio / reach, q90=ratio * reach, message=message

@@ -10,8 +10,10 @@ from numpy.typing import NDArray
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.lookups import PERIOD_YEARS
 from popest_core.demography.child_woman_ratios import extended_tfr, implied_tfr, ratio_interval
-from popest_core.demography.expected_children import HIGHEST_TFR, PARENT
+from popest_core.demography.expected_children import HIGHEST_TFR
+from popest_core.demography.sexes import PERSON
 from popest_core.errors import InputError
+from popest_core.intervals import LEVELS
 from popest_core.methods.fertility.child_mortality import child_mortality_priors
 from popest_core.methods.fertility.doubts import sex_ratio_doubts
 from popest_core.methods.fertility.messages import join_messages, where
@@ -24,7 +26,7 @@ from popest_core.methods.fertility.settings import FertilitySettings, ParentSex
 from popest_core.methods.fertility.tfr_priors import is_centred
 
 METHODS = {"itfr": "iTFR", "xtfr": "xTFR", "itfr+": "iTFR+", "xtfr+": "xTFR+", "btfr": "bTFR"}
-QUANTILES = {"q10": 0.1, "tfr": 0.5, "q90": 0.9}
+QUANTILES = {"q10": LEVELS["q10"], "tfr": LEVELS["q50"], "q90": LEVELS["q90"]}
 
 CONFLICT = "The counts lie so far from the TFR prior that both cannot be right, so it is set aside."
 NOT_POOLED = f"Pooling needs {FEWEST_POOLED} areas with counts, so this one is fitted alone."
@@ -104,7 +106,7 @@ def bayesian_figures(pyramids: Pyramids, batches: Iterable[Batch]) -> pd.DataFra
     figures = np.full((len(pyramids.index), len(QUANTILES)), np.nan)
     messages = pyramids.problems()
     messages[messages == ""] = (
-        f"The counts imply over {HIGHEST_TFR:g} children per {PARENT[pyramids.sex]}. Check them."
+        f"The counts imply over {HIGHEST_TFR:g} children per {PERSON[pyramids.sex]}. Check them."
     )
     for batch in batches:
         fit = batch.fit

@@ -7,16 +7,14 @@ import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
+from popest_core.datasets.child_mortality import UNKNOWN
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.lookups import countries, period_middle
 from popest_core.demography.expected_children import shares_from_log_ratios
+from popest_core.demography.fertility_patterns import PATTERNS
 from popest_core.errors import MissingDataError
-from popest_core.methods.fertility.age_patterns import PATTERNS, pattern_kind, with_moments
-from popest_core.methods.fertility.child_mortality import (
-    UNKNOWN,
-    UNKNOWN_RANGE,
-    child_mortality_priors,
-)
+from popest_core.methods.fertility.age_patterns import pattern_kind, with_moments
+from popest_core.methods.fertility.child_mortality import UNKNOWN_RANGE, child_mortality_priors
 from popest_core.methods.fertility.messages import Texts, join_messages, where
 from popest_core.methods.fertility.own_life_tables import has_life_tables, own_person_years
 from popest_core.methods.fertility.pyramids import Pyramids

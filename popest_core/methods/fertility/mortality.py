@@ -6,8 +6,10 @@ from scipy import special
 from popest_core.arrays import Floats
 from popest_core.demography.expected_children import Survival, model_survival, table_survival
 from popest_core.demography.log_quadratic import log_death_rates
-from popest_core.demography.priors import PRIOR_RANGE_PROBABILITY, prior_from_range
-from popest_core.methods.fertility.settings import FertilitySettings, ParentSex, Range
+from popest_core.demography.priors import prior_from_range
+from popest_core.demography.survival import ADULTHOOD, dying_between
+from popest_core.intervals import SCORE_90, Range
+from popest_core.methods.fertility.settings import FertilitySettings, ParentSex
 from popest_core.methods.fertility.un_schedules import un_life_tables
 
 # The beta quantile function is slow, and nearly straight from normal scores to logits.
@@ -49,11 +51,10 @@ def adult_level_prior(q5_range: Range, settings: FertilitySettings, sex: ParentS
 
 def usual_adult_mortality(q5_range: Range, sex: ParentSex) -> Range:
     """The 90% range of 45q15, per 1,000, that the papers' standard normal prior on k implies."""
-    reach = special.ndtri((1 + PRIOR_RANGE_PROBABILITY) / 2)
-    low, high = 1000 * _adult_risk(q5_range, np.array([-reach, reach]), sex)
+    low, high = 1000 * _adult_risk(q5_range, np.array([-SCORE_90, SCORE_90]), sex)
     return float(low), float(high)
 
 
 def _adult_risk(q5_range: Range, adult_levels: Floats, sex: ParentSex) -> Floats:
     log_rates = log_death_rates(np.log(q5_range).mean(keepdims=True), adult_levels, sex, 55)
-    return -np.expm1(-5 * np.exp(log_rates[:, 3:]).sum(axis=-1))
+    return dying_between(ADULTHOOD, np.arange(0, 60, 5), np.exp(log_rates))

@@ -9,7 +9,8 @@ import pandas as pd
 from popest_core.arrays import Floats
 from popest_core.datasets.dataset import Dataset
 from popest_core.demography.ages import Sex, age_labels, for_sex, group_ages
-from popest_core.demography.expected_children import PARENT_EDGES, PARENTS
+from popest_core.demography.expected_children import PARENT_EDGES
+from popest_core.demography.sexes import PEOPLE
 from popest_core.methods.fertility.messages import Texts
 from popest_core.methods.fertility.settings import ParentSex
 
@@ -30,7 +31,7 @@ class Pyramids:
 
     def problems(self, by_age: bool = True) -> Texts:
         """Why each row can have no estimate; empty where it can."""
-        edges, adults = PARENT_EDGES[self.sex], PARENTS[self.sex]
+        edges, adults = PARENT_EDGES[self.sex], PEOPLE[self.sex]
         span = age_labels(edges[[0, -1]])[0]
         messages = np.full(len(self.index), "", dtype=object)
         messages[self.all_parents == 0] = f"No {adults} aged {span} were counted."

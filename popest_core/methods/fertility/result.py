@@ -9,7 +9,7 @@ from popest_core.arrays import Floats
 from popest_core.core.analysis import Headline
 from popest_core.datasets.lookups import official_tfr
 from popest_core.datasets.place import Place
-from popest_core.demography.expected_children import PARENT, PARENTS
+from popest_core.demography.sexes import PEOPLE, PERSON
 from popest_core.errors import MissingDataError
 from popest_core.methods.fertility.advice import advise
 from popest_core.methods.fertility.child_mortality import child_mortality_priors
@@ -18,6 +18,7 @@ from popest_core.methods.fertility.estimates import (
     METHODS,
     QUANTILES,
     bayesian_figures,
+    estimate_tfr,
     fit_batches,
     labelled_figures,
     model_of,
@@ -26,6 +27,9 @@ from popest_core.methods.fertility.estimates import (
 from popest_core.methods.fertility.pyramids import read_pyramids
 from popest_core.methods.fertility.quick import Fit
 from popest_core.methods.fertility.settings import FertilitySettings, ParentSex
+
+# What other methods may build on.
+__all__ = ["FertilityResult", "SexResult", "estimate_fertility", "estimate_tfr"]
 
 _POOL_DRAWS = 20_000
 
@@ -49,7 +53,7 @@ class SexResult:
 
     @property
     def unit(self) -> str:
-        return f"children per {PARENT[self.sex]}"
+        return f"children per {PERSON[self.sex]}"
 
 
 @dataclass(frozen=True)
@@ -80,7 +84,7 @@ class FertilityResult:
         model = "published" if self.settings.published else "calibrated"
         found = [
             Headline(
-                f"TFR, {PARENTS[sex]}",
+                f"TFR, {PEOPLE[sex]}",
                 part.chosen["tfr"],
                 part.unit,
                 part.chosen["q10"],

@@ -4,8 +4,7 @@ from typing import Annotated, Any, Literal
 
 from popest_core.core.settings import Choice, Settings, Slider, Switch
 from popest_core.demography.ages import ParentSex
-
-Range = tuple[float, float]
+from popest_core.intervals import Range
 
 _LEVEL = "Pooling and TFR prior"
 _MISCOUNT = "Miscount of children"

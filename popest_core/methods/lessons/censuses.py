@@ -7,7 +7,8 @@ import pandas as pd
 from popest_core.core.settings import Settings, Slider
 from popest_core.datasets.place import Address
 from popest_core.methods.census import analysis as census
-from popest_core.methods.census.lab import FlawedCensus, LabSettings
+from popest_core.methods.census.result import FlawedCensus
+from popest_core.methods.census.settings import LabSettings
 from popest_core.methods.lessons.lesson import Equation, Lesson, borrowed
 from popest_core.methods.reconcile import analysis as reconcile
 from popest_core.methods.reconcile.result import Reconciliation

@@ -17,7 +17,7 @@ from popest_core.charts.style import (
     translucent,
 )
 from popest_core.methods.census.charts.lab import flawed_pyramid
-from popest_core.methods.census.lab import FlawedCensus
+from popest_core.methods.census.result import FlawedCensus
 from popest_core.methods.fertility.result import FertilityResult
 from popest_core.methods.lessons.censuses import cohort_gaps, opinions
 from popest_core.methods.lessons.fertility import rule_errors, towns

@@ -5,9 +5,9 @@ from typing import Annotated
 import pandas as pd
 
 from popest_core.core.settings import Settings
+from popest_core.demography.periods import PERIOD, period_label
 from popest_core.methods.lessons.lesson import Equation, Lesson, borrowed
 from popest_core.methods.trends.analysis import TRENDS
-from popest_core.methods.trends.periods import PERIOD, period_label
 from popest_core.methods.trends.result import TrendResult
 from popest_core.methods.trends.settings import TrendSettings
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from popest_core.arrays import Floats
-from popest_core.methods.reconcile.model import Model, Passage
+from popest_core.demography.cohort_step import CohortStep
+from popest_core.methods.reconcile.model import Model
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,18 +55,16 @@ def _by_group(model: Model, census: int, by_slice: Floats) -> Floats:
     return (by_slice @ cohorts.groups[census]).reshape(len(by_slice), cohorts.sexes, -1)
 
 
-def _flows(model: Model, period: int, passage: Passage) -> Flows:
+def _flows(model: Model, period: int, passage: CohortStep) -> Flows:
     cohorts = model.censuses.cohorts
     unborn = np.tile(cohorts.middles + cohorts.offsets[period] < 0, cohorts.sexes)
-    # Under steady rates, this mean size splits the change exactly into deaths and migrants.
-    mean = passage.start * special.exprel(passage.gain - passage.hazard)
     years = np.tile(cohorts.years_at_age(period).sum(axis=0), cohorts.sexes)
     parts = (
         passage.start * ~unborn,
         passage.start * unborn,
-        mean * passage.hazard,
-        mean * passage.gain,
-        mean * years,
+        passage.deaths,
+        passage.net_migrants,
+        passage.mean_size * years,
     )
     before, births, deaths, migrants, lived = (_by_group(model, period + 1, p) for p in parts)
     return Flows(before, births, deaths, migrants, lived, passage.tfr)

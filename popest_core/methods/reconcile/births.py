@@ -11,7 +11,8 @@ import numpy as np
 
 from popest_core.arrays import Floats
 from popest_core.demography.life_tables import SEX_RATIO_AT_BIRTH
-from popest_core.methods.reconcile.curves import Prior, count_log_moments, log_levels, split, tents
+from popest_core.demography.splines import linear_basis
+from popest_core.methods.reconcile.priors import Prior, count_log_moments, log_levels, split
 from popest_core.methods.reconcile.registers import Registers
 from popest_core.methods.reconcile.settings import ReconcileSettings
 from popest_core.methods.reconcile.standards import MOTHERS_EDGES, Standard
@@ -35,8 +36,8 @@ class Newborn:
     # The standard's departure from a log-linear trend between those dates.
     log_wave: Floats
     log_registered: Floats
-    # The weight of the register, and the remaining standard deviation of the log births.
-    say: Floats
+    # The register's share of the precision, and the remaining standard deviation of the log births.
+    register_weight: Floats
     error: Floats
     # Shares of the TFR (rows) between MOTHERS_EDGES, per year of age.
     schedules: Floats
@@ -59,13 +60,17 @@ class BirthsPrior:
 
     @property
     def size(self) -> int:
-        return self.levels + 1 + sum(len(period.say) for period in self.periods)
+        return self.levels + 1 + sum(len(period.register_weight) for period in self.periods)
 
     def births(self, period: int, scores: Any, before: Any, after: Any, xp: Any) -> tuple[Any, Any]:
         """The period's births among all slices, and the TFR while each slice was being born."""
         born = self.periods[period]
         tfr, completeness, sex_ratio, *own = split(
-            scores, len(self.tfr), len(self.completeness), 1, *(len(p.say) for p in self.periods)
+            scores,
+            len(self.tfr),
+            len(self.completeness),
+            1,
+            *(len(p.register_weight) for p in self.periods),
         )
         mothers = before @ born.mothers_before + after @ born.mothers_after
         log_births = log_levels(self.tfr, tfr, xp) @ born.dates + born.log_wave + xp.log(mothers)
@@ -73,7 +78,7 @@ class BirthsPrior:
             registered = (
                 born.log_registered - log_levels(self.completeness, completeness, xp) @ born.dates
             )
-            log_births += (registered - log_births) * born.say
+            log_births += (registered - log_births) * born.register_weight
         births = xp.exp(log_births + own[period] * born.error)
         girls = 1 / (1 + SEX_RATIO_AT_BIRTH * xp.exp(_SEX_RATIO_ERROR * sex_ratio))
         shares = {"female": girls, "male": 1 - girls, "both": 1}
@@ -123,23 +128,27 @@ def _newborn(
     windows = list(zip(starts, ends, strict=True))
     columns = [_mothers(period, registers, standard, people, *window) for window in windows]
     before, after, schedules = map(np.transpose, zip(*columns, strict=True))
-    dates, origin = tents((starts + ends) / 2, tuple(cohorts.offsets)), censuses.dates[0]
+    dates, origin = linear_basis((starts + ends) / 2, cohorts.offsets).T, censuses.dates[0]
     usual = np.log([standard.tfr(origin + start, origin + end) for start, end in windows])
     log_wave = usual - np.log([standard.tfr(date, date) for date in censuses.dates]) @ dates
 
     log_tfr, tfr_variance = np.transpose([prior.log_moments for prior in tfr]) @ dates
     expected = np.exp(log_tfr) * (people @ (before + after))
     rate_noise = _TIMING_ERROR**2 + 1 / np.maximum(expected, 4)
-    log_registered = register_noise = say = np.zeros(len(slices))
+    log_registered = register_noise = register_weight = np.zeros(len(slices))
     if completeness:
         birthdays = origin - cohorts.ages_at(0.0)[slices]
         log_registered, register_noise = _registered(registers, birthdays, ends - starts)
         variances = np.array([prior.log_moments[1] for prior in completeness])
-        say = 1 / (1 + (variances @ dates + register_noise) / (tfr_variance + rate_noise))
-    error = np.sqrt(say**2 * register_noise + (1 - say) ** 2 * rate_noise)
+        register_weight = 1 / (
+            1 + (variances @ dates + register_noise) / (tfr_variance + rate_noise)
+        )
+    error = np.sqrt(register_weight**2 * register_noise + (1 - register_weight) ** 2 * rate_noise)
     everyone = np.eye(len(people))
     places = tuple(everyone[sex * len(cohorts.middles) + slices] for sex in range(cohorts.sexes))
-    return Newborn(before, after, dates, log_wave, log_registered, say, error, schedules, places)
+    return Newborn(
+        before, after, dates, log_wave, log_registered, register_weight, error, schedules, places
+    )
 
 
 def _mothers(

@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
+from popest_core.datasets.censuses import CensusPair, partner_year
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex, age_label, five_year_edges, for_sex, group_ages
+from popest_core.demography.cohorts import Cohorts
+from popest_core.demography.sexes import PEOPLE
 from popest_core.errors import InputError, MissingDataError
-from popest_core.methods.reconcile.cohorts import Cohorts
 from popest_core.methods.reconcile.settings import ReconcileSettings
 
 LONGEST_GAP = 15
@@ -21,7 +23,6 @@ _HIGHEST_OPEN_AGE = 100
 _LOWEST_OPEN_AGE = 50
 # A smaller open group says little, and takes in the groups below it.
 _SMALLEST_OPEN_GROUP = 50
-PEOPLE = {"female": "women", "male": "men", "both": "people"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,11 @@ class Censuses:
     def everyone_as(self) -> Sex:
         """The name for all of `sexes` together."""
         return self.sexes[0] if len(self.sexes) == 1 else "both"
+
+    def pair(self, period: int) -> CensusPair:
+        """The censuses at a period's two ends."""
+        start, end = self.dates[period : period + 2].tolist()
+        return CensusPair((self.years[period], self.years[period + 1]), (start, end))
 
     def edges(self, census: int) -> Floats:
         return np.append(self.ages[census], np.inf)
@@ -124,8 +130,7 @@ def _only_one(name: str, years: list[int]) -> str:
 
 def _usual_years(known: list[int], year: int) -> list[int]:
     last = min(known[1:], key=lambda other: abs(other - year))
-    earlier = [other for other in known if other < last]
-    years = [min(earlier, key=lambda other: abs(last - other - _USUAL_GAP)), last]
+    years = [partner_year(known, last, _USUAL_GAP), last]
     before = [other for other in known if 0 < years[0] - other <= LONGEST_GAP]
     # In a long series of estimates, a third year is no further census.
     return [before[-1], *years] if before and len(known) <= 6 else years

@@ -18,12 +18,12 @@ def disagreements(model: Model, projected: Floats) -> pd.DataFrame:
     `score` is the gap in standard deviations of what the priors allow. If more surprising, it is
     that of the `unexplained` gap, which remains once the other cohorts' gaps are known.
     """
-    censuses, opinions = model.censuses, [prior.opinion() for prior in model.coverage[1:]]
-    gap = np.concatenate([opinion.mean for opinion in opinions]) - projected.mean(axis=0)
-    spread = np.cov(projected.T) + linalg.block_diag(*(opinion.covariance for opinion in opinions))
-    precision = np.linalg.inv(spread)
+    censuses, counted = model.censuses, [prior.log_population() for prior in model.coverage[1:]]
+    gap = np.concatenate([census.mean for census in counted]) - projected.mean(axis=0)
+    covariance = np.cov(projected.T) + linalg.block_diag(*(census.covariance for census in counted))
+    precision = np.linalg.inv(covariance)
     unexplained = precision @ gap / np.diag(precision)
-    alone = abs(gap) / np.sqrt(np.diag(spread))
+    alone = abs(gap) / np.sqrt(np.diag(covariance))
     given_others = abs(unexplained) * np.sqrt(np.diag(precision))
     rows = [
         (year, sex, age, label)
@@ -59,7 +59,7 @@ def cross_projections(model: Model) -> pd.DataFrame:
             for step, passage in enumerate(later)
         }
         sizes[source] = counts.ravel()
-        # The open group does not tell how its members were spread when they were younger.
+        # The open group does not tell how its members were covariance when they were younger.
         is_open = groups[source] @ np.tile(
             censuses.ages[source] == censuses.ages[source][-1], len(counts)
         )

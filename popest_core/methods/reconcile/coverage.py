@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from popest_core.arrays import Floats
+from popest_core.intervals import SCORE_90, Range
 from popest_core.methods.reconcile.censuses import Censuses
-from popest_core.methods.reconcile.curves import RANGE_SCORE, Prior, count_log_moments, split
-from popest_core.methods.reconcile.melding import Opinion
-from popest_core.methods.reconcile.settings import Range, ReconcileSettings
+from popest_core.methods.reconcile.melding import MultivariateNormal
+from popest_core.methods.reconcile.priors import Prior, count_log_moments, split
+from popest_core.methods.reconcile.settings import ReconcileSettings
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +31,10 @@ class CensusPrior:
         wide, others = split(scores, 1)
         return xp.exp(others @ self.errors - self.coverage.log_at(wide, xp) + self.log_centre)
 
-    def opinion(self) -> Opinion:
+    def log_population(self) -> MultivariateNormal:
         """The distribution of the log population; exact if the coverage is lognormal."""
         mean, variance = self.coverage.log_moments
-        return Opinion(self.log_centre - mean, self.errors.T @ self.errors + variance)
+        return MultivariateNormal(self.log_centre - mean, self.errors.T @ self.errors + variance)
 
 
 def census_prior(censuses: Censuses, census: int, settings: ReconcileSettings) -> CensusPrior:
@@ -60,7 +61,7 @@ def census_prior(censuses: Censuses, census: int, settings: ReconcileSettings) -
     variance += np.log1p(step**2 / 12 / np.maximum(counts, 1) ** 2)
     # Ages are reported less well among the old, and badly among the very old.
     variance += (
-        settings.age_group_error / 100 / RANGE_SCORE * np.interp(ages, [45, 80, 100], [1, 1.5, 4])
+        settings.age_group_error / 100 / SCORE_90 * np.interp(ages, [45, 80, 100], [1, 1.5, 4])
     ) ** 2
     log_centre -= sum(shape * prior.a for shape, prior in patterns)
     shared = np.array([shape * prior.b for shape, prior in patterns])

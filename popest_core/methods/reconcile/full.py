@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from popest_core.datasets.place import Place
+from popest_core.demography.cohorts import RATE_AGES
 from popest_core.mcmc.diagnostics import Diagnostics, diagnose, to_netcdf
 from popest_core.mcmc.sampling import sample
 from popest_core.methods.reconcile.accounts import Accounts
-from popest_core.methods.reconcile.cohorts import RATE_AGES
 from popest_core.methods.reconcile.lab import premodel_for
 from popest_core.methods.reconcile.melding import Melded, Target
 from popest_core.methods.reconcile.model import Model
@@ -48,7 +48,7 @@ def reconcile_fully(
     )
     progress(1.0, "Checking convergence")
     scores = (
-        target.peak
+        target.mode
         + inference.posterior["whitened"].to_numpy().reshape(-1, model.size) @ target.root
     )
     names = _add_demography(inference, model, Accounts.of(model, scores))
@@ -71,7 +71,7 @@ def _pymc_model(model: Model, target: Target) -> Any:
     with pm.Model() as joint:
         # A linear change of variables, which removes most correlations and alters nothing else.
         whitened = pm.Flat("whitened", shape=model.size)
-        scores = whitened @ target.root + target.peak
+        scores = whitened @ target.root + target.mode
         pm.Potential("melded", target.log_density(scores, model.later_log_populations(scores, pt)))
     return joint
 

@@ -12,8 +12,8 @@ from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.demography.flaws import exaggerate_ages, miss_children
 from popest_core.errors import MissingDataError
+from popest_core.intervals import SCORE_90
 from popest_core.methods.reconcile.censuses import lacks_censuses, read_censuses
-from popest_core.methods.reconcile.curves import RANGE_SCORE
 from popest_core.methods.reconcile.premodel import Premodel
 from popest_core.methods.reconcile.quantities import populations, summarise, undercounts
 from popest_core.methods.reconcile.quick import solve
@@ -104,7 +104,7 @@ def premodel_for(place: Place, settings: ReconcileSettings) -> Premodel:
     for counts, ages, share in zip(true.counts, true.ages, missed, strict=False):
         counts = exaggerate_ages(counts, ages, settings.ages_exaggerated / 100)
         counts = miss_children(counts, ages, settings.children_missed / 100) * (1 - share / 100)
-        noise = random.lognormal(0, settings.random_error / 100 / RANGE_SCORE, counts.shape)
+        noise = random.lognormal(0, settings.random_error / 100 / SCORE_90, counts.shape)
         flawed.append(np.round(counts * noise))
     return Premodel.of(place, settings, replace(true, counts=tuple(flawed)))
 

@@ -26,14 +26,14 @@ _WANTED_EFFECTIVE_DRAWS = 1000
 _MOST_BATCHES = 8
 _MOST_WIDENING = 2.5
 _MOST_STEPS = 25
-_NUDGE = 1e-5
-_BEND_STEP = 0.05
+_JACOBIAN_STEP = 1e-5
+_HESSIAN_STEP = 0.05
 
 Forward = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True, eq=False)
-class Opinion:
+class MultivariateNormal:
     """A normal distribution for one block of the model's outputs."""
 
     mean: Floats
@@ -47,47 +47,51 @@ class Opinion:
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """The melded distribution of the scores, with the tangent at its peak."""
+    """The melded distribution of the scores, with the tangent at its mode."""
 
-    peak: Floats
+    mode: Floats
     outputs: Floats
-    # The change in each output (columns) for a unit change in each score.
-    slopes: Floats
+    # The change in each output (columns) for a unit change in each score (rows).
+    jacobian: Floats
     census: Floats
     # Whitens departures from the censuses, and discounts them by the pooling weights.
-    trust: Floats
-    # The directions whose prior the pool gives up, each scaled by how much of it.
-    yielded: Floats
-    # The slope of the log density that makes up for the model's bend along those directions.
-    tilt: Floats
+    whitener: Floats
+    # An orthonormal basis of q*'s directions, scaled by the root of the power that divides it out.
+    induced_basis: Floats
+    # The gradient of the log Jacobian determinant, which corrects q* for the model's curvature.
+    curvature_term: Floats
 
     def log_density(self, scores: Any, outputs: Any) -> Any:
         """Up to a constant. Only arithmetic is used, so that PyTensor variables will do."""
-        misfit, yielded = (outputs - self.census) @ self.trust, scores @ self.yielded
-        squares = (yielded**2).sum(-1) - (scores**2).sum(-1) - (misfit**2).sum(-1)
-        return squares / 2 + scores @ self.tilt
+        misfit, induced = (outputs - self.census) @ self.whitener, scores @ self.induced_basis
+        squares = (induced**2).sum(-1) - (scores**2).sum(-1) - (misfit**2).sum(-1)
+        return squares / 2 + scores @ self.curvature_term
 
     @cached_property
-    def pull(self) -> Floats:
-        return self.slopes @ self.trust
+    def whitened_jacobian(self) -> Floats:
+        return self.jacobian @ self.whitener
 
     @cached_property
     def precision(self) -> Floats:
-        return np.eye(len(self.peak)) - self.yielded @ self.yielded.T + self.pull @ self.pull.T
+        return (
+            np.eye(len(self.mode))
+            - self.induced_basis @ self.induced_basis.T
+            + self.whitened_jacobian @ self.whitened_jacobian.T
+        )
 
     @cached_property
     def root(self) -> Floats:
-        """Turns standard normal draws into departures from the peak under the tangent."""
+        """A root of the covariance: turns standard normal draws into departures from the mode."""
         lower = np.linalg.cholesky(self.precision)
         return linalg.solve_triangular(lower, np.eye(len(lower)), lower=True)
 
-    def ascent(self) -> Floats:
-        """The Gauss-Newton step from `peak`."""
+    def newton_step(self) -> Floats:
+        """The Gauss-Newton step from `mode`."""
         gradient = (
-            self.pull @ ((self.census - self.outputs) @ self.trust)
-            + self.yielded @ (self.peak @ self.yielded)
-            - self.peak
-            + self.tilt
+            self.whitened_jacobian @ ((self.census - self.outputs) @ self.whitener)
+            + self.induced_basis @ (self.mode @ self.induced_basis)
+            - self.mode
+            + self.curvature_term
         )
         return linalg.cho_solve(linalg.cho_factor(self.precision), gradient)
 
@@ -100,60 +104,70 @@ class Melded:
 
 
 def find_target(
-    forward: Forward, size: int, opinions: Sequence[Opinion], weights: Sequence[float] | None
+    forward: Forward,
+    size: int,
+    censuses: Sequence[MultivariateNormal],
+    weights: Sequence[float] | None,
 ) -> Target:
     """The target for a model of `size` scores; `weights` is None for independent evidence."""
-    says = np.ones(len(opinions)) if weights is None else 1 - np.asarray(weights, dtype=float)
-    say = np.sqrt(np.repeat(says, [len(opinion.mean) for opinion in opinions]))
-    census = np.concatenate([opinion.mean for opinion in opinions])
-    trust = linalg.block_diag(*(opinion.whitener for opinion in opinions)) * say
+    # Each census's density is raised to this power, which scales its precision.
+    powers = np.ones(len(censuses)) if weights is None else 1 - np.asarray(weights, dtype=float)
+    root_power = np.sqrt(np.repeat(powers, [len(block.mean) for block in censuses]))
+    census = np.concatenate([block.mean for block in censuses])
+    whitener = linalg.block_diag(*(block.whitener for block in censuses)) * root_power
 
-    def tangent_at(scores: Floats, tilt: Floats) -> Target:
+    def tangent_at(scores: Floats, curvature_term: Floats) -> Target:
         with np.errstate(all="ignore"):
-            outputs = forward(scores + _NUDGE * np.eye(size + 1, size, -1))
+            outputs = forward(scores + _JACOBIAN_STEP * np.eye(size + 1, size, -1))
         if not np.isfinite(outputs).all():
             raise InputError(
                 "These priors are impossible together: under them a whole cohort dies out. "
                 "Lower the mortality or out-migration ranges, or raise the completeness of deaths."
             )
-        slopes = (outputs[1:] - outputs[0]) / _NUDGE
+        jacobian = (outputs[1:] - outputs[0]) / _JACOBIAN_STEP
         # QR keeps the order of the outputs, so a later census's directions exclude the earlier's.
-        yielded = np.linalg.qr(slopes)[0] * say * (weights is not None)
-        return Target(scores, outputs[0], slopes, census, trust, yielded, tilt)
+        induced_basis = np.linalg.qr(jacobian)[0] * root_power * (weights is not None)
+        return Target(scores, outputs[0], jacobian, census, whitener, induced_basis, curvature_term)
 
-    def climb(target: Target) -> Target:
+    def find_mode(target: Target) -> Target:
         for taken in range(_MOST_STEPS):
-            step = target.ascent()
+            step = target.newton_step()
             if step @ target.precision @ step < 0.01:
                 break
-            # The tangent turns as the peak moves, and full steps can then swing to and fro.
-            trials = target.peak + step * 0.5 ** np.arange(taken // 8, 12)[:, None]
+            # The tangent turns as the mode moves, and full steps can then swing to and fro.
+            trials = target.mode + step * 0.5 ** np.arange(taken // 8, 12)[:, None]
             best = trials[np.argmax(_log_density(target, forward, trials))]
-            target = tangent_at(best, target.tilt)
+            target = tangent_at(best, target.curvature_term)
         return target
 
-    target = climb(tangent_at(np.zeros(size), np.zeros(size)))
+    target = find_mode(tangent_at(np.zeros(size), np.zeros(size)))
     if weights is None:
         return target
-    return climb(replace(target, tilt=_stretch_gradient(target, forward, say**2)))
+    return find_mode(
+        replace(target, curvature_term=_log_determinant_gradient(target, forward, root_power**2))
+    )
 
 
-def _stretch_gradient(target: Target, forward: Forward, says: Floats) -> Floats:
+def _log_determinant_gradient(target: Target, forward: Forward, powers: Floats) -> Floats:
     """The gradient of the log Jacobian determinant: q* is thinner where the model stretches."""
-    basis, triangle = np.linalg.qr(target.slopes)
-    steps = _BEND_STEP * basis.T
-    single = forward(target.peak + steps) - target.outputs
+    basis, triangle = np.linalg.qr(target.jacobian)
+    steps = _HESSIAN_STEP * basis.T
+    single = forward(target.mode + steps) - target.outputs
     first, second = np.triu_indices(len(steps))
-    both = forward(target.peak + steps[first] + steps[second]) - target.outputs
-    bends = np.empty((len(steps),) * 3)
-    bends[first, second] = bends[second, first] = both - single[first] - single[second]
-    return basis @ np.einsum("jki,ik->j", bends, np.linalg.inv(triangle) * says) / _BEND_STEP**2
+    both = forward(target.mode + steps[first] + steps[second]) - target.outputs
+    hessians = np.empty((len(steps),) * 3)
+    hessians[first, second] = hessians[second, first] = both - single[first] - single[second]
+    return (
+        basis
+        @ np.einsum("jki,ik->j", hessians, np.linalg.inv(triangle) * powers)
+        / _HESSIAN_STEP**2
+    )
 
 
 def sample_target(
     target: Target, forward: Forward, curved: np.ndarray, random: np.random.Generator
 ) -> Melded:
-    """Draws by importance sampling. The model bends most in the scores that `curved` marks."""
+    """Draws by importance sampling. The model is least linear in the scores that `curved` marks."""
     propose = _proposal(target, forward, curved)
     directions, widening = _narrowed(target, curved)
     scores, log_ratios, log_wider = np.empty((0, len(curved))), np.empty(0), np.empty(0)
@@ -195,21 +209,25 @@ def _log_density(target: Target, forward: Forward, scores: Floats) -> Floats:
 
 
 def _proposal(target: Target, forward: Forward, curved: np.ndarray) -> Forward:
-    """The tangent's normal, with the other scores shifted to offset the curved ones' bend.
+    """The tangent's normal, with the other scores shifted to offset the curved ones' nonlinearity.
 
     The shift depends on the curved scores alone, so it leaves the density of a draw unchanged.
     """
-    straight = ~curved
-    offset = np.linalg.solve(target.precision[np.ix_(straight, straight)], target.pull[straight])
-    gain = target.trust @ offset.T
+    linear = ~curved
+    offset = np.linalg.solve(
+        target.precision[np.ix_(linear, linear)], target.whitened_jacobian[linear]
+    )
+    gain = target.whitener @ offset.T
 
     def propose(normal: Floats) -> Floats:
         departure = normal @ target.root
-        bent = departure * curved
+        curved_part = departure * curved
         with np.errstate(all="ignore"):
-            bend = forward(target.peak + bent) - target.outputs - bent @ target.slopes
-        departure[:, straight] -= np.where(np.isfinite(bend), bend, 0) @ gain
-        return target.peak + departure
+            remainder = (
+                forward(target.mode + curved_part) - target.outputs - curved_part @ target.jacobian
+            )
+        departure[:, linear] -= np.where(np.isfinite(remainder), remainder, 0) @ gain
+        return target.mode + departure
 
     return propose
 

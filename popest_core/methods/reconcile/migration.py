@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from popest_core.arrays import Floats
+from popest_core.demography.cohorts import RATE_MIDDLES, Cohorts
 from popest_core.demography.migration_ages import usual_migration_rates
-from popest_core.methods.reconcile.cohorts import RATE_MIDDLES, Cohorts
-from popest_core.methods.reconcile.curves import RANGE_SCORE, Prior, log_levels, split, tents
+from popest_core.demography.splines import linear_basis
+from popest_core.intervals import SCORE_90
+from popest_core.methods.reconcile.priors import Prior, log_levels, split
 
 _USUAL_AGES = usual_migration_rates(RATE_MIDDLES)
-_BROAD_AGES = tents(RATE_MIDDLES, (5, 22, 40, 65))
+_BROAD_AGES = linear_basis(RATE_MIDDLES, (5, 22, 40, 65)).T
 # Shares of the doubt about migrants' ages, as standard deviations.
 _BROAD_SHARE, _COHORT_SHARE, _SEX_SHARE = 0.7, 0.7, 0.4
 
@@ -66,7 +68,7 @@ def migration_prior(
 ) -> MigrationPrior:
     """`people` is each period's mean population by slice; `recorded` is net migrants per head."""
     rates = np.array([inward.a / inward.b, outward.a / outward.b])
-    deviation = age_error / 100 / RANGE_SCORE * np.hypot(*rates)
+    deviation = age_error / 100 / SCORE_90 * np.hypot(*rates)
     profiles, departures, errors = [], [], []
     for period, size in zip(cohorts.periods, people, strict=True):
         years = np.tile(cohorts.years_at_age(period), cohorts.sexes)

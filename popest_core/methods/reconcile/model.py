@@ -1,31 +1,20 @@
 """The cohort model: the first population and the flows, carried to each later census."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from popest_core.arrays import Floats
+from popest_core.demography.cohort_step import CohortStep, cohort_step
 from popest_core.methods.reconcile.births import BirthsPrior, births_prior
 from popest_core.methods.reconcile.censuses import Censuses
 from popest_core.methods.reconcile.coverage import CensusPrior, census_prior
-from popest_core.methods.reconcile.curves import Prior, split
 from popest_core.methods.reconcile.migration import MigrationPrior, migration_prior
 from popest_core.methods.reconcile.mortality import MortalityPrior, mortality_prior
 from popest_core.methods.reconcile.premodel import Premodel
-
-
-@dataclass(frozen=True, eq=False)
-class Passage:
-    """One period between censuses, by slice. Those born in it start at their number of births."""
-
-    start: Any
-    hazard: Any
-    gain: Any
-    end: Any
-    # While each of the period's new slices was being born.
-    tfr: Any
+from popest_core.methods.reconcile.priors import Prior, split
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,21 +67,19 @@ class Model:
         """The scores of the first census, mortality, births and migration."""
         return split(scores, self.coverage[0].size, self.mortality.size, self.births.size)
 
-    def passages(self, scores: Any, xp: Any = np) -> list[Passage]:
+    def passages(self, scores: Any, xp: Any = np) -> list[CohortStep]:
         first = self.coverage[0].population(self.parts(scores)[0], xp)
         return self.carry(0, first, scores, xp)
 
-    def carry(self, census: int, population: Any, scores: Any, xp: Any = np) -> list[Passage]:
+    def carry(self, census: int, population: Any, scores: Any, xp: Any = np) -> list[CohortStep]:
         """A population in the age groups of one census, carried through each later period."""
         _, mortality, fertility, migration = self.parts(scores)
         hazards, gains = self.mortality.hazards(mortality, xp), self.migration.gains(migration, xp)
         people, passages = population @ self.shares[census], []
         for period in self.censuses.cohorts.periods[census:]:
-            growth = xp.exp(gains[period] - hazards[period])
-            births, tfr = self.births.births(period, fertility, people, people * growth, xp)
-            start = people + births
-            people = start * growth
-            passages.append(Passage(start, hazards[period], gains[period], people, tfr))
+            childbearing = partial(self.births.births, period, fertility, xp=xp)
+            passages.append(cohort_step(people, hazards[period], gains[period], childbearing, xp))
+            people = passages[-1].end
         return passages
 
     def later_log_populations(self, scores: Any, xp: Any = np) -> Any:

@@ -8,31 +8,34 @@ from scipy import linalg
 
 from popest_core.arrays import Floats
 from popest_core.demography.ages import Sex
-from popest_core.demography.life_tables import of_sex
-from popest_core.demography.topals import MORTALITY_KNOTS, fit_topals
-from popest_core.methods.reconcile.censuses import Censuses
-from popest_core.methods.reconcile.cohorts import (
+from popest_core.demography.cohorts import (
     OLDEST_AGE,
     RATE_AGES,
     RATE_EDGES,
     RATE_MIDDLES,
     Cohorts,
-    survivors,
 )
-from popest_core.methods.reconcile.curves import Prior, log_levels, persistent, split, tents
+from popest_core.demography.life_tables import of_sex
+from popest_core.demography.splines import linear_basis
+from popest_core.demography.survival import ADULTHOOD, CHILDHOOD, dying_between
+from popest_core.demography.topals import MORTALITY_KNOTS, fit_topals
+from popest_core.intervals import Range
+from popest_core.methods.reconcile.censuses import Censuses
+from popest_core.methods.reconcile.priors import Prior, log_levels, persistent, split
 from popest_core.methods.reconcile.registers import DeathTally, Registers
-from popest_core.methods.reconcile.settings import Range, ReconcileSettings
+from popest_core.methods.reconcile.settings import ReconcileSettings
 from popest_core.methods.reconcile.standards import Standard
 
-CHILDHOOD, ADULTHOOD = (0, 5), (15, 60)
 # How far each age's log rate follows those of childhood and of adulthood.
 _FOLLOWS_CHILDREN = np.interp(RATE_AGES, [1, 5, 15], [1, 0.6, 0])
 _FOLLOWS_ADULTS = np.interp(RATE_AGES, [1, 5, 15, 55, 90], [0, 0.4, 1, 1, 0.3])
 # Standard deviations of the log rate that remain when those two levels are known.
-_SHAPE_ERRORS = np.diag([0, 0.1, 0.05, 0.08, 0.1])[1:] @ tents(RATE_AGES, (1, 15, 45, 70, 90))
+_SHAPE_ERRORS = (
+    np.diag([0, 0.1, 0.05, 0.08, 0.1])[1:] @ linear_basis(RATE_AGES, (1, 15, 45, 70, 90)).T
+)
 _COHORT_ERROR = 0.03
 # The correlation between the errors in women's and in men's adult mortality.
-_SEXES_ALIKE = 0.6
+_SEX_CORRELATION = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +47,13 @@ class MortalityPrior:
     reliability: float
     log_centre: Floats
     errors: Floats
-    # For each period: the matrix from all rates to the slices' hazards, and the cohorts' own luck.
+    # For each period: the matrix from all rates to the slices' hazards, and cohort random effects.
     exposures: tuple[Floats, ...]
-    luck: tuple[Floats, ...]
+    cohort_effects: tuple[Floats, ...]
 
     @property
     def size(self) -> int:
-        return len(self.completeness) + len(self.errors) + sum(map(len, self.luck))
+        return len(self.completeness) + len(self.errors) + sum(map(len, self.cohort_effects))
 
     def rates(self, scores: Any, xp: Any = np) -> Any:
         dates = len(self.completeness)
@@ -66,16 +69,17 @@ class MortalityPrior:
     def hazards(self, scores: Any, xp: Any = np) -> list[Any]:
         """For each period, what deaths take from the log population of each slice."""
         rates = self.rates(scores, xp)
-        own = split(scores, len(self.completeness) + len(self.errors), *map(len, self.luck))[1:]
+        own = split(
+            scores, len(self.completeness) + len(self.errors), *map(len, self.cohort_effects)
+        )[1:]
         return [
-            (rates @ exposure) * xp.exp(own[p] @ self.luck[p])
+            (rates @ exposure) * xp.exp(own[p] @ self.cohort_effects[p])
             for p, exposure in enumerate(self.exposures)
         ]
 
 
 def dying_per_thousand(rates: Floats, ages: tuple[int, int]) -> float:
-    start, end = survivors(np.array(ages), rates)
-    return 1000 * float(1 - end / start)
+    return 1000 * float(dying_between(ages, RATE_AGES, rates))
 
 
 def mortality_prior(
@@ -109,12 +113,17 @@ def mortality_prior(
     log_registered = np.mean([prior.log_moments[0] for prior in completeness] or 0)
     usual = np.exp(log_centre - reliability * log_registered)
     exposures = [_exposure(censuses.cohorts, p, usual) for p in censuses.cohorts.periods]
-    luck = [
-        _luck(censuses.cohorts.groups[p + 1], usual.ravel() @ exposure, people[p])
+    cohort_effects = [
+        _cohort_effects(censuses.cohorts.groups[p + 1], usual.ravel() @ exposure, people[p])
         for p, exposure in enumerate(exposures)
     ]
     return MortalityPrior(
-        completeness, reliability, log_centre.ravel(), errors, tuple(exposures), tuple(luck)
+        completeness,
+        reliability,
+        log_centre.ravel(),
+        errors,
+        tuple(exposures),
+        tuple(cohort_effects),
     )
 
 
@@ -136,7 +145,7 @@ def _levels(
     )
     adult_shift, adult_error = np.transpose([of_sex(women, men, sex) for sex in censuses.sexes])
     sexes = len(censuses.sexes)
-    alike = np.linalg.cholesky(_SEXES_ALIKE + (1 - _SEXES_ALIKE) * np.eye(sexes)).T
+    alike = np.linalg.cholesky(_SEX_CORRELATION + (1 - _SEX_CORRELATION) * np.eye(sexes)).T
     shift = child_shift * _FOLLOWS_CHILDREN + np.outer(adult_shift, _FOLLOWS_ADULTS)
     children = np.tile(child_error * _FOLLOWS_CHILDREN, sexes)
     return shift, np.vstack([children, np.kron(alike * adult_error, _FOLLOWS_ADULTS)])
@@ -152,7 +161,7 @@ def _offsets(tally: DeathTally) -> tuple[Floats, Floats]:
     knots = (*(knot for knot in MORTALITY_KNOTS if knot < oldest - 5), oldest)
     # Expected deaths stand for the exposure, so the standard is flat.
     fit = fit_topals(tally.deaths, expected, lower, upper, np.zeros(OLDEST_AGE), knots)
-    basis = tents(RATE_MIDDLES - 0.5, knots)
+    basis = linear_basis(RATE_MIDDLES - 0.5, knots).T
     return fit.offsets @ basis, np.linalg.cholesky(fit.covariance).T @ basis
 
 
@@ -170,8 +179,8 @@ def _exposure(cohorts: Cohorts, period: int, rates: Floats) -> Floats:
     return blocks.reshape(rates.size, -1)
 
 
-def _luck(groups: Floats, hazard: Floats, people: Floats) -> Floats:
-    """Each cohort's own error in its log hazard, where that can move its size by 0.2% or more."""
+def _cohort_effects(groups: Floats, hazard: Floats, people: Floats) -> Floats:
+    """Each cohort's random effect on its log hazard, where it can move its size by 0.2% or more."""
     deaths = (hazard * people) @ groups
     error = np.sqrt(_COHORT_ERROR**2 + 1 / np.maximum(deaths, 10))
     return (groups * error).T[error * deaths > 0.002 * (people @ groups)]

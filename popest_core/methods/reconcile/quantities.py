@@ -8,14 +8,15 @@ import pandas as pd
 
 from popest_core.arrays import Floats
 from popest_core.demography.ages import Sex
+from popest_core.demography.cohorts import RATE_EDGES
 from popest_core.demography.life_tables import life_table
+from popest_core.intervals import levels
 from popest_core.methods.reconcile.accounts import Accounts
 from popest_core.methods.reconcile.censuses import Censuses
-from popest_core.methods.reconcile.cohorts import RATE_EDGES
 from popest_core.methods.reconcile.model import Model
 from popest_core.methods.reconcile.standards import MOTHERS_EDGES
 
-QUANTILES = {"q10": 10, "q50": 50, "q90": 90, "q025": 2.5, "q25": 25, "q75": 75, "q975": 97.5}
+QUANTILES = ("q10", "q50", "q90", "q025", "q25", "q75", "q975")
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +74,7 @@ def summarise(quantities: Iterable[Quantity], stage: str) -> pd.DataFrame:
     rows = [len(limits) - 1 for limits in edges]
     spans = np.concatenate([np.diff(limits) for limits in edges])
     draws = np.sort(np.vstack([item.draws.T for item in listed]), axis=1)
-    ranks = np.round(np.array([*QUANTILES.values()]) / 100 * (draws.shape[1] - 1)).astype(int)
+    ranks = np.round(np.array(levels(*QUANTILES)) * (draws.shape[1] - 1)).astype(int)
     return pd.DataFrame(
         {
             "quantity": np.repeat([item.name for item in listed], rows),

@@ -28,6 +28,6 @@ def meld(model: Model, settings: ReconcileSettings) -> Melded:
 
 def melding_target(model: Model, settings: ReconcileSettings) -> Target:
     """The distribution from which both engines draw."""
-    opinions = [prior.opinion() for prior in model.coverage[1:]]
-    weights = settings.pooling_weights and settings.pooling_weights[: len(opinions)]
-    return find_target(model.later_log_populations, model.size, opinions, weights)
+    censuses = [prior.log_population() for prior in model.coverage[1:]]
+    weights = settings.pooling_weights and settings.pooling_weights[: len(censuses)]
+    return find_target(model.later_log_populations, model.size, censuses, weights)

@@ -8,11 +8,11 @@ import pandas as pd
 from popest_core.arrays import Floats
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex, age_label, common_edges, for_sex, group_ages
+from popest_core.demography.cohorts import RATE_AGES, RATE_EDGES, people_between
+from popest_core.demography.dates import exposure_at
 from popest_core.demography.life_tables import SEX_RATIO_AT_BIRTH
 from popest_core.errors import InputError
 from popest_core.methods.reconcile.censuses import Censuses
-from popest_core.methods.reconcile.cohorts import RATE_AGES, RATE_EDGES, people_between
-from popest_core.methods.reconcile.curves import tents
 from popest_core.methods.reconcile.standards import MOTHERS_EDGES, Standard
 
 # Events of years this far outside the span of the censuses still say something about it.
@@ -150,7 +150,7 @@ class Registers:
                 censuses.ages, censuses.counts, censuses.dates, strict=True
             )
         ]
-        return tents(dates, tuple(censuses.dates)).T @ counted
+        return exposure_at(dates, counted, censuses.dates)
 
     def _by_cohort(self, column: str, sex: Sex) -> Floats:
         grouped = group_ages(self.flows, column, self.censuses.edges(1))

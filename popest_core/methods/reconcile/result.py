@@ -9,8 +9,8 @@ import pandas as pd
 
 from popest_core.core.analysis import Headline
 from popest_core.demography.ages import Sex
+from popest_core.demography.sexes import PEOPLE
 from popest_core.methods.reconcile.accounts import Accounts
-from popest_core.methods.reconcile.censuses import PEOPLE
 from popest_core.methods.reconcile.conflicts import cross_projections, disagreements
 from popest_core.methods.reconcile.melding import (
     DRAWS,

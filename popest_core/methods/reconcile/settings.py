@@ -6,8 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from popest_core.core.settings import Choice, Settings, Slider, Switch
 from popest_core.demography.ages import Sex
-
-Range = tuple[float, float]
+from popest_core.intervals import Range
 
 _EVIDENCE = "Weighing the evidence"
 _COVERAGE = "Census coverage"

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
+import pandas as pd
 
+from popest_core.arrays import Floats
 from popest_core.core.settings import Slider
+from popest_core.datasets.censuses import CensusPair
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import common_edges, five_year_edges, for_sex, group_ages
 from popest_core.demography.death_distribution import (
@@ -15,10 +18,12 @@ from popest_core.demography.death_distribution import (
     adjusted_extinct_generations,
     model_open_expectancy,
 )
+from popest_core.demography.survival import ADULTHOOD, CHILDHOOD
 from popest_core.errors import InputError
-from popest_core.methods.reconcile.mortality import ADULTHOOD, CHILDHOOD, dying_per_thousand
+from popest_core.intervals import Range
+from popest_core.methods.reconcile.mortality import dying_per_thousand
 from popest_core.methods.reconcile.registers import Registers
-from popest_core.methods.reconcile.settings import Range, ReconcileSettings
+from popest_core.methods.reconcile.settings import ReconcileSettings
 from popest_core.methods.reconcile.standards import Standard
 
 # The factor by which a rate may differ from the UN's: for a country, and for a part of one.
@@ -126,18 +131,25 @@ def _death_distribution_estimates(registers: Registers) -> Iterator[float]:
     edges = five_year_edges(int(open_age))
     grouped = group_ages(registers.deaths, "deaths", edges)
     for period, (position, sex) in product(censuses.cohorts.periods, enumerate(censuses.sexes)):
-        start, end = censuses.years[period : period + 2]
-        rows = for_sex(grouped, sex).droplevel("area_id").loc[start:end]
+        pair = censuses.pair(period)
+        deaths = _mean_yearly(for_sex(grouped, sex).droplevel("area_id"), pair)
         first, second = (
             np.add.reduceat(counts[position], np.arange(len(edges) - 1))
             for counts in censuses.counts[period : period + 2]
         )
-        span = float(np.diff(censuses.dates)[period])
-        data = Intercensal(first, second, rows.mean().to_numpy(), span)
+        data = Intercensal(first, second, deaths, pair.years_apart)
         if (data.population > 0).all() and np.isfinite(data.deaths).all():
             with suppress(InputError):
                 expectancy = model_open_expectancy(data, sex)
                 yield adjusted_extinct_generations(data, (5, 60), expectancy).completeness
+
+
+def _mean_yearly(deaths: pd.DataFrame, pair: CensusPair) -> Floats:
+    """Each age group's mean over the years (rows) in which it is known."""
+    # The estimate only centres a wide prior, so the two census years count in full.
+    weights = pd.Series(pair.year_weights(deaths.index, by_overlap=False), dtype=float)
+    rows = deaths.loc[weights.index]
+    return (rows.mul(weights, axis=0).sum() / rows.notna().mul(weights, axis=0).sum()).to_numpy()
 
 
 def _as_on_slider(name: str, suggestion: Suggestion) -> Suggestion:

@@ -12,7 +12,7 @@ from popest_core.demography.expected_children import (
     children_per_parent,
     shares_from_log_ratios,
 )
-from popest_core.methods.fertility.age_patterns import PATTERNS
+from popest_core.demography.fertility_patterns import PATTERNS
 
 TRUE_TFR_BY_INCOME = {"1 poorest": 2.6, "2": 2.1, "3": 1.8, "4": 1.7, "5 richest": 2.0}
 _CELL_DEGREES = 0.05

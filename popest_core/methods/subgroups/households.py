@@ -11,6 +11,7 @@ import pandas as pd
 from popest_core.arrays import Floats
 from popest_core.demography.child_woman_ratios import extended_tfr, implied_tfr
 from popest_core.errors import InputError
+from popest_core.intervals import levels
 
 MOST_GROUPS = 200
 NOT_STATED = "(not stated)"
@@ -166,7 +167,7 @@ def _estimate(
     if counts["children"] and not estimate:
         return counts | {"message": "Nearly all the women are 25–34: use iTFR, not xTFR."}
     totals = _resampled_totals(weighted, random)
-    low, high = np.quantile(tfr(totals[totals[:, 1] > 0]), [0.1, 0.9])
+    low, high = np.quantile(tfr(totals[totals[:, 1] > 0]), levels("q10", "q90"))
     message = ""
     if (with_children := (households["children"] > 0).sum()) < _FEW_HOUSEHOLDS:
         message = f"Households with young children: only {with_children}. Distrust the interval."

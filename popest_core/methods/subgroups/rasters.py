@@ -10,12 +10,11 @@ import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
+from popest_core.datasets.child_mortality import known_child_mortality
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.demography.child_woman_ratios import implied_tfr
 from popest_core.errors import InputError
-from popest_core.methods.fertility.child_mortality import child_mortality_priors
-from popest_core.methods.fertility.settings import FertilitySettings
 from popest_core.methods.subgroups.bands import Band, needed_bands
 from popest_core.methods.subgroups.zones import Zones, totals_dataset
 from popest_core.progress import Progress, silent
@@ -106,7 +105,7 @@ def _mortality_by_zone(
         return np.full(len(area_ids) + 1, q5)
     if areas is not None:
         index = pd.MultiIndex.from_product([area_ids, [year]], names=["area_id", "year"])
-        known = child_mortality_priors(areas.dataset, index, FertilitySettings())["q5"]
+        known = known_child_mortality(areas.dataset, index)["q5"]
         if known.notna().any():
             return np.append(np.nan, known)
     raise InputError("iTFR+ needs child mortality. Give it, or areas whose country the UN covers.")

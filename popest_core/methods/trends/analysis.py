@@ -13,8 +13,8 @@ from cachetools import LRUCache, cached
 from popest_core.core.analysis import Analysis
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Address, Place
+from popest_core.demography.periods import PERIOD, within_periods
 from popest_core.methods.trends.model import World
-from popest_core.methods.trends.periods import PERIOD, within_periods
 from popest_core.methods.trends.phases import Phases
 from popest_core.methods.trends.priors import future_level, with_priors, world_ranges
 from popest_core.methods.trends.projection import Trajectories, project

@@ -12,8 +12,8 @@ from popest_core.charts.chart import Chart, plain
 from popest_core.charts.maps import choropleth
 from popest_core.charts.style import band, new_figure, translucent
 from popest_core.datasets.place import Place
+from popest_core.demography.periods import PERIOD, centres, period_label
 from popest_core.methods.trends.inputs import OWN
-from popest_core.methods.trends.periods import PERIOD, centres, period_label
 from popest_core.methods.trends.phases import Phases
 from popest_core.methods.trends.projection import REPLACEMENT
 from popest_core.methods.trends.result import TrendResult

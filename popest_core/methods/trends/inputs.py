@@ -9,8 +9,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from popest_core.datasets.areas import plain_name
 from popest_core.datasets.bundled import load_bundled
+from popest_core.demography.periods import PERIOD, period_means
 from popest_core.errors import InputError
-from popest_core.methods.trends.periods import PERIOD, period_means
 
 OBSERVATION_COLUMNS = ["year", "tfr", "source", "method"]
 # Stands where a country's code would, for a user's own series.

@@ -11,7 +11,7 @@ import numpy as np
 import scipy.special
 from numpy.typing import ArrayLike
 
-from popest_core.methods.trends.periods import centres
+from popest_core.demography.periods import centres
 from popest_core.methods.trends.phases import Flags, Phases
 
 # A NumPy array or a PyTensor variable.
@@ -161,9 +161,9 @@ def next_tfr(
     noise = xp.where(steps.before_decline | steps.first_of_decline, world.first_step_noise, noise)
     change = xp.where(steps.first_of_decline, world.first_step_mean, 0) - decrement(tfr, curve, xp)
     change = xp.where(steps.before_decline, 0, change)
-    pull = (1 - recovery.persistence) * (recovery.level - tfr)
+    reversion = (1 - recovery.persistence) * (recovery.level - tfr)
     return (
-        tfr + xp.where(steps.recovering, pull, change),
+        tfr + xp.where(steps.recovering, reversion, change),
         xp.where(steps.recovering, world.recovery_noise, noise),
     )
 

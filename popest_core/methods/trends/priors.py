@@ -4,7 +4,8 @@ import numpy as np
 from scipy.special import logit
 
 from popest_core.arrays import Floats
-from popest_core.demography.priors import PRIOR_RANGE_PROBABILITY, prior_from_range
+from popest_core.demography.priors import prior_from_range
+from popest_core.intervals import PRIOR_RANGE_PROBABILITY
 from popest_core.methods.trends import model
 from popest_core.methods.trends.model import World
 from popest_core.methods.trends.phases import Phases

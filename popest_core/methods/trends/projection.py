@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
+from popest_core.demography.periods import HORIZON, PERIOD
+from popest_core.intervals import levels
 from popest_core.methods.trends.model import (
     LOWEST_TFR,
     Curve,
@@ -17,10 +19,9 @@ from popest_core.methods.trends.model import (
     recovery_from,
     truncated_normal,
 )
-from popest_core.methods.trends.periods import HORIZON, PERIOD
 from popest_core.methods.trends.phases import Flags, Phases, recovery_start
 
-QUANTILES = {"q025": 0.025, "q10": 0.1, "q50": 0.5, "q90": 0.9, "q975": 0.975}
+QUANTILES = ("q025", "q10", "q50", "q90", "q975")
 REPLACEMENT = 2.1
 
 
@@ -71,7 +72,7 @@ class Trajectories:
 
 def quantile_table(draws: Floats) -> pd.DataFrame:
     """The median and the 80% and 95% limits of each row."""
-    limits = np.quantile(draws, list(QUANTILES.values()), axis=1)
+    limits = np.quantile(draws, levels(*QUANTILES), axis=1)
     return pd.DataFrame(limits.T, columns=list(QUANTILES))
 
 

@@ -3,7 +3,7 @@
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
 from popest_core.errors import MissingDataError
-from popest_core.methods.fertility.estimates import estimate_tfr
+from popest_core.methods.fertility.result import estimate_tfr
 from popest_core.methods.fertility.settings import FertilitySettings
 from popest_core.methods.trends.inputs import OWN, Observation, read_observations
 from popest_core.methods.trends.un_series import un_tfr

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from popest_core.core.analysis import Headline
+from popest_core.demography.periods import PERIOD, period_label
+from popest_core.intervals import levels
 from popest_core.methods.trends.model import decrement
-from popest_core.methods.trends.periods import PERIOD, period_label
 from popest_core.methods.trends.projection import REPLACEMENT, Trajectories, quantile_table
 from popest_core.methods.trends.settings import TFR_UNIT
 from popest_core.methods.trends.sources import SOURCE_COLUMNS
@@ -95,7 +96,7 @@ class TrendResult:
         return table.set_index(pd.Index(levels, name="tfr")).reset_index()
 
     def _rate(self, label: str, start: int, source: str) -> Headline:
-        low, median, high = np.quantile(self.estimate.at(start), [0.1, 0.5, 0.9])
+        low, median, high = np.quantile(self.estimate.at(start), levels("q10", "q50", "q90"))
         return Headline(
             label, median, f"{TFR_UNIT}, {period_label(start)}", low, high, source=source
         )

@@ -3,14 +3,13 @@
 from typing import Annotated, Literal
 
 from popest_core.core.settings import Choice, Settings, Slider
+from popest_core.intervals import Range
 from popest_core.methods.trends.inputs import Observation, PeriodRate, SourceError
 
 TFR_UNIT = "children per woman"
 PRIOR_STEP = 0.05
 
 _DATA, _PRIORS = "Data", "Priors (90% ranges)"
-
-Range = tuple[float, float] | None
 
 
 class TrendSettings(Settings):
@@ -63,7 +62,7 @@ class TrendSettings(Settings):
         ),
     ] = 100
     pace: Annotated[
-        Range,
+        Range | None,
         Slider(
             label="Pace of decline",
             unit=f"{TFR_UNIT} per 5 years",
@@ -76,7 +75,7 @@ class TrendSettings(Settings):
         ),
     ] = None
     decline_end: Annotated[
-        Range,
+        Range | None,
         Slider(
             label="End of the decline",
             unit=TFR_UNIT,
@@ -89,7 +88,7 @@ class TrendSettings(Settings):
         ),
     ] = None
     long_run_level: Annotated[
-        Range,
+        Range | None,
         Slider(
             label="Long-run level",
             unit=TFR_UNIT,

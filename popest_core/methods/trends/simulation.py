@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from popest_core.datasets.paper_examples import paper_table
+from popest_core.demography.periods import PERIOD, interpolation_weights
 from popest_core.methods.trends.model import World
-from popest_core.methods.trends.periods import PERIOD, interpolation_weights
 from popest_core.methods.trends.refit import refit
 from popest_core.methods.trends.sources import Evidence, with_source_errors
 

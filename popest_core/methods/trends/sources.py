@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
+from popest_core.demography.periods import PERIOD, interpolation_weights
 from popest_core.methods.trends.inputs import SourceError
-from popest_core.methods.trends.periods import PERIOD, interpolation_weights
 
 SOURCE_COLUMNS = ["source", "method"]
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
+from popest_core.demography.periods import PERIOD, period_label, within_periods
 from popest_core.errors import MissingDataError
 from popest_core.methods.trends.inputs import (
     OBSERVATION_COLUMNS,
@@ -14,7 +15,6 @@ from popest_core.methods.trends.inputs import (
     as_table,
     check_series,
 )
-from popest_core.methods.trends.periods import PERIOD, period_label, within_periods
 from popest_core.methods.trends.settings import TrendSettings
 from popest_core.methods.trends.un_series import LAST_ESTIMATED, UN_REVISION, un_tfr
 

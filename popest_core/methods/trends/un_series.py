@@ -5,7 +5,7 @@ from functools import cache
 import pandas as pd
 
 from popest_core.datasets.bundled import load_bundled
-from popest_core.methods.trends.periods import period_means
+from popest_core.demography.periods import period_means
 
 UN_REVISION = "World Population Prospects 2022"
 # The start of the last period that the revision estimates in full; later ones are projected.

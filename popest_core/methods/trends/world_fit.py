@@ -9,6 +9,7 @@ import pandas as pd
 from pydantic import BaseModel
 
 from popest_core.errors import InputError
+from popest_core.intervals import levels
 from popest_core.methods.trends.model import World
 from popest_core.paths import DATA_FOLDER
 
@@ -55,7 +56,8 @@ class WorldFit:
 
     def parameters(self) -> pd.DataFrame:
         """Each world parameter's median and 80% interval, with its diagnostics."""
-        table = self.draws.quantile([0.1, 0.5, 0.9]).set_axis(["q10", "q50", "q90"]).T
+        columns = ["q10", "q50", "q90"]
+        table = self.draws.quantile(levels(*columns)).set_axis(columns).T
         checks = self.diagnostics.set_index("parameter")[["r_hat", "effective_draws"]]
         table = table.join(
             checks.loc[[f"world [{name}]" for name in table.index]].set_axis(table.index)

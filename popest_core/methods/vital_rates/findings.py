@@ -9,14 +9,12 @@ from scipy.special import ndtri
 
 from popest_core.arrays import Floats
 from popest_core.core.analysis import Headline
+from popest_core.intervals import Range, levels
 from popest_core.methods.vital_rates.counts import Counts
 
-Range = tuple[float, float]
-
 # The ends of the 90% range that priors take, around those of the 80% interval that pages show.
-_LEVELS = np.array([0.05, 0.1, 0.9, 0.95])
+_LEVELS = np.array(levels("q05", "q10", "q90", "q95"))
 _SCORES = ndtri(_LEVELS)
-SCORE_80 = float(_SCORES[2])
 
 
 @dataclass(frozen=True)

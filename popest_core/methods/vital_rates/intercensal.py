@@ -7,13 +7,14 @@ from typing import Annotated
 import numpy as np
 
 from popest_core.core.settings import Slider
+from popest_core.datasets.censuses import CensusPair
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex
+from popest_core.demography.sexes import SEX_WORDS
 from popest_core.methods.vital_rates.counts import Counts
 from popest_core.methods.vital_rates.findings import Input
 from popest_core.methods.vital_rates.forms import Column, Form, require_all_ages
 from popest_core.methods.vital_rates.method import (
-    SEX_WORDS,
     SIMULATION,
     MethodSettings,
     SexChoice,
@@ -21,7 +22,7 @@ from popest_core.methods.vital_rates.method import (
     idle_groups,
     place_date,
 )
-from popest_core.methods.vital_rates.observed import CensusPair, chosen_area, read_areas, sex_in
+from popest_core.methods.vital_rates.observed import census_recipes, chosen_area, read_areas, sex_in
 from popest_core.methods.vital_rates.simulation import AGES, Country, Projection, project
 
 CENSUS_COLUMNS = (
@@ -114,7 +115,7 @@ def observed_censuses(
 ) -> TwoCensuses:
     """With the deaths per year, if the dataset has any between the censuses."""
     dataset, pair = place.dataset, census_pair(place, settings)
-    sex, recipes = sex_in(dataset, settings.sex), pair.censuses()
+    sex, recipes = sex_in(dataset, settings.sex), census_recipes(pair)
     origin = f"{place.name}, {SEX_WORDS[sex]}, {pair}"
     if weights := pair.death_weights(dataset):
         recipes["deaths"] = ("deaths", weights)

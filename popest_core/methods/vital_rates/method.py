@@ -9,6 +9,7 @@ from popest_core.core.analysis import Analysis, SettingsT
 from popest_core.core.settings import Choice, Settings, Slider
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex
+from popest_core.demography.sexes import SEX_NAMES
 from popest_core.errors import InputError
 from popest_core.methods.vital_rates.findings import Findings
 from popest_core.methods.vital_rates.forms import Form, Table
@@ -17,7 +18,6 @@ SIMULATION = "Simulated example"
 UNCERTAINTY = "Uncertainty"
 OWN_FIGURES = "Your figures"
 
-SEX_WORDS = {"both": "both sexes", "female": "women", "male": "men"}
 
 BORGES = (
     "Borges, G. M. (2018). Consistent population estimates: an application to Brazil. "
@@ -113,7 +113,7 @@ SexChoice = Annotated[
     Choice(
         label="Sex",
         help="Whose figures to use or, for your own table, whose they are.",
-        options={"both": "Both sexes", "female": "Women", "male": "Men"},
+        options=SEX_NAMES,
     ),
 ]
 CensusDate = Annotated[

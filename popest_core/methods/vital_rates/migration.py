@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from popest_core.arrays import Floats
+from popest_core.demography.survival import survival_from
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,9 @@ def intercensal_residual(
     first: Floats, second: Floats, death_rates: Floats, years: int
 ) -> Residual:
     """Follow the cohorts of two censuses. The arrays are by single age, with no open group."""
-    # In a year, a cohort spends half its time at one age and half at the next.
-    hazard = np.append(0, np.cumsum((death_rates[:-1] + death_rates[1:]) / 2))
-    survival = np.exp(hazard[:-years] - hazard[years:])
+    ages = np.arange(len(death_rates))
+    # A one-year cohort survives as do those at its middle age.
+    survival = survival_from(ages[:-years] + 0.5, years, ages, death_rates)
     return Residual(years, first[:-years], second[years:], survival)
 
 

@@ -12,16 +12,13 @@ from popest_core.core.settings import Slider
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex
 from popest_core.demography.life_tables import LifeTable, abridged_ages, life_table
+from popest_core.demography.sexes import SEX_WORDS
 from popest_core.errors import InputError
+from popest_core.intervals import Range, levels
 from popest_core.methods.vital_rates.counts import Counts
-from popest_core.methods.vital_rates.findings import Input, Range, Spread, truth
+from popest_core.methods.vital_rates.findings import Input, Spread, truth
 from popest_core.methods.vital_rates.forms import Column, Form, Table, require_all_ages
-from popest_core.methods.vital_rates.method import (
-    SEX_WORDS,
-    MethodSettings,
-    SexChoice,
-    sample_size_slider,
-)
+from popest_core.methods.vital_rates.method import MethodSettings, SexChoice, sample_size_slider
 from popest_core.methods.vital_rates.observed import deaths_and_exposure, sex_in
 from popest_core.methods.vital_rates.simulation import AGES, Country
 
@@ -213,6 +210,6 @@ def life_table_columns(table: LifeTable) -> pd.DataFrame:
 
 
 def rates_with_band(table: LifeTable, draws: LifeTable) -> pd.DataFrame:
-    low, high = np.quantile(draws.death_rate, [0.1, 0.9], axis=0)
+    low, high = np.quantile(draws.death_rate, levels("q10", "q90"), axis=0)
     ages = table.ages.astype(int)
     return pd.DataFrame({"age": ages, "rate": table.death_rate, "q10": low, "q90": high})

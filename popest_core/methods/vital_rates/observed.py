@@ -1,86 +1,28 @@
 """A dataset's own censuses and deaths, as input for the classical methods."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from popest_core.datasets.censuses import CensusPair, death_years
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex, age_label, common_edges, for_sex, group_ages
 from popest_core.demography.dates import population_at
-from popest_core.errors import InputError, MissingDataError
+from popest_core.demography.sexes import SEX_WORDS
+from popest_core.errors import MissingDataError
 from popest_core.methods.vital_rates.counts import Counts
 from popest_core.methods.vital_rates.findings import Input
 from popest_core.methods.vital_rates.forms import aligned_note
-from popest_core.methods.vital_rates.method import SEX_WORDS
 
 # A column of input as a table's name and the weight of each of its years.
 Recipe = tuple[str, Mapping[int, float]]
 
 
-@dataclass(frozen=True)
-class CensusPair:
-    years: tuple[int, int]
-    dates: tuple[float, float]
-
-    @classmethod
-    def at(cls, dataset: Dataset, moments: Sequence[float]) -> "CensusPair":
-        """Whole years take the dataset's reference dates; any fraction makes both exact dates."""
-        first, second = sorted(moments)
-        years = int(first), int(second)
-        if years[0] == years[1] or not set(years) <= set(dataset.years):
-            raise InputError(
-                f"{dataset.manifest.title} does not have two censuses in {years[0]} and "
-                f"{years[1]}. Choose two of {', '.join(map(str, dataset.years))}."
-            )
-        if first % 1 or second % 1:
-            return cls(years, (first, second))
-        date = dataset.manifest.decimal_date
-        return cls(years, (date(years[0]), date(years[1])))
-
-    @classmethod
-    def around(cls, place: Place, interval: float) -> "CensusPair":
-        """The place's year and the census nearest `interval` years before it, or else after."""
-        others = [year for year in place.dataset.years if year != place.year]
-        if not others:
-            raise MissingDataError(
-                f"{place.dataset.manifest.title} has one census, and this method needs two. "
-                "Add an earlier one."
-            )
-        earlier = [year for year in others if year < place.year]
-        other = min(earlier or others, key=lambda year: abs(abs(year - place.year) - interval))
-        return cls.at(place.dataset, (other, place.year))
-
-    @property
-    def years_apart(self) -> float:
-        return self.dates[1] - self.dates[0]
-
-    def __str__(self) -> str:
-        return f"{self.years[0]}–{self.years[1]}"
-
-    def censuses(self) -> dict[str, Recipe]:
-        first, second = (("population", {year: 1.0}) for year in self.years)
-        return {"first_census": first, "second_census": second}
-
-    def death_weights(self, dataset: Dataset) -> dict[int, float]:
-        """Each year by its share of the interval or, where some are lacking, those there are."""
-        overlaps = {
-            year: min(year + 1, self.dates[1]) - max(year, self.dates[0])
-            for year in range(self.years[0], self.years[1] + 1)
-        }
-        needed = {year: part / self.years_apart for year, part in overlaps.items() if part > 0}
-        recorded = death_years(dataset)
-        if set(needed) <= set(recorded):
-            return needed
-        found = [year for year in recorded if year in overlaps]
-        return {year: 1 / len(found) for year in found}
-
-
-def death_years(dataset: Dataset) -> list[int]:
-    deaths = dataset.tables.get("deaths")
-    return [] if deaths is None else sorted(map(int, deaths["year"].unique()))
+def census_recipes(pair: CensusPair) -> dict[str, Recipe]:
+    first, second = (("population", {year: 1.0}) for year in pair.years)
+    return {"first_census": first, "second_census": second}
 
 
 def sex_in(dataset: Dataset, sex: Sex) -> Sex:
@@ -152,7 +94,7 @@ def deaths_and_exposure(place: Place, sex: Sex) -> Input:
     moved = len(nearest) == 2 and (nearest[0] != year or abs(date(nearest[1]) - middle) < 1)
     if moved:
         pair = CensusPair.at(dataset, nearest)
-        counts = read_areas(dataset, [place.area_id], sex, recipes | pair.censuses())
+        counts = read_areas(dataset, [place.area_id], sex, recipes | census_recipes(pair))
     else:
         recipes["population"] = ("population", {nearest[0]: 1.0})
         counts = read_areas(dataset, [place.area_id], sex, recipes)

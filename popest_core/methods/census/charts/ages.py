@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from popest_core.charts.chart import Chart
-from popest_core.charts.pyramid import SEX_NAMES, SIDE, pyramid
+from popest_core.charts.pyramid import SIDE, pyramid
 from popest_core.charts.style import (
     ESTIMATE,
     FLAGGED,
@@ -15,6 +15,7 @@ from popest_core.charts.style import (
     band,
     new_figure,
 )
+from popest_core.demography.sexes import SEX_NAMES
 from popest_core.methods.census.definitions import NOUMBISSI_INDICES
 from popest_core.methods.census.profile import HEAP_PERCENT
 from popest_core.methods.census.quality import CensusQuality

@@ -5,7 +5,8 @@ import numpy as np
 from popest_core.charts.chart import Chart
 from popest_core.charts.style import ESTIMATE, FLAGGED, new_figure
 from popest_core.methods.census.charts.ages import heaped_pyramid
-from popest_core.methods.census.lab import FLAWS, MEASURES, FlawedCensus
+from popest_core.methods.census.lab import FLAWS
+from popest_core.methods.census.result import MEASURES, FlawedCensus
 
 _COLUMNS = 2
 

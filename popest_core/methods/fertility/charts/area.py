@@ -18,7 +18,8 @@ from popest_core.charts.style import (
 from popest_core.datasets.lookups import PERIOD_YEARS
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import age_labels
-from popest_core.demography.expected_children import PARENT, PARENT_EDGES, PARENTS
+from popest_core.demography.expected_children import PARENT_EDGES
+from popest_core.demography.sexes import PEOPLE, PERSON
 from popest_core.errors import MissingDataError
 from popest_core.methods.fertility.comparisons import known_series
 from popest_core.methods.fertility.detail import AreaDetail
@@ -76,7 +77,7 @@ def posterior_chart(result: FertilityResult, sex: ParentSex) -> Chart:
         f"Median {median:.2f}, quartiles {first:.2f} and {third:.2f}. "
         "Point at the curve for the chance of any higher TFR."
     )
-    return Chart(f"What TFR could be: {result.place.name}, {PARENTS[sex]}", figure, table, caption)
+    return Chart(f"What TFR could be: {result.place.name}, {PEOPLE[sex]}", figure, table, caption)
 
 
 def methods_chart(result: FertilityResult, sex: ParentSex) -> Chart:
@@ -99,15 +100,13 @@ def methods_chart(result: FertilityResult, sex: ParentSex) -> Chart:
             *(f"{', '.join(methods)}: {message}" for message, methods in lacking),
         ]
     )
-    return Chart(
-        f"Five methods: {result.place.name}, {PARENTS[sex]}", figure, part.methods, caption
-    )
+    return Chart(f"Five methods: {result.place.name}, {PEOPLE[sex]}", figure, part.methods, caption)
 
 
 def schedule_chart(result: FertilityResult, sex: ParentSex) -> Chart:
     detail = _detail(result, sex)
     ages = age_labels(PARENT_EDGES[sex])
-    figure = new_figure("Age", f"Births a year per 1,000 {PARENTS[sex]}")
+    figure = new_figure("Age", f"Births a year per 1,000 {PEOPLE[sex]}")
     for stage, colour in (("prior", PRIOR), ("posterior", ESTIMATE)):
         rows = detail.schedules[detail.schedules["stage"] == stage]
         figure.add_trace(band(ages, rows["q10"], rows["q90"], colour, showlegend=False))
@@ -126,13 +125,13 @@ def schedule_chart(result: FertilityResult, sex: ParentSex) -> Chart:
         f"{middle:.1f} ({low:.1f} to {high:.1f}). A pyramid says little about the age pattern, "
         "so expect the two to be alike."
     )
-    return Chart(f"Implied rates by age: {PARENTS[sex]}", figure, detail.schedules, caption)
+    return Chart(f"Implied rates by age: {PEOPLE[sex]}", figure, detail.schedules, caption)
 
 
 def series_chart(place: Place, series: pd.DataFrame) -> Chart:
     """An area's estimates from `tfr_series`, each at the middle of the five years it describes."""
     sexes = series["sex"].unique()
-    unit = "Children per " + " or ".join(PARENT[sex] for sex in sexes)
+    unit = "Children per " + " or ".join(PERSON[sex] for sex in sexes)
     figure, tables = new_figure("Year", unit, height=440), [series.assign(source="pyramid")]
     for sex in sexes:
         rows = series[series["sex"] == sex].dropna(subset="tfr")
@@ -150,7 +149,7 @@ def series_chart(place: Place, series: pd.DataFrame) -> Chart:
             mode="markers" if bars else "lines+markers",
             marker={"color": colour, "size": 9 if bars else 4},
             line={"color": colour},
-            name=f"{PARENTS[sex].capitalize()}, with 80% interval",
+            name=f"{PEOPLE[sex].capitalize()}, with 80% interval",
             customdata=rows[["year", "q10", "q90"]].to_numpy(),
             hovertemplate="From the %{customdata[0]} pyramid: %{y:.2f} "
             "(%{customdata[1]:.2f} to %{customdata[2]:.2f})<extra></extra>",
@@ -163,7 +162,7 @@ def series_chart(place: Place, series: pd.DataFrame) -> Chart:
                 y=known["tfr"],
                 mode="markers",
                 marker={"color": REFERENCE, "symbol": "diamond" if sex == "female" else "x"},
-                name=f"{source}, {PARENTS[sex]}",
+                name=f"{source}, {PEOPLE[sex]}",
                 yhoverformat=".2f",
             )
             tables.append(known.assign(sex=sex))
@@ -176,5 +175,5 @@ def series_chart(place: Place, series: pd.DataFrame) -> Chart:
 def _detail(result: FertilityResult, sex: ParentSex) -> AreaDetail:
     part = result.by_sex.get(sex)
     if part is None or part.detail is None:
-        raise MissingDataError(f"{result.place.name} has no estimate for {PARENTS[sex]}.")
+        raise MissingDataError(f"{result.place.name} has no estimate for {PEOPLE[sex]}.")
     return part.detail

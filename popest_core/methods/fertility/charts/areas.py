@@ -8,11 +8,12 @@ from popest_core.charts.intervals import area_dots, diagonal, whiskers
 from popest_core.charts.maps import choropleth
 from popest_core.charts.ranking import ranking
 from popest_core.charts.style import ESTIMATE, GUIDE, PRIOR, new_figure, translucent
-from popest_core.demography.expected_children import PARENTS
+from popest_core.demography.sexes import PEOPLE
+from popest_core.intervals import Range
 from popest_core.methods.fertility.comparisons import men_over_women
 from popest_core.methods.fertility.full import FullResult
 from popest_core.methods.fertility.result import FertilityResult
-from popest_core.methods.fertility.settings import ParentSex, Range
+from popest_core.methods.fertility.settings import ParentSex
 
 _INTERVAL = ("q10", "q90")
 _QUANTILE_TITLES = {"q10": "10% point", "q50": "median", "q90": "90% point"}
@@ -24,7 +25,7 @@ def tfr_map(result: FertilityResult, sex: ParentSex, colour_range: Range | None 
         result.place,
         part.areas,
         "tfr",
-        title=f"TFR of {PARENTS[sex]}, five years to {result.place.year}",
+        title=f"TFR of {PEOPLE[sex]}, five years to {result.place.year}",
         unit=part.unit,
         interval=_INTERVAL,
         colour_range=colour_range,
@@ -66,7 +67,7 @@ def tfr_ranking(result: FertilityResult, sex: ParentSex) -> Chart:
         result.place,
         result.by_sex[sex].areas,
         "tfr",
-        title=f"Areas from lowest TFR to highest: {PARENTS[sex]}",
+        title=f"Areas from lowest TFR to highest: {PEOPLE[sex]}",
         unit=result.by_sex[sex].unit,
         interval=_INTERVAL,
         reference=("official", "Official"),
@@ -80,7 +81,7 @@ def shrinkage_chart(result: FertilityResult, sex: ParentSex) -> Chart:
     columns = ["area_id", "area_name", "adults", "unpooled", "tfr"]
     rows = result.in_view(part).dropna(subset="tfr")[columns]
     figure = new_figure(
-        f"{PARENTS[sex].capitalize()} of childbearing age", part.unit.capitalize(), 460
+        f"{PEOPLE[sex].capitalize()} of childbearing age", part.unit.capitalize(), 460
     )
     figure.add_scatter(
         x=np.repeat(rows["adults"].to_numpy(), 3),

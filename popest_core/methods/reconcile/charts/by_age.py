@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from popest_core.charts.chart import Chart
 from popest_core.charts.pyramid import SIDE, pyramid
 from popest_core.charts.style import ESTIMATE, FLAGGED, GUIDE, OBSERVED, SERIES, band, new_figure
-from popest_core.methods.reconcile.censuses import PEOPLE
+from popest_core.demography.sexes import PEOPLE
 from popest_core.methods.reconcile.charts.stages import (
     BAND_COLUMNS,
     add_stages_by_age,

@@ -6,7 +6,7 @@ from popest_core.charts.chart import Chart
 from popest_core.charts.maps import choropleth
 from popest_core.charts.style import ESTIMATE, GUIDE, band, new_figure
 from popest_core.datasets.place import Place
-from popest_core.methods.reconcile.censuses import PEOPLE
+from popest_core.demography.sexes import PEOPLE
 from popest_core.methods.reconcile.charts.stages import (
     STAGE_COLOURS,
     STAGE_NAMES,

@@ -10,6 +10,7 @@ import pandas as pd
 
 from popest_core.core.analysis import Headline
 from popest_core.core.settings import Slider
+from popest_core.datasets.censuses import death_years
 from popest_core.datasets.place import Address, Place
 from popest_core.demography import death_distribution as ddm
 from popest_core.errors import InputError, MissingDataError
@@ -42,7 +43,6 @@ from popest_core.methods.vital_rates.method import (
     method_error_slider,
 )
 from popest_core.methods.vital_rates.mortality import has_deaths
-from popest_core.methods.vital_rates.observed import death_years
 
 _ASSUMED = "Assumptions"
 _LOST_IN_SIMULATION = 25.0

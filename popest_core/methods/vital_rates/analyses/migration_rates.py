@@ -12,8 +12,9 @@ from popest_core.datasets.place import Address, Place
 from popest_core.demography.migration_ages import usual_migration_rates
 from popest_core.demography.topals import fit_topals
 from popest_core.errors import InputError
+from popest_core.intervals import SCORE_80
 from popest_core.methods.vital_rates.counts import Counts
-from popest_core.methods.vital_rates.findings import SCORE_80, Findings, Input, Spread, truth
+from popest_core.methods.vital_rates.findings import Findings, Input, Spread, truth
 from popest_core.methods.vital_rates.forms import Column, Form
 from popest_core.methods.vital_rates.method import (
     BORGES,

@@ -18,10 +18,12 @@ from popest_core.demography.log_quadratic import (
     model_life_table,
 )
 from popest_core.demography.priors import prior_from_range
+from popest_core.demography.sexes import SEX_WORDS
 from popest_core.errors import MissingDataError
+from popest_core.intervals import Range
 from popest_core.methods.vital_rates.counts import Counts
-from popest_core.methods.vital_rates.findings import Findings, Input, Range
-from popest_core.methods.vital_rates.method import SEX_WORDS, Method, MethodSettings, SexChoice
+from popest_core.methods.vital_rates.findings import Findings, Input
+from popest_core.methods.vital_rates.method import Method, MethodSettings, SexChoice
 from popest_core.methods.vital_rates.mortality import (
     DEATHS_FORM,
     DRAWS,

@@ -8,6 +8,7 @@ from popest_core.arrays import Floats
 from popest_core.core.analysis import Headline
 from popest_core.core.settings import Slider
 from popest_core.datasets.place import Address, Place
+from popest_core.demography.survival import ADULTHOOD, dying_between
 from popest_core.errors import InputError
 from popest_core.methods.vital_rates.counts import Counts
 from popest_core.methods.vital_rates.findings import Findings, Input, Spread, disagreement
@@ -211,7 +212,8 @@ def _age_pattern(country: Country) -> Floats:
 
 
 def _un_adult_mortality(country: Country) -> float:
-    return float(-1000 * np.expm1(-country.death_rates("female")[15:60].sum()))
+    rates = country.death_rates("female")
+    return 1000 * float(dying_between(ADULTHOOD, np.arange(len(rates)), rates))
 
 
 def _defaults(place: Place, settings: OrphanhoodSettings) -> dict[str, Any]:

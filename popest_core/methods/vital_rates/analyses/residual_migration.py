@@ -12,8 +12,9 @@ from popest_core.datasets.place import Address, Place
 from popest_core.demography.dates import population_at
 from popest_core.demography.priors import prior_from_range
 from popest_core.errors import InputError, MissingDataError
+from popest_core.intervals import SCORE_80, Range
 from popest_core.methods.vital_rates.counts import Counts
-from popest_core.methods.vital_rates.findings import SCORE_80, Findings, Range, Spread, truth
+from popest_core.methods.vital_rates.findings import Findings, Spread, truth
 from popest_core.methods.vital_rates.forms import Column, Form
 from popest_core.methods.vital_rates.intercensal import (
     CENSUS_ADVICE,

@@ -12,7 +12,8 @@ from popest_core.demography.ages import Sex
 from popest_core.demography.life_tables import life_table
 from popest_core.demography.topals import MORTALITY_KNOTS, fit_topals
 from popest_core.errors import MissingDataError
-from popest_core.methods.vital_rates.findings import SCORE_80, Findings
+from popest_core.intervals import SCORE_80
+from popest_core.methods.vital_rates.findings import Findings
 from popest_core.methods.vital_rates.method import GONZAGA_SCHMERTMANN, Method
 from popest_core.methods.vital_rates.mortality import (
     DEATHS_FORM,

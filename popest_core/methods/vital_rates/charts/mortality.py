@@ -6,13 +6,14 @@ import plotly.graph_objects as go
 
 from popest_core.charts.chart import Chart
 from popest_core.charts.style import ESTIMATE, GUIDE, OBSERVED, REFERENCE, new_figure
+from popest_core.intervals import SCORE_80
 from popest_core.methods.vital_rates.charts.marks import (
     add_banded_line,
     add_dots,
     add_line,
     middles,
 )
-from popest_core.methods.vital_rates.findings import SCORE_80, Findings
+from popest_core.methods.vital_rates.findings import Findings
 
 _BAND = "The band is the 80% interval."
 

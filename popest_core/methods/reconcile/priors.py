@@ -14,8 +14,6 @@ from scipy import special
 from popest_core.arrays import Floats
 from popest_core.demography.priors import Family, prior_from_range
 
-# A 90% range reaches this many standard deviations to either side.
-RANGE_SCORE = float(special.ndtri(0.95))
 # How much of a rate's error persists from one census date to another.
 _PERSISTENCE = 0.7
 _KNOTS = np.arange(-7.0, 8.0)
@@ -100,8 +98,3 @@ def count_log_moments(counts: Floats) -> tuple[Floats, Floats]:
     # That posterior is improper after a count of zero.
     counts = np.maximum(counts, 0.5)
     return special.digamma(counts), special.polygamma(1, counts)
-
-
-def tents(ages: Floats, knots: tuple[float, ...]) -> Floats:
-    """One row per knot: 1 at that age, falling in a line to 0 at the neighbouring knots."""
-    return np.array([np.interp(ages, knots, row) for row in np.eye(len(knots))])

@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from popest_core.arrays import Floats
+from popest_core.demography.splines import linear_basis
 
 PERIOD = 5
 HORIZON = 2100
@@ -26,9 +27,7 @@ def within_periods(dates: pd.Series, starts: ArrayLike) -> pd.Series:
 
 def interpolation_weights(dates: ArrayLike, starts: ArrayLike) -> Floats:
     """Weights (date by period) that join the periods' centres by lines, level beyond the ends."""
-    middles = centres(starts)
-    when = np.asarray(dates, dtype=float)
-    return np.column_stack([np.interp(when, middles, unit) for unit in np.eye(len(middles))])
+    return linear_basis(dates, centres(starts))
 
 
 def period_means(annual: pd.DataFrame) -> pd.DataFrame:

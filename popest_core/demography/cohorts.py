@@ -10,10 +10,11 @@ from functools import cached_property
 
 import numpy as np
 from scipy import linalg
-from scipy.interpolate import PchipInterpolator
 
 from popest_core.arrays import Floats
+from popest_core.demography.graduation import regroup
 from popest_core.demography.life_tables import abridged_ages
+from popest_core.demography.survival import survivors
 
 # Death rates are given for these age groups; the last is open.
 RATE_AGES = abridged_ages(100)
@@ -92,7 +93,7 @@ class Cohorts:
         """
         start, end = self.offsets[period : period + 2]
         of_members = np.tensordot(death_rates, self.time_spent(RATE_EDGES, start, end)[0], axes=1)
-        numbers = survivors(self.ages_at(start), death_rates) + _TRACE
+        numbers = survivors(self.ages_at(start), RATE_AGES, death_rates) + _TRACE
         return -np.log(np.average(np.exp(-of_members), weights=numbers, axis=1) + _TRACE)
 
     def share_of_period(self, period: int, offset: Floats) -> Floats:
@@ -105,12 +106,6 @@ class Cohorts:
         return people_between(limits, self.census_ages[census], counts, death_rates)
 
 
-def survivors(ages: Floats, death_rates: Floats) -> Floats:
-    """The share of births alive at exact ages, with a constant hazard in each of RATE_AGES."""
-    lived = np.clip(ages[..., None] - RATE_AGES, 0, np.diff(RATE_EDGES))
-    return np.exp(-lived @ death_rates)
-
-
 def people_between(limits: Floats, ages: Floats, counts: Floats, death_rates: Floats) -> Floats:
     """Five-year counts regrouped between other age limits.
 
@@ -120,9 +115,8 @@ def people_between(limits: Floats, ages: Floats, counts: Floats, death_rates: Fl
     open_age = ages[-1]
     single = np.arange(open_age - 10, OLDEST_AGE) + 0.5
     growth = np.linspace(-0.02, 0.06, 33)
-    stable = survivors(single, death_rates) * np.exp(-growth[:, None] * single)
+    stable = survivors(single, RATE_AGES, death_rates) * np.exp(-growth[:, None] * single)
     ratios = stable[:, 10:].sum(axis=1) / stable[:, :10].sum(axis=1)
     old = stable[np.argmin(abs(ratios - counts[-1] / max(counts[-3:-1].sum(), 1))), 10:]
-    totals = np.cumsum([0, *counts[:-1], *(counts[-1] * old / old.sum())])
-    running = PchipInterpolator(np.append(ages, single[10:] + 0.5), totals)
-    return np.maximum(np.diff(running(np.minimum(limits, OLDEST_AGE))), 0)
+    closed = np.append(counts[:-1], counts[-1] * old / old.sum())
+    return regroup(closed, np.append(ages, single[10:] + 0.5), np.minimum(limits, OLDEST_AGE))
