@@ -118,5 +118,5 @@ def people_between(limits: Floats, ages: Floats, counts: Floats, death_rates: Fl
     stable = survivors(single, RATE_AGES, death_rates) * np.exp(-growth[:, None] * single)
     ratios = stable[:, 10:].sum(axis=1) / stable[:, :10].sum(axis=1)
     old = stable[np.argmin(abs(ratios - counts[-1] / max(counts[-3:-1].sum(), 1))), 10:]
-    closed = np.append(counts[:-1], counts[-1] * old / old.sum())
-    return regroup(closed, np.append(ages, single[10:] + 0.5), np.minimum(limits, OLDEST_AGE))
+    younger = np.cumsum([0, *counts[:-1], *(counts[-1] * old / old.sum())])
+    return regroup(younger, np.append(ages, single[10:] + 0.5), np.minimum(limits, OLDEST_AGE))

@@ -37,13 +37,14 @@ def test_the_linear_basis_is_scipys_between_the_knots_and_level_beyond():
 
 def test_regrouping_keeps_each_old_group_and_is_never_negative():
     counts = np.random.default_rng(1).gamma(0.3, 1000, (20, 6))
-    halves = regroup(counts, np.arange(0.0, 61, 10), np.arange(0.0, 61, 5))
+    younger = np.pad(counts.cumsum(axis=1), ((0, 0), (1, 0)))
+    halves = regroup(younger, np.arange(0.0, 61, 10), np.arange(0.0, 61, 5))
     assert halves.min() >= 0
     assert halves.reshape(20, 6, 2).sum(axis=-1) == pytest.approx(counts)
 
 
 def test_regrouping_shares_an_even_population_out_by_width():
-    regrouped = regroup(np.array([10.0, 40, 50]), np.array([0, 1, 5, 10]), np.array([0, 2.5, 9]))
+    regrouped = regroup(np.array([0, 10, 50, 100]), np.array([0, 1, 5, 10]), np.array([0, 2.5, 9]))
     assert regrouped == pytest.approx([25, 65])
 
 
