@@ -13,4 +13,4 @@ def linear_basis(points: ArrayLike, knots: ArrayLike) -> Floats:
     beyond the outer knots, and a single knot will do.
     """
     points, knots = np.asarray(points, dtype=float), np.asarray(knots, dtype=float)
-    return np.column_stack([np.interp(points, knots, unit) for unit in np.eye(len(knots))])
+    return np.transpose([np.interp(points, knots, unit) for unit in np.eye(len(knots))])

@@ -36,9 +36,13 @@ def dying_between(ages: tuple[int, int], rate_ages: ArrayLike, death_rates: Floa
     return 1 - end / start
 
 
-def survival_from(ages: Floats, years: float, rate_ages: ArrayLike, death_rates: Floats) -> Floats:
+def survival_from(
+    ages: ArrayLike, years: float, rate_ages: ArrayLike, death_rates: Floats
+) -> Floats:
     """The share of those at exact ages who are alive `years` later."""
-    before, after = (cumulative_hazard(at, rate_ages, death_rates) for at in (ages, ages + years))
+    before, after = (
+        cumulative_hazard(at, rate_ages, death_rates) for at in (ages, np.add(ages, years))
+    )
     return np.exp(before - after)
 
 

@@ -75,7 +75,8 @@ def fit_topals(
     ages = np.arange(len(log_standard))
     inside = (lower[used, None] <= ages) & (ages < upper[used, None])
     averaging = inside / inside.sum(axis=1, keepdims=True)
-    basis = linear_basis(ages, corners)
+    # Row-major, since the order of the sums shows in the last digits of a reconciliation.
+    basis = np.ascontiguousarray(linear_basis(ages, corners))
     differences = np.diff(np.eye(len(corners)), axis=0)
     penalty = 2 * differences.T @ differences
 

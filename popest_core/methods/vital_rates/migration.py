@@ -34,7 +34,7 @@ def intercensal_residual(
     first: Floats, second: Floats, death_rates: Floats, years: int
 ) -> Residual:
     """Follow the cohorts of two censuses. The arrays are by single age, with no open group."""
-    ages = np.arange(len(death_rates))
+    ages = np.arange(len(death_rates), dtype=float)
     # A one-year cohort survives as do those at its middle age.
     survival = survival_from(ages[:-years] + 0.5, years, ages, death_rates)
     return Residual(years, first[:-years], second[years:], survival)
