@@ -11,9 +11,9 @@ from popest_core.datasets import un_rates
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.paper_examples import paper_table
 from popest_core.datasets.place import Place
+from popest_core.demography.periods import period_means
 from popest_core.methods.trends import model
 from popest_core.methods.trends.model import Curve, Recovery, Steps, World
-from popest_core.methods.trends.periods import period_means
 from popest_core.methods.trends.phases import Phases
 from popest_core.methods.trends.priors import future_level, with_priors, world_ranges
 from popest_core.methods.trends.projection import CountryDraws, project
