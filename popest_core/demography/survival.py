@@ -1,7 +1,7 @@
 """Survival between ages, from death rates that are constant within each age group.
 
-`rate_ages` are the lower bounds of the rates' groups, of which the last is open. `death_rates` is one
-schedule, or a row for each of several; these then lie along the answer's last axis.
+`rate_ages` are the lower bounds of the rates' groups, of which the last is open. `death_rates`
+is one schedule, or a row for each of several; these then lie along the answer's last axis.
 """
 
 import numpy as np
