@@ -13,6 +13,7 @@ from popest_core.mcmc.sampling import hide_library_notices
 
 COMMANDS = (
     "read",
+    "analyse",
     "fertility",
     "evaluate",
     "completeness",

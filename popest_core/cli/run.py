@@ -5,25 +5,23 @@ from typing import Annotated
 
 import typer
 
-from popest_core.cli.output import OutOption, note, write_table
+from popest_core.cli.options import Outputs, with_shared_options
+from popest_core.cli.output import note
 from popest_core.datasets.bundled import bundled_manifests
 from popest_core.datasets.reading.files import File
 from popest_core.datasets.sources import open_source
 from popest_core.errors import InputError
-from popest_core.exports.provenance import SIMULATED, result_tables
 from popest_core.exports.scenario import Scenario
 
 
+@with_shared_options
 def command(
     scenario: Annotated[Path, typer.Argument(help="A scenario file saved from a page.")],
     data: Annotated[
         str | None, typer.Option(help="The saved dataset, if the scenario used your own data.")
     ] = None,
-    table: Annotated[
-        str | None,
-        typer.Option(help="Which of the result's tables to print; by default the first."),
-    ] = None,
-    out: OutOption = None,
+    *,
+    outputs: Outputs,
 ) -> None:
     """Repeat a scenario that a page saved, and print the same numbers."""
     saved = Scenario.from_json(File.at(scenario).content)
@@ -35,13 +33,4 @@ def command(
     dataset = open_source(data or saved.place.data)
     if warning := saved.data_warning(dataset):
         note(warning)
-    run = saved.repeat(dataset)
-    tables = result_tables(run)
-    if table is not None and table not in tables:
-        raise InputError(f"This result has no table '{table}'. Choose from: {', '.join(tables)}.")
-    if run.simulated:
-        note(SIMULATED)
-    for headline in run.result.headlines():
-        interval = f" (80% interval {headline.interval})" if headline.interval else ""
-        note(f"{headline.label}: {headline.format(headline.value)} {headline.unit}{interval}")
-    write_table(tables[table or next(iter(tables))], out)
+    outputs.write(saved.repeat(dataset))

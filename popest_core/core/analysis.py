@@ -120,6 +120,20 @@ class Analysis(Generic[SettingsT, ResultT]):
         except InputError:
             return hidden
 
+    def unused(self, place: Place, settings: SettingsT) -> list[Note]:
+        """A note on each setting that was changed, and has no effect."""
+        changed = [name for name in settings.changes() if name != "origins"]
+        inactive = self.inactive(place, settings) if changed else ()
+        return [
+            Unused(
+                f"“{self.setting_label(name)}” ({name}) is set, but has no effect with these data "
+                "and settings.",
+                "remark",
+            )
+            for name in changed
+            if name in inactive
+        ]
+
     def active_controls(self, place: Place, settings: SettingsT) -> dict[str, Control]:
         inactive = self.inactive(place, settings)
         return {name: each for name, each in settings.controls().items() if name not in inactive}
@@ -169,7 +183,7 @@ class Run(Generic[SettingsT, ResultT]):
             *self.input_notes,
             *(self.result.notes() if isinstance(self.result, Result) else ()),
             *map(Note, self.mcmc.diagnostics.warnings if self.mcmc else ()),
-            *self._unused_settings(),
+            *self.analysis.unused(self.place, self.settings),
             *(Note(text, "background") for text in about_data),
         ]
         return list(dict.fromkeys(filter(None, notes)))
@@ -198,19 +212,6 @@ class Run(Generic[SettingsT, ResultT]):
             label = self.analysis.setting_label(name)
             rows.append((name, label, text, getattr(control, "unit", ""), origin))
         return pd.DataFrame(rows, columns=["name", "setting", "value", "unit", "origin"])
-
-    def _unused_settings(self) -> list[Note]:
-        changed = [name for name in self.settings.changes() if name != "origins"]
-        inactive = self.analysis.inactive(self.place, self.settings) if changed else ()
-        return [
-            Unused(
-                f"“{self.analysis.setting_label(name)}” ({name}) is set, but has no effect with "
-                "these data and settings.",
-                "remark",
-            )
-            for name in changed
-            if name in inactive
-        ]
 
 
 @dataclass(frozen=True)

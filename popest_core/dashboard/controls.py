@@ -161,7 +161,7 @@ def _show_data_choice(
             in_order = (
                 tuple(each for each in options if each in picked) if control.several else None
             )
-            remember_settings(analysis, **{name: in_order if control.several else picked})
+            remember_settings(analysis, None, **{name: in_order if control.several else picked})
 
     shared: dict[str, Any] = {
         "format_func": options.__getitem__,
@@ -195,7 +195,7 @@ def _show_upload(analysis: Analysis[Any, Any], name: str, control: Upload, held:
             Attachment(name=each.name, content=each.getvalue()) for each in uploads if each
         )
         if files:
-            remember_settings(analysis, **{name: files if several else files[0]})
+            remember_settings(analysis, None, **{name: files if several else files[0]})
 
     def remove() -> None:
         _changes(analysis).pop(name, None)

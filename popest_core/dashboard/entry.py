@@ -9,7 +9,7 @@ import streamlit as st
 
 from popest_core.core.analysis import Analysis
 from popest_core.core.result import Note
-from popest_core.core.tables import Column, InputTable
+from popest_core.core.tables import Column, Fill, InputTable
 from popest_core.dashboard.controls import current_settings, remember_settings
 from popest_core.dashboard.library import add_dataset
 from popest_core.dashboard.picker import choose_place
@@ -84,8 +84,8 @@ def show_entry(analysis: Analysis[Any, Any], table: InputTable[Any], place: Plac
                 st.button(
                     fill.label,
                     help=escape(fill.help),
-                    on_click=_take,
-                    args=(analysis, table, place, fill.rows),
+                    on_click=_fill,
+                    args=(analysis, table, place, fill),
                 )
     with grid:
         _show_grid(analysis, table, place)
@@ -222,6 +222,12 @@ def _show_upload(
             del waiting[key]
 
     st.button("Use this file", key=f"use.{key}", type="primary", on_click=confirm)
+
+
+def _fill(
+    analysis: Analysis[Any, Any], table: InputTable[Any], place: Place, fill: Fill[Any]
+) -> None:
+    _take(analysis, table, place, fill.rows)
 
 
 def _take(
