@@ -9,7 +9,7 @@ import typer
 
 from popest_core.cli.serve import serve
 from popest_core.errors import InputError
-from popest_core.mcmc.sampling import hide_library_notices
+from popest_core.mcmc.sampling import SamplingError, hide_library_notices
 
 COMMANDS = (
     "read",
@@ -58,11 +58,12 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Run a command. Bad input exits with status 2 and a message."""
-    arguments = sys.argv[1:] if arguments is None else arguments
+    """Run a command. Bad input exits with status 2 and a message, failed MCMC with status 1."""
     hide_library_notices()
+    application = _application(sys.argv[1:] if arguments is None else arguments)
     try:
-        _application(arguments)(args=list(arguments), prog_name="popest")
-    except InputError as error:
+        # Windows leaves wildcards to the program, and Typer expands them only if `args` is None.
+        application(args=arguments, prog_name="popest")
+    except (InputError, SamplingError) as error:
         typer.echo(f"popest: {error}", err=True)
-        sys.exit(2)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -23,11 +23,12 @@ OutOption = Annotated[Path | None, typer.Option(help="Write the CSV here, not to
 
 
 def write_table(table: pd.DataFrame, out: Path | None) -> None:
-    content = to_csv(table).encode()
+    text = to_csv(table)
     if out is None:
-        typer.echo(content, nl=False)
+        typer.echo(text.encode(), nl=False)
     else:
-        write_file(out, content)
+        # Excel reads a CSV file as UTF-8 only if it starts with a byte-order mark.
+        write_file(out, text.encode("utf-8-sig"))
 
 
 def write_file(path: Path, content: bytes) -> None:

@@ -28,7 +28,8 @@ def serve(port: int, address: str, data: Sequence[str], open_browser: bool) -> N
     if not open_browser:
         options["server.headless"] = "true"
     flags = [f"--{name}={value}" for name, value in options.items()]
-    command = [sys.executable, "-m", "streamlit", "run", str(APP_FOLDER / "app.py"), *flags]
+    # Without -P, a numbers.py in the user's folder would be imported in place of Python's own.
+    command = [sys.executable, "-P", "-m", "streamlit", "run", str(APP_FOLDER / "app.py"), *flags]
     if os.name == "posix":
         os.execv(sys.executable, command)
     else:
