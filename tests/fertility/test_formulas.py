@@ -246,6 +246,14 @@ def test_default_mortality_is_half_to_twice_the_estimate_and_a_standard_normal_l
     assert kanamari["child_mortality"] == pytest.approx((11.5, 64))
 
 
+def test_the_level_of_adult_mortality_alone_makes_the_interval_when_all_else_is_known():
+    data = dataset(pyramid("a", 1e10, 1e9 * WOMEN))
+    row = estimates(data, **EXACT, child_mortality=(249.99, 250.01)).iloc[0]
+    lived = model_person_years(0.25, [Z_80, 0, -Z_80], "female")
+    expected = 10 / children_if_tfr_is_one(WOMEN, shares_of(MEAN), *lived)
+    assert np.diff(row[FIGURES].astype(float)) == pytest.approx(np.diff(expected), rel=0.08)
+
+
 def test_the_uns_rates_are_those_of_the_middle_of_the_five_years():
     data = dataset_of(pyramid("a", 2e6, 1e6), "NER")
     tables = fitted(data, **EXACT, age_pattern="un").result.tables()

@@ -7,26 +7,11 @@ from scipy import stats
 from popest_core import analyse
 from popest_core.datasets import un_rates
 from tests.reconcile import stable
+from tests.reconcile.readings import Z_80, Z_90, deviation_of, figures, log_deviation, reconciled
 from tests.reconcile.stable import scaled, stable_place
 
 SEXES = ("female", "male")
 GROUPS = np.array([*range(0, 81, 5), np.inf])
-Z_90, Z_80 = 1.6449, 1.2816
-CERTAIN = {
-    "years": (2000, 2010),
-    "first_coverage": (100, 100),
-    "second_coverage": (100, 100),
-    "child_undercount": (0, 0),
-    "young_adult_undercount": (0, 0),
-    "male_undercount": (0, 0),
-    "old_age_overcount": (0, 0),
-    "age_group_error": 0.5,
-    "death_completeness": (100, 100),
-    "death_reliability": 1,
-    "birth_completeness": (100, 100),
-    "in_migration": (0.01, 0.02),
-    "out_migration": (0.01, 0.02),
-}
 # How much of each extra error falls on the groups 0-4 to 80+, as the sliders' help describes it.
 SHAPES = {
     "child_undercount": np.array([1, 0.5, *[0] * 15]),
@@ -35,24 +20,6 @@ SHAPES = {
     "old_age_overcount": np.array([*[0] * 10, *np.arange(1, 8) / 7]),
 }
 OWN_ERROR = 1 + SHAPES["old_age_overcount"] / 2
-
-
-def reconciled(place=None, **settings):
-    return analyse("reconcile", place or stable_place(), **CERTAIN | settings).result
-
-
-def figures(result, quantity, sex=None, year=2010, stage="premodel", column="q50"):
-    rows = result.rows(quantity, stage, sex)
-    return rows.loc[rows["year"] == (year or rows["year"]), column].to_numpy()
-
-
-def log_deviation(result, quantity, sex=None, year=2010):
-    low, high = (figures(result, quantity, sex, year, column=q) for q in ("q10", "q90"))
-    return np.log(high / low) / (2 * Z_80)
-
-
-def deviation_of(low, high):
-    return np.log(high / low) / (2 * Z_90)
 
 
 def test_each_coverage_prior_falls_on_its_own_census_ages_and_sex():
