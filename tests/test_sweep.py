@@ -14,9 +14,10 @@ from collections import defaultdict
 import numpy as np
 import pytest
 
-from popest_core.core.catalogue import PAGES
+from popest_core.core.catalogue import PAGES, find_analysis
 from popest_core.core.settings import Choice
 from popest_core.datasets.bundled import bundled_manifests, load_bundled
+from popest_core.errors import InputError, MissingDataError
 from tests.support import open_app
 
 WHOLE = os.environ.get("POPEST_SWEEP") == "whole"
@@ -32,8 +33,8 @@ def places():
 
 def visits():
     for name, page in PAGES.items():
-        # A page with no analysis of its own has no place picker.
-        for label, place in places() if page.package else [("alone", {})]:
+        has_picker = page.method and page.page().tabs[0].analysis.uses_place
+        for label, place in places() if has_picker else [("alone", {})]:
             yield pytest.param(name, place, id=f"{name}-{label}")
 
 
@@ -63,6 +64,20 @@ def faults(app):
             found.append(f"chart {position + 1} is empty")
     found += [f"{m.label} is {m.value}" for m in app.metric if m.value.endswith(("nan", "inf"))]
     return found
+
+
+def dead_end(page, app):
+    """Why a page as it opens shows no result, if its data should give one or it offers no others."""
+    if app.error:
+        return [f"it shows an error: {app.error[0].value}"]
+    if not PAGES[page].method or app.session_state["drawing"].run:
+        shown = app.get("plotly_chart") or app.dataframe or not PAGES[page].method
+        return [] if shown else ["it shows neither chart nor table"]
+    if not any(button.label.startswith("Try it on") for button in app.button):
+        return ["it has no result, and offers no other data"]
+    dataset = load_bundled(app.session_state["drawing"].url["data"])
+    lacking = any(analysis.missing_data(dataset) for analysis in PAGES[page].analyses())
+    return [] if lacking else [f"it has no result: {app.warning[0].value}"]
 
 
 def sliders(app):
@@ -123,6 +138,8 @@ def test_no_exception_and_no_empty_chart(page, place):
     rng, found, showing = random.Random(f"{page}{place}"), [], defaultdict(list)
     for parameters, app in views(page, place, rng):
         found += [f"{parameters}: {fault}" for fault in faults(app)]
+        if parameters == place:
+            found += dead_end(page, app)
         for key, slider in sliders(app).items():
             showing[key].append((parameters, app, ends(slider)))
 
@@ -138,3 +155,13 @@ def test_no_exception_and_no_empty_chart(page, place):
         sliders(app)[key].set_value(values[end]).run()
         found += [f"{parameters} {key}={values[end]}: {fault}" for fault in faults(app)]
     assert not found, "\n".join(found)
+
+
+@pytest.mark.parametrize("error", [InputError, MissingDataError])
+def test_the_sweep_fails_a_page_that_shows_only_a_message(error, monkeypatch):
+    def refuse(place, settings):
+        raise error("No.")
+
+    monkeypatch.setitem(vars(find_analysis("reconcile")), "run", refuse)
+    app = open_app("reconcile", data="morocco", **{"reconcile.seed": 404})
+    assert dead_end("reconcile", app)
