@@ -67,7 +67,7 @@ def faults(app):
 
 
 def dead_end(page, app):
-    """Why a page as it opens shows no result, if its data should give one or it offers no others."""
+    """What is wrong with a page that opens without a result, unless its data lack something."""
     if app.error:
         return [f"it shows an error: {app.error[0].value}"]
     if not PAGES[page].method or app.session_state["drawing"].run:

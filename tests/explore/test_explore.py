@@ -4,15 +4,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from popest_core.core.analysis import Run
 from popest_core.datasets.bundled import bundled_manifests, load_bundled
 from popest_core.datasets.place import Place
 from popest_core.errors import MissingDataError
-from popest_core.methods.explore.analysis import explore
+from popest_core.exports.contents import charts_of
+from popest_core.methods.explore.analysis import EXPLORE, explore
 from popest_core.methods.explore.charts import (
     history_chart,
     indicator_map,
     pyramid_chart,
-    report_charts,
 )
 from popest_core.methods.explore.figures import NOT_COUNTED
 from popest_core.methods.explore.indicators import INDICATORS
@@ -36,6 +37,10 @@ def grouped(area_id, edges, counts, sex):
 
 def overview_of(name, area=None, year=None, level=None, **settings):
     return explore(Place.of(load_bundled(name), area, year, level), ExploreSettings(**settings))
+
+
+def report_charts(overview):
+    return charts_of(Run(EXPLORE, overview.place, ExploreSettings(), overview))
 
 
 def headlines(overview):
