@@ -1,11 +1,12 @@
 """A chart is a figure together with its numbers, so that every chart can be downloaded."""
 
 import html
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import pandas as pd
 import plotly.graph_objects as go
+
+from popest_core.datasets.areas import listed as listed
 
 PLOTLY_CONFIG = {
     # Without this, a map asks a CDN for a base map and draws nothing offline.
@@ -29,11 +30,3 @@ class Chart:
 def plain(text: object) -> str:
     """Text that Plotly shows as written, in labels, legends and hover templates."""
     return html.escape(str(text), quote=False).replace("%{", "%&#123;")
-
-
-def listed(names: Iterable[str], most: int = 5) -> str:
-    """The first few names, and how many more there are."""
-    names = list(names)
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    separator = "; " if any("," in name for name in names[:most]) else ", "
-    return separator.join(names[:most]) + more

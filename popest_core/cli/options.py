@@ -20,7 +20,7 @@ from popest_core.cli.output import (
     write_table,
 )
 from popest_core.core.analysis import Analysis, Run
-from popest_core.core.settings import Choice, SettingsT, Upload
+from popest_core.core.settings import Choice, SettingsT, Switch, Upload
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.datasets.reading.plain_table import plain_table_at
@@ -183,7 +183,9 @@ def _assignment(analysis: Analysis[Any, Any], text: str) -> tuple[str, Any]:
             return name, json.loads(value)
         except ValueError:
             raise InputError(f"--set {name}: '{value}' is not JSON. Check its brackets.") from None
-    if any(table.name == name for table in analysis.tables):
+    # A table may share its name with the switch that puts it to use.
+    switched = isinstance(control, Switch) and value.lower() in ("true", "false")
+    if any(table.name == name for table in analysis.tables) and not switched:
         return name, plain_table_at(Path(value))
     if name not in kind.model_fields or not kind.holds_tuple(name):
         return name, Path(value) if isinstance(control, Upload) else value

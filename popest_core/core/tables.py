@@ -66,6 +66,8 @@ class InputTable(Generic[SettingsT]):
     switch: str = ""
     # It stands above the results, unless a section places it with an `Entry`.
     in_section: bool = False
+    # What to say of a file's rows once they are in, such as that none of them bears on the place.
+    notes: Callable[[Place, SettingsT, pd.DataFrame], list[Note]] = field(default=lambda *_: [])
 
     def match(self, headings: Sequence[str]) -> dict[str, str | None]:
         """For each column, the heading that is its name, label or alias, however it is written."""
@@ -111,7 +113,8 @@ class InputTable(Generic[SettingsT]):
     ) -> tuple[Place, SettingsT, list[Note]]:
         """The place and settings once a file's or DataFrame's rows are in them."""
         rows, notes = self.read(given, headings)
-        return *(self.add or self.use)(place, settings, rows), notes
+        place, settings = (self.add or self.use)(place, settings, rows)
+        return place, settings, notes + self.notes(place, settings, rows)
 
 
 def filled_rows(rows: pd.DataFrame) -> list[tuple[int, dict[str, Any]]]:

@@ -1,6 +1,7 @@
 """The hierarchy of a dataset's areas."""
 
 import unicodedata
+from collections.abc import Iterable
 from functools import cached_property
 
 import pandas as pd
@@ -100,3 +101,11 @@ class Areas:
             raise InputError(
                 f"The area '{adrift[0]}' does not lie inside '{self.root}'. Correct its parent."
             )
+
+
+def listed(names: Iterable[str], most: int = 5) -> str:
+    """The first few names, and how many more there are."""
+    names = list(names)
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    separator = "; " if any("," in name for name in names[:most]) else ", "
+    return separator.join(names[:most]) + more
