@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from popest_core.methods.census.definitions import INDICES
-from popest_core.methods.census.dual_system import Stratum, dual_system_estimate
+from popest_core.methods.census.dual_system import dual_system_estimate
 from popest_core.methods.census.indices import census_indices
+from popest_core.methods.census.settings import Stratum
 
 TOWNS = 2000
 SURVEYS = 1000

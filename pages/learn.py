@@ -1,8 +1,7 @@
 """Learn: six short lessons and a glossary."""
 
 from popest_core.dashboard.display import choose_section
-from popest_core.dashboard.lessons.glossary import show_glossary
-from popest_core.dashboard.lessons.lesson import show_lesson
+from popest_core.dashboard.lessons import show_glossary, show_lesson
 from popest_core.dashboard.page import start_page
 from popest_core.methods.lessons.course import LESSONS
 

@@ -53,3 +53,17 @@ def test_bad_input_exits_with_its_cure(capsys, arguments, message):
     status, output, notes = run_command(capsys, "evaluate", *arguments)
     assert (status, output) == (2, "")
     assert message in notes
+
+
+def test_the_shared_options_choose_areas_and_settings(capsys):
+    options = ("--level", "region", "--year", 2024, "--set", "sex=female")
+    table, _ = evaluate(capsys, "morocco", *options)
+    assert table["area_id"].nunique() == 12
+    assert set(table.loc[table["index"] == "age_ratio_score", "sex"]) == {"female"}
+
+
+@pytest.mark.parametrize(
+    ("data", "option"), [("morocco", "--pas"), ("denmark", "--allowance"), ("denmark", "--seed=2")]
+)
+def test_an_option_without_effect_says_so(capsys, data, option):
+    assert "no effect" in evaluate(capsys, data, "--level", "country", option)[1]

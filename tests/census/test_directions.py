@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from popest_core.core.catalogue import find_analysis
-from popest_core.methods.census.analysis import ANALYSES
+from popest_core.methods.census.analysis import PAGE
 from tests.census.tables import SMOOTH, place_of, regrouped
 from tests.directions import DOWN, UP, Direction, assert_every_slider_is_listed, assert_moves, width
 
@@ -49,7 +49,7 @@ def place():
     return place_of(pd.concat(regrouped(counts, ages, year=year) for year in (1990, 2000, 2010)))
 
 
-@pytest.mark.parametrize("name", [analysis.name for analysis in ANALYSES])
+@pytest.mark.parametrize("name", [analysis.name for analysis in PAGE.analyses])
 def test_every_slider_has_a_direction(name):
     assert_every_slider_is_listed(find_analysis(name).settings_type, DIRECTIONS[name])
 

@@ -1,13 +1,16 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import popest_core as popest
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
 from popest_core.errors import InputError
-from popest_core.methods.census.dual_system import Stratum, dual_system_estimate
-from popest_core.methods.census.survey import SurveySettings, coverage_survey
+from popest_core.methods.census.dual_system import dual_system_estimate
+from popest_core.methods.census.settings import Stratum, SurveySettings
+from popest_core.methods.census.survey import coverage_survey
 
 TOWN = {"name": "town", "census": 9000, "surveyed": 1000, "matched": 900}
 
@@ -79,3 +82,23 @@ def test_the_simulated_survey_returns_the_rates_that_were_set():
     assert found[["omissions", "erroneous_inclusions"]].tolist() == pytest.approx([12, 3])
     assert found["population"] == pytest.approx(5_560_628 / 0.91)
     assert result.simulated
+
+
+def test_a_table_of_counts_is_used_and_its_draws_give_its_intervals():
+    counts = pd.DataFrame({"In the census": [9000, 4000], "Surveyed": 1000, "MATCHED": [900, 800]})
+    run = popest.analyse("dual_system", load_bundled("morocco"), strata=counts)
+    population = run.result.overall.loc["population"]
+    assert not run.simulated
+    assert population["estimate"] == pytest.approx(9000 / 0.9 + 4000 / 0.8)
+    assert "No census records were checked for Group 1, Group 2" in run.notes[0]
+    drawn = run.result.draws().variables["population"][1]
+    assert drawn[:, 0] == pytest.approx(drawn[:, 1:].sum(axis=1))
+    assert np.quantile(drawn[:, 0], 0.9) == pytest.approx(population["q90"])
+
+
+def test_counts_that_a_simulated_survey_ignores_say_so():
+    with (
+        pytest.warns(popest.SimulatedWarning),
+        pytest.warns(popest.NoEffectWarning, match="strata"),
+    ):
+        popest.analyse("dual_system", load_bundled("morocco"), strata=[TOWN])

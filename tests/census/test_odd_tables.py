@@ -8,11 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from popest_core.errors import MissingDataError
+from popest_core.exports.contents import charts_of
 from popest_core.methods.census.analysis import CENSUS, LAB, SURVEY, SURVIVAL
-from popest_core.methods.census.charts import areas
-from popest_core.methods.census.charts.ages import survival_chart
-from popest_core.methods.census.charts.lab import flawed_pyramid, response_chart
-from popest_core.methods.census.charts.report import quality_charts
 from tests.census.tables import place_of, schedule
 
 AGES = [[0], [0, 15, 65], range(0, 81, 10), [0, 1, *range(5, 61, 5)], range(15, 51, 5), range(71)]
@@ -40,14 +37,13 @@ def censuses(draw):
 def test_odd_tables_give_results_or_messages(place):
     for analysis in (CENSUS, SURVIVAL, SURVEY, LAB):
         with suppress(MissingDataError):
-            result = analysis.run(place, analysis.settings_type())
+            run = analysis.at(place, analysis.settings_type())
+            result = run.result
+            charts_of(run)
+            assert all(result.notes())
             assert all(np.isfinite(headline.value) for headline in result.headlines())
             assert result.tables()
             if analysis is CENSUS:
-                list(quality_charts(place, result))
                 assert (result.indices["value"].notna() | (result.indices["message"] != "")).all()
             if analysis is SURVIVAL:
-                survival_chart(result), areas.survival_map(place, result)
                 assert (result.cohorts["ratio"].notna() | (result.cohorts["message"] != "")).all()
-            if analysis is LAB:
-                flawed_pyramid(result), response_chart(result, "heaping")

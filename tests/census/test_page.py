@@ -31,7 +31,7 @@ def test_a_survey_becomes_the_prior_for_coverage():
     counts = [{"name": "All", "census": 9000, "surveyed": 4000, "matched": 3600}]
     entered = {"dual_system.source": "entered", "dual_system.strata": json.dumps(counts)}
     app = open_app("census_quality", view="survey", **entered)
-    buttons(app)["Use as prior"].click().run()
+    assert not buttons(app)["Use as prior in Reconcile"].click().run().exception
     carried = app.session_state["visit"].changes["reconcile"]
     # 90% of 1,000 effective people, give or take 1.645 standard errors.
     assert carried["second_coverage"] == pytest.approx((88.4, 91.5), abs=0.1)
@@ -44,3 +44,9 @@ def test_impossible_counts_are_explained_and_kept():
     app = open_app("census_quality", view="survey", **entered)
     assert "more people matched than surveyed" in app.error[0].value
     assert app.session_state["visit"].changes["dual_system"]["strata"][0].matched == 20
+
+
+def test_the_address_says_which_census_the_survey_is_a_prior_for():
+    app = open_app("census_quality", view="survey", census="first")
+    assert not buttons(app)["Use as prior in Reconcile"].click().run().exception
+    assert set(app.session_state["visit"].changes["reconcile"]["origins"]) == {"first_coverage"}

@@ -8,14 +8,14 @@ from popest_core.core.settings import Slider
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
 from popest_core.demography.flaws import exaggerate_ages, heap_ages, miss_children
-from popest_core.methods.census.analysis import ANALYSES, WITH_DEATHS
+from popest_core.methods.census.analysis import PAGE, WITH_DEATHS
 from popest_core.methods.census.lab import flaw_census
 from popest_core.methods.census.quality import evaluate_census
-from popest_core.methods.census.settings import CensusSettings, LabSettings
+from popest_core.methods.census.settings import CensusLabSettings, CensusSettings
 from tests.census.tables import SMOOTH, place_of, regrouped
 
 SINGLE = np.arange(101)
-NO_FLAWS = LabSettings(heaping=0, child_undercount=0, exaggeration=0)
+NO_FLAWS = CensusLabSettings(heaping=0, child_undercount=0, exaggeration=0)
 
 
 def quality(place, **changes):
@@ -28,8 +28,9 @@ def verdicts(result):
 
 def test_heaping_is_named_and_its_ages_are_marked():
     result = quality(place_of(regrouped(heap_ages(SMOOTH, 0.1), SINGLE)))
-    assert result.findings[0][:2] == ("Age heaping", "problem")
+    assert (result.findings[0].topic, result.findings[0].verdict) == ("Age heaping", "problem")
     assert "ending in 0 or 5" in result.findings[0].text
+    assert f"Age heaping: {result.findings[0].text}" in result.notes()
     marked = result.ages.query("heaped and sex == 'male' and age <= 90")["age"]
     assert marked.tolist() == list(range(15, 91, 5))
 
@@ -62,11 +63,11 @@ def test_faults_put_into_a_register_are_found():
         assert with_fault(year, fault)[topic] == "caution"
 
 
-def test_estimates_and_rounded_shares_get_their_caveats():
+def test_estimates_and_rounded_shares_get_their_notes():
     modelled = quality(Place.of(load_bundled("world"), "IND"))
-    assert "say nothing about the quality of any census" in modelled.caveats[0]
+    assert "say nothing about the quality of any census" in modelled.notes()[0]
     assert verdicts(modelled) == {"Not a census": "unknown"}
-    assert "rounded to 0.1%" in quality(Place.of(load_bundled("morocco"))).caveats[0]
+    assert "rounded to 0.1%" in quality(Place.of(load_bundled("morocco"))).notes()[0]
 
 
 def test_uneven_groups_of_a_straight_line_have_age_ratios_of_100():
@@ -101,7 +102,7 @@ def test_each_flaw_moves_its_own_measure_and_digit_indices_see_only_heaping():
     assert (change.loc[["child_undercount", "exaggeration"], "whipple"].abs() < 1).all()
 
 
-@pytest.mark.parametrize("analysis", ANALYSES, ids=lambda analysis: analysis.name)
+@pytest.mark.parametrize("analysis", PAGE.analyses, ids=lambda analysis: analysis.name)
 def test_every_slider_moves_the_result(analysis):
     place = Place.of(load_bundled(WITH_DEATHS.data), year=WITH_DEATHS.year)
     usual = analysis.settings_type()

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
 from popest_core.errors import MissingDataError
-from popest_core.methods.census.survival import SurvivalSettings, cohort_survival
+from popest_core.methods.census.settings import SurvivalSettings
+from popest_core.methods.census.survival import cohort_survival
 from tests.census.tables import SMOOTH, place_of, regrouped
 
 GROWTH = 0.02

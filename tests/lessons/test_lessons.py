@@ -4,12 +4,18 @@ from functools import cache
 
 import pytest
 
-from popest_core.methods.lessons.censuses import cohort_gaps, opinions
+from popest_core.core.result import Note
+from popest_core.methods.census.result import FlawedCensus
 from popest_core.methods.lessons.charts import LESSON_CHARTS
-from popest_core.methods.lessons.course import LESSONS
-from popest_core.methods.lessons.fertility import rule_errors, towns
+from popest_core.methods.lessons.course import (
+    LESSONS,
+    cohort_gaps,
+    interval_widths,
+    opinions,
+    rule_errors,
+    towns,
+)
 from popest_core.methods.lessons.glossary import GLOSSARY, look_up
-from popest_core.methods.lessons.trends import interval_widths
 from tests.support import open_app
 
 
@@ -105,3 +111,9 @@ def test_the_glossary_is_searched_in_terms_and_meanings():
     app = open_app("learn", lesson="glossary")
     app.text_input[0].set_value("no such word").run()
     assert "No entry" in app.info[0].value
+
+
+def test_a_lesson_shows_the_cautions_of_its_run(monkeypatch):
+    monkeypatch.setattr(FlawedCensus, "notes", lambda self: [Note("Beware of this")])
+    app = open_app("learn", lesson="heaping")
+    assert [warning.value for warning in app.warning] == ["Beware of this"]

@@ -3,22 +3,25 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from popest_core.core.analysis import Analysis
+from popest_core.core.analysis import Analysis, Page, Tab
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
+from popest_core.methods.census import sections
+from popest_core.methods.census.charts import flawed_pyramid as flawed_pyramid
 from popest_core.methods.census.lab import flaw_census
-from popest_core.methods.census.quality import evaluate_census, usual_count
-from popest_core.methods.census.settings import CensusSettings, LabSettings
-from popest_core.methods.census.sexes import usual_sex
-from popest_core.methods.census.survey import SurveySettings, coverage_survey
-from popest_core.methods.census.survival import (
+from popest_core.methods.census.quality import evaluate_census
+from popest_core.methods.census.sections import MOROCCO
+from popest_core.methods.census.settings import (
+    CensusLabSettings,
+    CensusSettings,
+    SurveySettings,
     SurvivalSettings,
-    cohort_survival,
-    lacks_second_census,
+    usual_count,
 )
+from popest_core.methods.census.sexes import usual_sex
+from popest_core.methods.census.survey import STRATA, coverage_survey
+from popest_core.methods.census.survival import cohort_survival, missing_second_census
 
-MOROCCO = Address("morocco")
-WITH_SINGLE_AGES = (Address("italy"), Address("denmark"))
 WITH_DEATHS = Address("denmark", year=2012)
 
 _BORGES = (
@@ -40,16 +43,16 @@ def _census_defaults(place: Place, settings: CensusSettings) -> Mapping[str, Any
     return {"count": count, "sex": usual_sex(place.dataset.rows(count, [place.area_id]))}
 
 
-def _census_idle(place: Place, settings: CensusSettings) -> Collection[str]:
+def _census_without_effect(place: Place, settings: CensusSettings) -> Collection[str]:
     count = settings.count or usual_count(place.dataset)
     rows = place.dataset.rows(count, place.area_ids)
-    idle = ["allowance"] if count == "deaths" else []
+    names = ["seed", "allowance"] if count == "deaths" else ["seed"]
     if not ((rows["age_span"] == 1) & (rows["age"] >= 20)).any():
-        idle += ["whipple_ages", "myers_last_age", "spoorenberg_ages", "pas"]
-    return idle
+        names += ["whipple_ages", "myers_last_age", "spoorenberg_ages", "pas"]
+    return names
 
 
-def _lacks_population(dataset: Dataset) -> str | None:
+def _missing_population(dataset: Dataset) -> str | None:
     return None if "population" in dataset.tables else "It needs a population by age. Add one."
 
 
@@ -58,44 +61,68 @@ CENSUS = Analysis(
     title="Census quality",
     settings_type=CensusSettings,
     run=evaluate_census,
+    sections=(*sections.INDEX_SECTIONS, *sections.REPORT_SECTIONS),
     example=MOROCCO,
+    alternatives=lambda place, settings: [WITH_DEATHS if settings.count == "deaths" else MOROCCO],
     citations=_INDICES,
     defaults_for=_census_defaults,
-    without_effect=_census_idle,
-    missing_data=lambda dataset: None if "deaths" in dataset.tables else _lacks_population(dataset),
+    without_effect=_census_without_effect,
+    missing_data=lambda dataset: (
+        None if "deaths" in dataset.tables else _missing_population(dataset)
+    ),
 )
 SURVIVAL = Analysis(
     name="cohort_survival",
     title="Cohort survival",
     settings_type=SurvivalSettings,
     run=cohort_survival,
+    sections=(sections.SURVIVAL,),
     example=MOROCCO,
     citations=(_BORGES,),
     defaults_for=lambda place, settings: {
         "sex": usual_sex(place.dataset.rows("population", [place.area_id]))
     },
-    without_effect=lambda place, settings: ["years_apart"] if len(place.dataset.years) < 3 else [],
-    missing_data=lacks_second_census,
+    without_effect=lambda place, settings: (
+        ["seed", "years_apart"] if len(place.dataset.years) < 3 else ["seed"]
+    ),
+    missing_data=missing_second_census,
 )
 SURVEY = Analysis(
     name="dual_system",
     title="Post-enumeration survey",
     settings_type=SurveySettings,
     run=coverage_survey,
+    tables=(STRATA,),
+    sections=(sections.SURVEY,),
     example=MOROCCO,
     citations=(_BORGES,),
+    without_effect=lambda place, settings: ["strata"] if settings.source == "simulated" else [],
+    would_simulate=lambda dataset: "It makes up a survey until you enter the counts of your own.",
     simulated=lambda result: result.simulated,
 )
 LAB = Analysis(
     name="census_lab",
     title="Census faults lab",
-    settings_type=LabSettings,
+    settings_type=CensusLabSettings,
     run=flaw_census,
+    sections=(sections.LAB,),
     example=MOROCCO,
     citations=_INDICES,
-    without_effect=lambda place, settings: () if settings.heaping else ["rounding_to_tens"],
-    missing_data=_lacks_population,
+    without_effect=lambda place, settings: (
+        ["seed"] if settings.heaping else ["seed", "rounding_to_tens"]
+    ),
+    missing_data=_missing_population,
+    would_simulate=lambda dataset: "It spoils your population on purpose.",
     simulated=lambda result: True,
 )
 
-ANALYSES = (CENSUS, SURVIVAL, SURVEY, LAB)
+
+PAGE = Page(
+    introduction="Were people counted once, and at the right age?",
+    tabs=(
+        *(Tab(each.name, each.title, CENSUS, each.name) for each in sections.INDEX_SECTIONS),
+        Tab("survival", "Cohort survival", SURVIVAL),
+        Tab("survey", "Coverage survey", SURVEY),
+        Tab("lab", "Lab", LAB),
+    ),
+)

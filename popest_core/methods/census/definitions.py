@@ -82,3 +82,29 @@ MAIN_INDICES = DIGIT_INDICES | RATIO_INDICES
 INDICES = MAIN_INDICES | NOUMBISSI_INDICES
 # These compare men with women, so they have one value for both sexes.
 TWO_SEX_INDICES = ("age_sex_accuracy", "sex_ratio_score")
+
+
+# The lab's faults, by their settings, and what it measures.
+FLAWS = {
+    "heaping": "Heaping",
+    "child_undercount": "Missed children",
+    "exaggeration": "Exaggeration",
+}
+MEASURES = {
+    name: INDICES[name] for name in ("whipple", "myers", "bachi", "spoorenberg", "age_sex_accuracy")
+} | {
+    "age_ratio_score": INDICES["age_ratio_score"],
+    "children": Index("Under 5 per 100 aged 10–14", "It falls when young children are missed."),
+    "elderly": Index("70+ per 100 aged 60+", "It rises when older people overstate their age."),
+}
+
+
+# What a post-enumeration survey estimates: the label and meaning of each.
+QUANTITIES = {
+    "net_error": ("Net undercount", "Omissions less erroneous inclusions."),
+    "omissions": ("Omissions", "People whom the census missed."),
+    "erroneous_inclusions": ("Erroneous inclusions", "Duplicated, invented or misplaced records."),
+    "gross_error": ("Gross error", "Omissions plus erroneous inclusions."),
+    "coverage": ("Coverage", "The census count over the true population."),
+    "population": ("True population", "Correct census records over the survey's match rate."),
+}

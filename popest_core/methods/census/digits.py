@@ -6,6 +6,7 @@ Counts have one row per population and one column for each of `AGES`. Ranges are
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from popest_core.arrays import Floats
@@ -13,6 +14,9 @@ from popest_core.methods.census.chance import Score, chance_levels
 
 AGES = np.arange(100)
 DIGITS = np.arange(10)
+HEAP_PERCENT = 5
+# Chance takes any of a pyramid's 200 bars this far about one time in twenty.
+_HEAP_STANDARD_ERRORS = 3.5
 
 _AGE = AGES[:, None]
 _ENDS_IN = _AGE % 10 == DIGITS
@@ -89,6 +93,20 @@ def noumbissi(first: int = 23, last: int = 62) -> DigitRatios:
     centres = _between(first, last) * _ENDS_IN
     around = (np.abs(_AGE - AGES) <= 2) @ centres
     return DigitRatios(np.array([5 * centres]), np.array([around]), 1)
+
+
+def mark_heaps(rows: pd.DataFrame, count: str) -> pd.DataFrame:
+    """One area's rows, with `heaped` true where a single age towers over the four around it."""
+    marked = []
+    for _, schedule in rows.groupby("sex", observed=True):
+        single = schedule[count].where(schedule["age_span"].fillna(0) == 1)
+        single = single.set_axis(schedule["age"])
+        around = sum(single.reindex(single.index + lag).to_numpy() for lag in (-2, -1, 1, 2)) / 4
+        excess = single.to_numpy() - around
+        by_chance = _HEAP_STANDARD_ERRORS * np.sqrt(1.25 * (around + excess / 5))
+        heaped = excess > np.maximum(HEAP_PERCENT / 100 * around, by_chance)
+        marked.append(schedule.assign(heaped=heaped))
+    return pd.concat(marked) if marked else rows.assign(heaped=False)
 
 
 def _between(first: int | NDArray[np.int_], last: int | NDArray[np.int_]) -> Floats:

@@ -4,53 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from pydantic import BaseModel, ConfigDict
 
 from popest_core.arrays import Floats
 from popest_core.errors import InputError
 from popest_core.intervals import levels
+from popest_core.methods.census.settings import Stratum
 
 TOTAL = "Total"
 _DRAWS = 20_000
 _QUANTILES = ("q05", "q10", "q90", "q95")
 
 
-class Stratum(BaseModel):
-    """A group of people, such as young men or a region, within which coverage is taken as even."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-    name: str
-    # People in the whole census.
-    census: float
-    # The P-sample: people whom the survey found, and those of them who are in the census.
-    surveyed: float
-    matched: float
-    # The E-sample: census records that were checked, and those duplicated, invented or misplaced.
-    checked: float = 0
-    erroneous: float = 0
-
-    def check(self) -> None:
-        """Apart from construction, so that a table that is half typed in can be kept."""
-        problems = {
-            "has a negative count": min(self.checked, self.erroneous) < 0,
-            "has nobody in the census": self.census <= 0,
-            "has nobody matched": self.matched <= 0,
-            "has more people matched than surveyed": self.matched > self.surveyed,
-            "has more erroneous records than checked": self.erroneous > self.checked,
-            "has only erroneous records": 0 < self.checked == self.erroneous,
-        }
-        for problem, found in problems.items():
-            if found:
-                raise InputError(
-                    f"The group '{self.name}' {problem}. Correct it, or merge it with another."
-                )
-
-
-def dual_system_estimate(
-    strata: Sequence[Stratum], design_effect: float = 1.0, reach: float = 1.0, seed: int = 1
-) -> pd.DataFrame:
-    """The true population and the census's errors, by stratum and in total, with quantiles.
+def dual_system_draws(
+    strata: Sequence[Stratum], design_effect: float, reach: float, seed: int
+) -> tuple[list[str], dict[str, Floats]]:
+    """The groups, and by quantity a row of their estimates and then a row for each draw.
 
     Every rate is a percentage of the true population, so that net error is omissions less
     erroneous inclusions. `reach` is the survey's chance of finding someone whom the census missed,
@@ -81,7 +49,7 @@ def dual_system_estimate(
         )
         names.insert(0, TOTAL)
     true = census - wrong + omitted
-    quantities = {
+    return names, {
         "net_error": 100 * (omitted - wrong) / true,
         "omissions": 100 * omitted / true,
         "erroneous_inclusions": 100 * wrong / true,
@@ -89,6 +57,13 @@ def dual_system_estimate(
         "coverage": 100 * census / true,
         "population": true,
     }
+
+
+def dual_system_estimate(
+    strata: Sequence[Stratum], design_effect: float = 1.0, reach: float = 1.0, seed: int = 1
+) -> pd.DataFrame:
+    """The true population and the census's errors, by stratum and in total, with quantiles."""
+    names, quantities = dual_system_draws(strata, design_effect, reach, seed)
     return pd.concat(
         (
             pd.DataFrame({"group": names, "quantity": quantity, "estimate": values[0]}).assign(

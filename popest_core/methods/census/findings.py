@@ -1,19 +1,14 @@
 """What looks wrong with a census, in plain words."""
 
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from popest_core.datasets.manifest import Manifest
+from popest_core.core.sections import Verdict
 from popest_core.methods.census.chance import Z_80, Z_95
 from popest_core.methods.census.definitions import INDICES, NOUMBISSI_INDICES
-from popest_core.methods.census.survival import CohortSurvival
-
-Verdict = Literal["problem", "caution", "fine", "unknown"]
-
-MODELLED = ("estimate", "projection")
+from popest_core.methods.census.result import CensusQuality, CohortSurvival
 
 # Rules of thumb, not standards: how far a figure must stray before it is worth a remark.
 _ATTRACTIVE_DIGIT = 1.05
@@ -22,65 +17,30 @@ _USUAL_SEX_RATIOS = {"children": (101, 108), "young adults": (93, 110)}
 _SURVIVAL_GAP = {"children": 0.02, "young": 0.05, "older": 0.10}
 
 
-class Finding(NamedTuple):
-    topic: str
-    verdict: Verdict
-    text: str
-
-
-NOT_A_CENSUS = Finding(
-    "Not a census",
-    "unknown",
-    "Modelled populations score well by construction. To judge a census, bring its own counts "
-    "on the Your data page.",
-)
-
-
-def data_caveats(manifest: Manifest) -> list[str]:
-    """What the nature of the data does to every index."""
-    caveats = []
-    if manifest.nature in MODELLED:
-        caveats.append(
-            f"These figures are {manifest.nature}s, not a count. They were smoothed or modelled, "
-            "so their indices say nothing about the quality of any census."
+def findings(result: CensusQuality) -> list[Verdict]:
+    """Verdicts on the chosen area's indices, ratios and cohorts, the most serious first."""
+    if result.modelled:
+        text = (
+            "Modelled populations score well by construction. To judge a census, bring its own "
+            "counts on the Your data page."
         )
-    if manifest.nature == "register":
-        caveats.append(
-            "These ages come from a register of birth dates, so what the indices find is mostly "
-            "real: large and small birth cohorts, and migration."
-        )
-    if manifest.share_rounding:
-        caveats.append(
-            f"Ages were published as shares rounded to {100 * manifest.share_rounding:g}%. That "
-            "adds noise to every ratio, most at old ages, and raises the indices however large "
-            "the area. The chance levels include it."
-        )
-    return caveats
-
-
-def findings(
-    indices: pd.DataFrame,
-    ratios: pd.DataFrame,
-    survival: CohortSurvival | None,
-    sex: str,
-    count: str,
-) -> list[Finding]:
-    """Remarks on one area's indices (by name), ratios and cohorts, the most serious first."""
+        return [Verdict("Not a census", "unknown", text)]
+    indices, ratios = result.own, result.ratios
     if "whipple" not in indices.index:
         text = "There are no figures for this area and sex. Pick another area, sex or year."
-        return [Finding("No figures", "unknown", text)]
+        return [Verdict("No figures", "unknown", text)]
     found = [_heaping(indices)]
-    if count == "population":
-        found += [_accuracy(indices.loc["age_sex_accuracy"]), *_uneven_groups(ratios, sex)]
-        found += [*_sex_ratios(ratios), *_cohorts(survival)]
+    if result.count == "population":
+        found += [_accuracy(indices.loc["age_sex_accuracy"]), *_uneven_groups(ratios, result.sex)]
+        found += [*_sex_ratios(ratios), *_cohorts(result.survival)]
     order = ["problem", "caution", "fine", "unknown"]
     return sorted(found, key=lambda finding: order.index(finding.verdict))
 
 
-def _heaping(indices: pd.DataFrame) -> Finding:
+def _heaping(indices: pd.DataFrame) -> Verdict:
     topic, whipple = "Age heaping", indices.loc["whipple"]
     if np.isnan(whipple["value"]):
-        return Finding(topic, "unknown", f"Not tested: {whipple['message']}.")
+        return Verdict(topic, "unknown", f"Not tested: {whipple['message']}.")
     text = f"Whipple's index is {whipple['value']:.1f}, which the UN calls {whipple['band']}."
     digits = indices.reindex(list(NOUMBISSI_INDICES)).reset_index(drop=True)
     favoured = digits[digits["value"] > np.maximum(digits["chance_limit"], _ATTRACTIVE_DIGIT)]
@@ -89,27 +49,27 @@ def _heaping(indices: pd.DataFrame) -> Finding:
     if len(favoured) and overall["value"] > overall["chance_limit"]:
         text += f" Ages ending in {' or '.join(map(str, favoured.index))} are too common."
     elif whipple["band"] == INDICES["whipple"].bands[0]:
-        return Finding(topic, "fine", f"{text} There is little sign of rounding to 0 or 5.")
+        return Verdict(topic, "fine", f"{text} There is little sign of rounding to 0 or 5.")
     elif whipple["value"] <= whipple["chance_limit"]:
-        return Finding(topic, "fine", text + _within_chance(whipple))
+        return Verdict(topic, "fine", text + _within_chance(whipple))
     serious = whipple["value"] > max(INDICES["whipple"].limits[1], whipple["chance_limit"])
     if serious:
-        return Finding(topic, "problem", f"{text} Group or smooth single ages before using them.")
-    return Finding(topic, "caution", f"{text} The effect on five-year groups is small.")
+        return Verdict(topic, "problem", f"{text} Group or smooth single ages before using them.")
+    return Verdict(topic, "caution", f"{text} The effect on five-year groups is small.")
 
 
-def _accuracy(index: pd.Series) -> Finding:
+def _accuracy(index: pd.Series) -> Verdict:
     topic = "Age and sex pattern"
     if np.isnan(index["value"]):
-        return Finding(topic, "unknown", f"Not tested: {index['message']}.")
+        return Verdict(topic, "unknown", f"Not tested: {index['message']}.")
     text = f"The UN's accuracy index is {index['value']:.1f}, in the band '{index['band']}'."
     best, middle, _ = INDICES["age_sex_accuracy"].bands
     if index["band"] == best:
-        return Finding(topic, "fine", text)
+        return Verdict(topic, "fine", text)
     if index["value"] <= index["chance_limit"]:
-        return Finding(topic, "fine", text + _within_chance(index))
+        return Verdict(topic, "fine", text + _within_chance(index))
     text += " Misreported ages do this, but so do migration, war and swings in births."
-    return Finding(topic, "caution" if index["band"] == middle else "problem", text)
+    return Verdict(topic, "caution" if index["band"] == middle else "problem", text)
 
 
 def _within_chance(index: pd.Series) -> str:
@@ -118,7 +78,7 @@ def _within_chance(index: pd.Series) -> str:
     )
 
 
-def _uneven_groups(ratios: pd.DataFrame, sex: str) -> Iterator[Finding]:
+def _uneven_groups(ratios: pd.DataFrame, sex: str) -> Iterator[Verdict]:
     rows = ratios[(ratios["ratio"] == "age") & (ratios["sex"] == sex) & (ratios["age"] < 70)]
     gap = (rows["value"] - 100).abs()
     # Half as much again as the usual margin, since a dozen groups are tried.
@@ -131,10 +91,10 @@ def _uneven_groups(ratios: pd.DataFrame, sex: str) -> Iterator[Finding]:
             "groups on either side suggest. If the same cohort stood out in an earlier census it "
             "is real; if the same age did, suspect the reporting."
         )
-        yield Finding("Uneven age groups", "caution", text)
+        yield Verdict("Uneven age groups", "caution", text)
 
 
-def _sex_ratios(ratios: pd.DataFrame) -> Iterator[Finding]:
+def _sex_ratios(ratios: pd.DataFrame) -> Iterator[Verdict]:
     rows = ratios[ratios["ratio"] == "sex"]
     readings = {
         "children": (
@@ -159,17 +119,17 @@ def _sex_ratios(ratios: pd.DataFrame) -> Iterator[Finding]:
             f"{low} to {high} is usual."
         )
         if beyond.max() > 0:
-            yield Finding(topic, "caution", f"{text} {if_low if worst['value'] < low else if_high}")
+            yield Verdict(topic, "caution", f"{text} {if_low if worst['value'] < low else if_high}")
         elif low <= worst["value"] <= high:
-            yield Finding(topic, "fine", text)
+            yield Verdict(topic, "fine", text)
         else:
-            yield Finding(topic, "fine", f"{text} Chance can explain the difference.")
+            yield Verdict(topic, "fine", f"{text} Chance can explain the difference.")
 
 
-def _cohorts(survival: CohortSurvival | None) -> Iterator[Finding]:
+def _cohorts(survival: CohortSurvival | None) -> Iterator[Verdict]:
     own = None if survival is None else survival.own.query("sex == @survival.sex")
     if survival is None or own is None or own.empty:
-        yield Finding("Coverage", "unknown", "Not tested: cohort survival needs two censuses.")
+        yield Verdict("Coverage", "unknown", "Not tested: cohort survival needs two censuses.")
         return
     first, second = survival.years
     # The interval from rounding, widened from 80% to 95%.
@@ -192,10 +152,10 @@ def _cohorts(survival: CohortSurvival | None) -> Iterator[Finding]:
         children, topic = own.iloc[0], "Coverage of children"
         if children["excess"] > _SURVIVAL_GAP["children"]:
             reading = f"Unless families moved in, the {first} count missed young children."
-            yield Finding(topic, "caution", f"{story(children)} {reading}")
+            yield Verdict(topic, "caution", f"{story(children)} {reading}")
         else:
             reading = f"That is no sign of children missed in {first}, but emigration can hide one."
-            yield Finding(topic, "fine", f"{story(children)} {reading}")
+            yield Verdict(topic, "fine", f"{story(children)} {reading}")
     young = own[own["age"].between(5, 45)]
     for topic, gaps, limit, reading in (
         (
@@ -218,4 +178,4 @@ def _cohorts(survival: CohortSurvival | None) -> Iterator[Finding]:
         ),
     ):
         if (gaps > limit).any():
-            yield Finding(topic, "caution", f"{story(own.loc[gaps.idxmax()])} {reading}")
+            yield Verdict(topic, "caution", f"{story(own.loc[gaps.idxmax()])} {reading}")

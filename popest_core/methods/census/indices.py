@@ -1,21 +1,22 @@
 """Every index for every area, year and sex of a long table."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import astuple
+from dataclasses import astuple, dataclass
 from functools import partial
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from popest_core.arrays import Floats
 from popest_core.demography.ages import SCHEDULE_KEYS, for_sex
 from popest_core.methods.census import digits, ratios
-from popest_core.methods.census.age_ranges import Attempt, on_longest_range
 from popest_core.methods.census.chance import Score, count_variance
 from popest_core.methods.census.definitions import INDICES, NOUMBISSI_INDICES, TWO_SEX_INDICES
 from popest_core.methods.census.settings import CensusSettings
 from popest_core.methods.census.sexes import grouped_by_sex, totals_by_sex
 
+TOO_FEW = "too few are counted at these ages"
 NEEDS_SINGLE_AGES = "needs single ages"
 NEEDS_BOTH_SEXES = "needs men and women counted apart"
 _COLUMNS = [*SCHEDULE_KEYS, "index", "value", "ages", "band", "chance", "chance_limit", "message"]
@@ -24,6 +25,16 @@ _LEAST_SINGLE_AGES = 20
 # The United Nations use the 15 five-year groups from 0-4 to 70-74.
 _GROUPS = 15
 _LEAST_GROUPS = 8
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    """A way to measure some indices on one range of ages."""
+
+    ages: str
+    # The columns of counts that must be known.
+    needed: NDArray[np.bool_]
+    measure: Callable[[Floats], Sequence[Score]]
 
 
 def census_indices(
@@ -69,11 +80,11 @@ def _digit_indices(single: pd.DataFrame, settings: CensusSettings) -> Iterator[p
             made = make(first, end)
             # Myers gives his last age no weight; even so, it must not be the open group.
             needed = made.needed | (end == digits.AGES)
-            attempts.append(Attempt(f"{first}-{end}", needed, partial(scores, made)))
+            attempts.append(_Attempt(f"{first}-{end}", needed, partial(scores, made)))
         least = digits.AGES[attempts[-1].needed]
-        lack = f"{NEEDS_SINGLE_AGES} {least[0]}-{least[-1]} at least, with none left out"
-        reasons = np.where(has_single_ages, lack, NEEDS_SINGLE_AGES)
-        return on_longest_range(names, single, attempts, reasons)
+        reason = f"{NEEDS_SINGLE_AGES} {least[0]}-{least[-1]} at least, with none left out"
+        reasons = np.where(has_single_ages, reason, NEEDS_SINGLE_AGES)
+        return _on_longest_range(names, single, attempts, reasons)
 
     first, last = settings.whipple_ages
     yield measured(["whipple"], digits.whipple, (first - 2, last + 2), 5, digits.DigitRatios.each)
@@ -123,9 +134,9 @@ def _ratio_indices(
             accuracy = Score(*(np.maximum(part - allowed, 0) for part in astuple(accuracy)))
         return [accuracy, ratios.sex_ratio_score(men, women, male_variances, female_variances)]
 
-    def attempts(measure: Callable[[int, Floats], list[Score]], sexes: int) -> list[Attempt]:
+    def attempts(measure: Callable[[int, Floats], list[Score]], sexes: int) -> list[_Attempt]:
         return [
-            Attempt(
+            _Attempt(
                 f"0-{5 * groups - 1}",
                 np.tile(np.arange(cells.shape[1]) < groups, sexes),
                 partial(measure, groups),
@@ -133,11 +144,55 @@ def _ratio_indices(
             for groups in range(_GROUPS, _LEAST_GROUPS - 1, -1)
         ]
 
-    lack = f"needs five-year groups from 0 to {5 * _LEAST_GROUPS - 1} at least"
-    yield on_longest_range(["age_ratio_score"], cells, attempts(one_sex, 1), lack)
+    reason = f"needs five-year groups from 0 to {5 * _LEAST_GROUPS - 1} at least"
+    yield _on_longest_range(["age_ratio_score"], cells, attempts(one_sex, 1), reason)
 
     pairs = pd.concat([for_sex(cells, "male"), for_sex(cells, "female")], axis=1)
     pairs = pairs.reindex(cells.index.droplevel("sex").unique())
-    reasons = np.where(pairs["total"].notna().all(axis=1), lack, NEEDS_BOTH_SEXES)
+    reasons = np.where(pairs["total"].notna().all(axis=1), reason, NEEDS_BOTH_SEXES)
     pairs = pairs.assign(sex="both").set_index("sex", append=True)
-    yield on_longest_range(TWO_SEX_INDICES, pairs, attempts(two_sexes, 2), reasons)
+    yield _on_longest_range(TWO_SEX_INDICES, pairs, attempts(two_sexes, 2), reasons)
+
+
+def _on_longest_range(
+    names: Sequence[str],
+    counts: pd.DataFrame,
+    attempts: Sequence[_Attempt],
+    reason: str | NDArray[np.str_],
+) -> pd.DataFrame:
+    """The named indices of each row of counts, by the first attempt for which it has every count.
+
+    A row that fits none gets `reason` as its message.
+    """
+    known = counts.notna().to_numpy()
+    cells = np.where(known, counts, 0.0)
+    numbers = np.full((len(names), 3, len(counts)), np.nan)
+    ages = np.full(len(counts), "", dtype=object)
+    messages = np.broadcast_to(reason, len(counts)).astype(object)
+    pending = np.ones(len(counts), dtype=bool)
+    for attempt in attempts:
+        fits = pending & known[:, attempt.needed].all(axis=1)
+        if not fits.any():
+            continue
+        pending &= ~fits
+        with np.errstate(divide="ignore", invalid="ignore"):
+            scores = attempt.measure(cells[fits])
+        numbers[..., fits] = [(score.value, score.chance, score.chance_limit) for score in scores]
+        ages[fits] = attempt.ages
+        shortened = f"shortened from {attempts[0].ages} to fit the data"
+        messages[fits] = "" if attempt is attempts[0] else shortened
+
+    figures = numbers.transpose(1, 0, 2)
+    undefined = ~pending & ~np.isfinite(figures).all(axis=0)
+    value, chance, chance_limit = np.where(undefined, np.nan, figures)
+    texts = {
+        "index": np.repeat(np.array(names, dtype=object), len(counts)),
+        "ages": np.tile(ages, len(names)),
+        "band": np.concatenate([INDICES[n].band(v) for n, v in zip(names, value, strict=True)]),
+        "message": np.where(undefined, TOO_FEW, messages).ravel(),
+    }
+    keys = counts.index.take(np.tile(np.arange(len(counts)), len(names)))
+    # Left as objects, to be made categories once all the parts are joined.
+    return pd.DataFrame(texts, keys, dtype=object).assign(
+        value=value.ravel(), chance=chance.ravel(), chance_limit=chance_limit.ravel()
+    )

@@ -10,23 +10,18 @@ from popest_core.demography.ages import common_edges, group_ages
 from popest_core.demography.flaws import exaggerate_ages, heap_ages, miss_children
 from popest_core.demography.graduation import to_single_ages
 from popest_core.errors import MissingDataError
-from popest_core.methods.census.age_ranges import TOO_FEW
-from popest_core.methods.census.indices import census_indices
-from popest_core.methods.census.profile import mark_heaps
-from popest_core.methods.census.result import MEASURES, FlawedCensus
-from popest_core.methods.census.settings import LabSettings
+from popest_core.methods.census.definitions import FLAWS, MEASURES
+from popest_core.methods.census.digits import mark_heaps
+from popest_core.methods.census.indices import TOO_FEW, census_indices
+from popest_core.methods.census.result import FlawedCensus
+from popest_core.methods.census.settings import CensusLabSettings
 from popest_core.methods.census.sexes import usual_sex
 
-FLAWS = {
-    "heaping": "Heaping",
-    "child_undercount": "Missed children",
-    "exaggeration": "Exaggeration",
-}
 _LEAST_OPEN_AGE = 45
 _STOPS = 11
 
 
-def flaw_census(place: Place, settings: LabSettings) -> FlawedCensus:
+def flaw_census(place: Place, settings: CensusLabSettings) -> FlawedCensus:
     sexes, edges, grouped = _whole_population(place)
     truth = to_single_ages(grouped, edges)
     sliders = {name: c for name, c in settings.controls().items() if isinstance(c, Slider)}
@@ -60,7 +55,7 @@ def flaw_census(place: Place, settings: LabSettings) -> FlawedCensus:
     )
 
 
-def _flawed(truth: Floats, settings: LabSettings) -> Floats:
+def _flawed(truth: Floats, settings: CensusLabSettings) -> Floats:
     ages = np.arange(truth.shape[-1], dtype=float)
     counted = miss_children(truth, ages, settings.child_undercount / 100)
     stated = exaggerate_ages(counted, ages, settings.exaggeration / 100)

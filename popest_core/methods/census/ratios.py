@@ -4,11 +4,17 @@ Counts have one row per population and one column per closed age group.
 """
 
 import numpy as np
+import pandas as pd
 
 from popest_core.arrays import Floats
-from popest_core.methods.census.chance import Score, chance_levels
+from popest_core.demography.ages import age_labels, common_edges
+from popest_core.methods.census.chance import Z_95, Score, chance_levels, count_variance
+from popest_core.methods.census.sexes import grouped_by_sex, totals_by_sex
 
 SEX_RATIO_WEIGHT = 3
+# The population at which `small_population_allowance` falls to nothing.
+ALLOWANCE_BELOW = 1_000_000
+_COLUMNS = ["ratio", "sex", "age", "ages", "middle_age", "value", "chance_margin"]
 
 
 def age_ratios(counts: Floats, variances: Floats, edges: Floats) -> tuple[Floats, Floats]:
@@ -63,6 +69,54 @@ def age_sex_accuracy(
 def small_population_allowance(total: Floats) -> Floats:
     """What the United Nations (1955) lets a population under one million take off its index."""
     return np.maximum(3500 / np.sqrt(total) - 3.5, 0)
+
+
+def ratio_profile(rows: pd.DataFrame, share_rounding: float = 0.0) -> pd.DataFrame:
+    """The age and sex ratios of one area and year, wherever they are defined.
+
+    Chance and rounding alone take a ratio beyond its `chance_margin` one time in twenty.
+    """
+    edges = _round_edges(rows)
+    if len(edges) < 2:
+        return pd.DataFrame(columns=_COLUMNS)
+    grouped = grouped_by_sex(rows, "population", edges).droplevel(["area_id", "year"])
+    totals = totals_by_sex(rows, "population", share_rounding).droplevel(["area_id", "year"])
+    counts = {str(sex): values.to_numpy() for sex, values in grouped.iterrows()}
+    variances = {
+        sex: count_variance(values, totals.at[sex, "rounding_step"])
+        for sex, values in counts.items()
+    }
+    groups = pd.DataFrame(
+        {
+            "age": grouped.columns,
+            "ages": age_labels(edges),
+            "middle_age": edges[:-1] + np.diff(edges) / 2,
+        }
+    )
+
+    def part(ratio: str, sex: str, at: pd.DataFrame, found: tuple[Floats, Floats]) -> pd.DataFrame:
+        margin = Z_95 * found[1]
+        return at.assign(ratio=ratio, sex=sex, value=found[0], chance_margin=margin)
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        parts = [
+            part("age", sex, groups[1:-1], age_ratios(counts[sex], variances[sex], edges))
+            for sex in counts
+        ]
+        if {"male", "female"} <= set(counts):
+            found = sex_ratios(
+                *(of[sex] for of in (counts, variances) for sex in ("male", "female"))
+            )
+            parts.append(part("sex", "both", groups, found))
+    table = pd.concat(parts)[_COLUMNS]
+    return table[np.isfinite(table["value"])].reset_index(drop=True)
+
+
+def _round_edges(rows: pd.DataFrame) -> Floats:
+    """The edges of closed groups of five years, or as near to that as the rows allow."""
+    edges = common_edges(rows)
+    edges = edges[np.isfinite(edges)]
+    return edges[edges % 5 == 0]
 
 
 def _score(errors: Floats, spreads: Floats, weights: Floats) -> Score:

@@ -1,24 +1,235 @@
-"""The result of spoiling a census on purpose."""
+"""The four results of census quality, and the notes that go with a table of indices."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
-from popest_core.core.analysis import Headline
-from popest_core.methods.census.definitions import INDICES, Index
-from popest_core.methods.census.settings import LabSettings
+from popest_core.core.result import Draws, Headline, Note, Result
+from popest_core.core.sections import Verdict
+from popest_core.datasets.areas import listed
+from popest_core.datasets.manifest import Manifest
+from popest_core.demography.ages import Sex
+from popest_core.methods.census.definitions import (
+    INDICES,
+    MAIN_INDICES,
+    MEASURES,
+    QUANTITIES,
+    TWO_SEX_INDICES,
+)
+from popest_core.methods.census.dual_system import dual_system_draws
+from popest_core.methods.census.settings import (
+    OF_TRUTH,
+    CensusLabSettings,
+    Count,
+    Stratum,
+    SurveySettings,
+)
 
-MEASURES = {
-    name: INDICES[name] for name in ("whipple", "myers", "bachi", "spoorenberg", "age_sex_accuracy")
-} | {
-    "age_ratio_score": INDICES["age_ratio_score"],
-    "children": Index("Under 5 per 100 aged 10–14", "It falls when young children are missed."),
-    "elderly": Index("70+ per 100 aged 60+", "It rises when older people overstate their age."),
-}
+MODELLED = ("estimate", "projection")
 
 
 @dataclass(frozen=True)
-class FlawedCensus:
+class CohortSurvival(Result):
+    area_id: str
+    sex: Sex
+    years: tuple[int, int]
+    # The decimal dates of the censuses, and the dates to which they were moved.
+    taken: tuple[float, float]
+    dates: tuple[float, float]
+    # One row per area, sex and cohort.
+    cohorts: pd.DataFrame
+    mapped_age: int
+    input_notes: tuple[Note, ...]
+
+    @property
+    def own(self) -> pd.DataFrame:
+        """The chosen area's cohorts that have a ratio."""
+        return self.cohorts[self.cohorts["area_id"] == self.area_id].dropna(subset="ratio")
+
+    @property
+    def mapped(self) -> pd.DataFrame:
+        return self.cohorts.query("sex == @self.sex and age == @self.mapped_age")
+
+    @property
+    def dating(self) -> str:
+        """A sentence or two on how the censuses were brought a whole number of groups apart."""
+        moves = [
+            f"the {year} census was moved {abs(to - at):.1f} years {'on' if to > at else 'back'}"
+            for year, at, to in zip(self.years, self.taken, self.dates, strict=True)
+            if abs(to - at) >= 0.05
+        ]
+        text = f"Cohorts are followed for {self.dates[1] - self.dates[0]:.0f} years"
+        if not moves:
+            return f"{text}, from {self.years[0]} to {self.years[1]}."
+        return f"{text}: {' and '.join(moves)}, each age group at its own growth rate."
+
+    def headlines(self) -> list[Headline]:
+        own = self.own[self.own["sex"] == self.sex]
+        if own.empty:
+            return []
+        survivors = "survivors per person"
+        found = []
+        for cohort in own[own["age"] == self.mapped_age].itertuples():
+            low, high = (cohort.q10, cohort.q90) if cohort.q10 < cohort.q90 else (None, None)
+            unit = f"aged {cohort.ages} in {self.years[0]}"
+            source = "The later count over the earlier. The interval is from rounded shares."
+            found.append(Headline("Cohort's survival", cohort.ratio, unit, low, high, 3, source))
+            if np.isfinite(cohort.expected):
+                source = "From the UN's death rates for the whole country, with no migration."
+                label = "Expected from mortality"
+                found.append(Headline(label, cohort.expected, survivors, decimals=3, source=source))
+        overall = own["second"].sum() / own["first"].sum()
+        grew = (own["q10"] > 1).sum()
+        return [
+            *found,
+            Headline("All cohorts' survival", overall, survivors, decimals=3, source=self.dating),
+            Headline(
+                "Cohorts that grew",
+                grew,
+                f"of {len(own)}",
+                decimals=0,
+                source="Ratios above 1 by more than rounding: only migration or error can do that.",
+            ),
+        ]
+
+    def unmarked_tables(self) -> dict[str, pd.DataFrame]:
+        return {"Cohort survival": self.cohorts, "Mapped cohort": self.mapped}
+
+    def notes(self) -> list[Note]:
+        notes = list(self.input_notes)
+        if not (self.own["sex"] == self.sex).any():
+            notes.append(
+                Note("This area has no cohort of this sex in both censuses. Pick another.")
+            )
+        if (move := abs(self.dates[0] - self.taken[0])) > 2:
+            text = (
+                f"Moving the {self.years[0]} census by {move:.1f} years blurs real differences "
+                "between cohorts."
+            )
+            notes.append(Note(text, "remark"))
+        return notes
+
+
+@dataclass(frozen=True)
+class CensusQuality(Result):
+    area_id: str
+    year: int
+    count: Count
+    sex: Sex
+    # Every index of every area in view, in every year.
+    indices: pd.DataFrame
+    # Each area's total in the chosen year.
+    sizes: pd.Series
+    # The chosen area's counts, with heaped ages marked, and its age and sex ratios.
+    ages: pd.DataFrame
+    ratios: pd.DataFrame
+    survival: CohortSurvival | None
+    input_notes: tuple[Note, ...]
+    modelled: bool
+    # What looks wrong, the most serious first.
+    findings: tuple[Verdict, ...] = ()
+
+    def history(self, *names: str) -> pd.DataFrame:
+        """The rows of some indices for the chosen sex, or for both where they compare the two."""
+        rows = self.indices[self.indices["index"].isin(names)]
+        return rows[(rows["sex"] == self.sex) | rows["index"].isin(TWO_SEX_INDICES)]
+
+    def by_area(self, *names: str) -> pd.DataFrame:
+        rows = self.history(*names)
+        return rows[rows["year"] == self.year].astype({"message": str, "band": str, "ages": str})
+
+    @cached_property
+    def own(self) -> pd.DataFrame:
+        """The chosen area's indices, by name."""
+        rows = self.by_area(*INDICES)
+        return rows[rows["area_id"] == self.area_id].astype({"index": str}).set_index("index")
+
+    def headlines(self) -> list[Headline]:
+        measured = self.own.dropna(subset="value")
+        shown = ["whipple", "myers", "bachi", "spoorenberg", "age_sex_accuracy"]
+        if "whipple" not in measured.index:
+            shown += ["age_ratio_score", "sex_ratio_score"]
+        return [_headline(name, measured.loc[name]) for name in shown if name in measured.index]
+
+    def unmarked_tables(self) -> dict[str, pd.DataFrame]:
+        this_year = self.indices["year"] == self.year
+        by_area = self.by_area(*MAIN_INDICES).astype({"index": str})
+        wide = by_area.pivot(index=["area_id", "area_name"], columns="index", values="value")
+        about_data = [Verdict("Data", "caution", str(note)) for note in self.input_notes]
+        tables = {
+            "Indices": self.indices[this_year],
+            "Summary": pd.DataFrame([*about_data, *self.findings]),
+            "By area": wide.dropna(axis=1, how="all").rename_axis(columns=None).reset_index(),
+            "Age and sex ratios": self.ratios,
+            "Ages": self.ages,
+            "Other years": self.indices[~this_year & self.indices["value"].notna()],
+        }
+        return {title: table for title, table in tables.items() if len(table)}
+
+    def notes(self) -> list[Note]:
+        faults = [each for each in self.findings if each.verdict in ("problem", "caution")]
+        return [
+            *self.input_notes,
+            *(Note(f"{fault.topic}: {fault.text}", "background") for fault in faults),
+            *index_notes(self.by_area(*INDICES)),
+        ]
+
+
+@dataclass(frozen=True)
+class CoverageSurvey(Result):
+    strata: tuple[Stratum, ...]
+    estimates: pd.DataFrame
+    settings: SurveySettings
+
+    @property
+    def simulated(self) -> bool:
+        return self.settings.source == "simulated"
+
+    @property
+    def overall(self) -> pd.DataFrame:
+        """The estimates for everyone, by quantity."""
+        return self.estimates.drop_duplicates("quantity").set_index("quantity")
+
+    def headlines(self) -> list[Headline]:
+        found = []
+        for quantity, row in self.overall.iterrows():
+            label, source = QUANTITIES[str(quantity)]
+            unit, decimals = ("people", 0) if quantity == "population" else (OF_TRUTH, 2)
+            found.append(Headline(label, row.estimate, unit, row.q10, row.q90, decimals, source))
+        return found
+
+    def unmarked_tables(self) -> dict[str, pd.DataFrame]:
+        counts = pd.DataFrame([stratum.model_dump() for stratum in self.strata])
+        return {"Census errors": self.estimates, "Survey counts": counts}
+
+    def notes(self) -> list[Note]:
+        notes = []
+        if unchecked := [each.name for each in self.strata if not each.checked]:
+            text = (
+                f"No census records were checked for {listed(unchecked)}. All are taken as "
+                "correct there, so the net undercount may be too high."
+            )
+            notes.append(Note(text))
+        if len(self.strata) > 1 and "total" in (each.name.casefold() for each in self.strata):
+            notes.append(Note("A group is called Total. If it sums the others, remove it."))
+        text = (
+            "The intervals are from sampling alone. As a prior, widen them to allow for faults "
+            "of the survey itself."
+        )
+        return [*notes, Note(text, "remark")]
+
+    def draws(self) -> Draws:
+        groups, quantities = dual_system_draws(
+            self.strata, self.settings.design_effect, self.settings.reach / 100, self.settings.seed
+        )
+        variables = {name: (("group",), values[1:]) for name, values in quantities.items()}
+        return Draws(variables, {"group": groups})
+
+
+@dataclass(frozen=True)
+class FlawedCensus(Result):
     # Whether the single ages were split from wider groups.
     graduated: bool
     before: pd.DataFrame
@@ -27,7 +238,7 @@ class FlawedCensus:
     measures: pd.DataFrame
     # Every measure as each flaw runs along its slider, the other flaws staying as they are set.
     responses: pd.DataFrame
-    settings: LabSettings
+    settings: CensusLabSettings
 
     def headlines(self) -> list[Headline]:
         return [
@@ -42,6 +253,68 @@ class FlawedCensus:
             for measure in [MEASURES[row.measure]]
         ]
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def unmarked_tables(self) -> dict[str, pd.DataFrame]:
         ages = self.after.assign(population_before=self.before["population"])
         return {"Before and after": self.measures, "Ages": ages, "Responses": self.responses}
+
+    def notes(self) -> list[Note]:
+        emptied = self.measures.loc[self.measures["after"].isna(), "measure"]
+        texts = [
+            f"{MEASURES[name].label} has no value: whole age groups are now empty."
+            for name in emptied
+        ]
+        if self.graduated:
+            texts.insert(
+                0, "Age groups were split smoothly into single ages, so those are made up."
+            )
+        return [Note(text, "remark") for text in texts]
+
+
+def data_notes(manifest: Manifest, count: Count = "population") -> list[Note]:
+    """What the nature of the data does to every index."""
+    notes = []
+    if manifest.nature in MODELLED:
+        text = (
+            f"These figures are {manifest.nature}s, not a count. They were smoothed or modelled, "
+            "so their indices say nothing about the quality of any census."
+        )
+        notes.append(Note(text))
+    if manifest.nature == "register":
+        text = (
+            "These ages come from a register of birth dates, so what the indices find is mostly "
+            "real: large and small birth cohorts, and migration."
+        )
+        notes.append(Note(text, "remark"))
+    if manifest.share_rounding:
+        text = (
+            f"Ages were published as shares rounded to {100 * manifest.share_rounding:g}%. That "
+            "adds noise to every ratio, most at old ages, and raises the indices however large "
+            "the area. The chance levels include it."
+        )
+        notes.append(Note(text, "remark"))
+    if count == "deaths":
+        text = "Deaths rise steeply with age, which by itself raises Myers' and Bachi's indices."
+        notes.append(Note(text, "remark"))
+    return notes
+
+
+def index_notes(indices: pd.DataFrame) -> list[Note]:
+    """Which indices of a table from `census_indices` were shortened or have no value, and why."""
+    return [
+        Note(f"{', '.join(rows['index'].unique())}: {message} ({len(rows):,} rows)", "background")
+        for message, rows in indices[indices["message"] != ""].groupby("message", observed=True)
+    ]
+
+
+def _headline(name: str, row: pd.Series) -> Headline:
+    index = INDICES[name]
+    parts = [f"ages {row['ages']}".replace("-", "–"), *([row["band"]] if index.limits else [])]
+    chance, limit = (
+        f"{row[key] - index.ideal:.{index.decimals}f}" for key in ("chance", "chance_limit")
+    )
+    source = (
+        f"{index.meaning} Chance alone puts it {chance} from {index.ideal:g} on average, and over "
+        f"{limit} from it one time in twenty."
+    )
+    unit = " · ".join(parts)
+    return Headline(index.label, row["value"], unit, decimals=index.decimals, source=source)

@@ -1,14 +1,9 @@
 """Cohort survival ratios between two censuses any distance apart."""
 
-from dataclasses import dataclass
-from typing import Annotated
-
 import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
-from popest_core.core.analysis import Headline
-from popest_core.core.settings import Settings, Slider, Switch
 from popest_core.datasets import un_rates
 from popest_core.datasets.censuses import CensusPair
 from popest_core.datasets.dataset import Dataset
@@ -19,112 +14,12 @@ from popest_core.demography.life_tables import life_table
 from popest_core.demography.survival import survival_ratios
 from popest_core.errors import MissingDataError
 from popest_core.methods.census.chance import Z_80, count_variance
-from popest_core.methods.census.settings import SEX_CHOICE
+from popest_core.methods.census.result import CohortSurvival, data_notes
+from popest_core.methods.census.settings import SurvivalSettings
 from popest_core.methods.census.sexes import grouped_by_sex, totals_by_sex, usual_sex
 
 
-class SurvivalSettings(Settings):
-    years_apart: Annotated[
-        int,
-        Slider(
-            label="Compare with the census this long before",
-            unit="years",
-            help="The nearest census is taken. The earliest is compared with a later one.",
-            low=1,
-            high=40,
-        ),
-    ] = 10
-    cohort_age: Annotated[
-        int,
-        Slider(
-            label="Cohort to map, by age at the first census",
-            unit="years",
-            help="The map and the first figure follow the age group that holds this age.",
-            low=0,
-            high=80,
-            step=5,
-        ),
-    ] = 0
-    sex: Annotated[Sex | None, SEX_CHOICE] = None
-    mid_year: Annotated[
-        bool,
-        Switch(
-            label="Move both censuses to mid-year",
-            help="Otherwise the later census keeps its date, and only the earlier one is moved.",
-        ),
-    ] = False
-
-
-@dataclass(frozen=True)
-class CohortSurvival:
-    area_id: str
-    sex: Sex
-    years: tuple[int, int]
-    # The decimal dates of the censuses, and the dates to which they were moved.
-    taken: tuple[float, float]
-    dates: tuple[float, float]
-    # One row per area, sex and cohort.
-    cohorts: pd.DataFrame
-    mapped_age: int
-
-    @property
-    def own(self) -> pd.DataFrame:
-        """The chosen area's cohorts that have a ratio."""
-        return self.cohorts[self.cohorts["area_id"] == self.area_id].dropna(subset="ratio")
-
-    @property
-    def mapped(self) -> pd.DataFrame:
-        return self.cohorts.query("sex == @self.sex and age == @self.mapped_age")
-
-    @property
-    def dating(self) -> str:
-        """A sentence or two on how the censuses were brought a whole number of groups apart."""
-        moves = [
-            f"the {year} census was moved {abs(to - at):.1f} years {'on' if to > at else 'back'}"
-            for year, at, to in zip(self.years, self.taken, self.dates, strict=True)
-            if abs(to - at) >= 0.05
-        ]
-        text = f"Cohorts are followed for {self.dates[1] - self.dates[0]:.0f} years"
-        if not moves:
-            return f"{text}, from {self.years[0]} to {self.years[1]}."
-        text += f": {' and '.join(moves)}, each age group at its own growth rate."
-        far = abs(self.dates[0] - self.taken[0]) > 2
-        return text + (" So long a move blurs real differences between cohorts." if far else "")
-
-    def headlines(self) -> list[Headline]:
-        own = self.own[self.own["sex"] == self.sex]
-        if own.empty:
-            return []
-        survivors = "survivors per person"
-        found = []
-        for cohort in own[own["age"] == self.mapped_age].itertuples():
-            low, high = (cohort.q10, cohort.q90) if cohort.q10 < cohort.q90 else (None, None)
-            unit = f"aged {cohort.ages} in {self.years[0]}"
-            source = "The later count over the earlier. The interval is from rounded shares."
-            found.append(Headline("Cohort's survival", cohort.ratio, unit, low, high, 3, source))
-            if np.isfinite(cohort.expected):
-                source = "From the UN's death rates for the whole country, with no migration."
-                label = "Expected from mortality"
-                found.append(Headline(label, cohort.expected, survivors, decimals=3, source=source))
-        overall = own["second"].sum() / own["first"].sum()
-        grew = (own["q10"] > 1).sum()
-        return [
-            *found,
-            Headline("All cohorts' survival", overall, survivors, decimals=3, source=self.dating),
-            Headline(
-                "Cohorts that grew",
-                grew,
-                f"of {len(own)}",
-                decimals=0,
-                source="Ratios above 1 by more than rounding: only migration or error can do that.",
-            ),
-        ]
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return {"Cohort survival": self.cohorts, "Mapped cohort": self.mapped}
-
-
-def lacks_second_census(dataset: Dataset) -> str | None:
+def missing_second_census(dataset: Dataset) -> str | None:
     if "population" in dataset.tables and len(dataset.years) > 1:
         return None
     return (
@@ -141,8 +36,8 @@ def cohort_survival(
     The areas are those in view, unless `area_ids` names others.
     """
     dataset = place.dataset
-    if lack := lacks_second_census(dataset):
-        raise MissingDataError(lack)
+    if missing := missing_second_census(dataset):
+        raise MissingDataError(missing)
     pair = CensusPair.around(place, settings.years_apart)
     years, taken = pair.years, pair.dates
     rows = dataset.rows("population", area_ids or place.area_ids, years)
@@ -176,7 +71,8 @@ def cohort_survival(
     mapped_age = max(edges[:-1][edges[:-1] <= settings.cohort_age], default=edges[0])
     sex = settings.sex or usual_sex(rows)
     cohorts = dataset.with_names(cohorts)
-    return CohortSurvival(place.area_id, sex, years, taken, dates, cohorts, int(mapped_age))
+    notes = tuple(data_notes(dataset.manifest))
+    return CohortSurvival(place.area_id, sex, years, taken, dates, cohorts, int(mapped_age), notes)
 
 
 def expected_survival(

@@ -16,13 +16,18 @@ from popest_core.charts.style import (
     new_figure,
     translucent,
 )
-from popest_core.methods.census.charts.lab import flawed_pyramid
+from popest_core.demography.periods import centres, period_label
+from popest_core.methods.census.analysis import flawed_pyramid
 from popest_core.methods.census.result import FlawedCensus
 from popest_core.methods.fertility.result import FertilityResult
-from popest_core.methods.lessons.censuses import cohort_gaps, opinions
-from popest_core.methods.lessons.fertility import rule_errors, towns
+from popest_core.methods.lessons.course import (
+    cohort_gaps,
+    interval_widths,
+    opinions,
+    rule_errors,
+    towns,
+)
 from popest_core.methods.reconcile.result import Reconciliation
-from popest_core.methods.trends.charts import width_chart
 from popest_core.methods.trends.result import TrendResult
 
 _HEIGHT = 420
@@ -114,11 +119,28 @@ def opinions_chart(result: Reconciliation) -> Chart:
     return Chart(title, figure, rows.reset_index(), caption)
 
 
-def doubt_chart(result: TrendResult) -> Chart:
-    chart = width_chart(result)
-    chart.figure.update_layout(height=_HEIGHT, xaxis_range=[1990, 2060], yaxis_range=[-0.05, 2.5])
+def width_chart(result: TrendResult) -> Chart:
+    rows = interval_widths(result).unstack(0)
+    figure = new_figure("", "Width of the 80% interval (children per woman)", _HEIGHT)
+    for past, name, colour in (
+        ("exact", "With the past taken as exact", PRIOR),
+        ("uncertain", "With an uncertain past", ESTIMATE),
+    ):
+        figure.add_scatter(
+            x=centres(rows.index),
+            y=rows[past],
+            text=[period_label(start) for start in rows.index],
+            mode="lines",
+            line={"color": colour},
+            name=name,
+            hovertemplate="%{text}: %{y:.2f}",
+        )
+    present = result.estimate.first_projected + 0.5
+    figure.add_vline(present, line={"color": GUIDE, "width": 1, "dash": "dash"})
+    figure.update_layout(xaxis_range=[1990, 2060], yaxis_range=[-0.05, 2.5])
     title = f"{result.subject.name}: how unsure we are of the TFR"
-    return replace(chart, title=title, caption="To the right of the dashed line, it is projected.")
+    caption = "To the right of the dashed line, it is projected."
+    return Chart(title, figure, rows.add_suffix("_past").reset_index(), caption)
 
 
 # By the lesson's name.
@@ -128,5 +150,5 @@ LESSON_CHARTS: dict[str, Callable[[Any], Chart]] = {
     "heaping": heaping_chart,
     "disagreement": gap_chart,
     "weight": opinions_chart,
-    "past": doubt_chart,
+    "past": width_chart,
 }

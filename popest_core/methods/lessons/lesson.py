@@ -6,7 +6,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from popest_core.core.analysis import Analysis, ResultT
 from popest_core.core.settings import Control, Settings
-from popest_core.datasets.bundled import load_bundled
+from popest_core.datasets.bundled import bundled_place
 from popest_core.datasets.place import Address, Place
 
 SlidersT = TypeVar("SlidersT", bound=Settings)
@@ -34,14 +34,13 @@ class Lesson(Generic[SlidersT, ResultT]):
     moral: str
     equations: tuple[Equation, ...]
     sliders: type[SlidersT]
-    # The sliders become a place and settings for `analysis`, which is shown in full on `page`.
+    # The sliders become a place and settings for `analysis`, whose page shows it in full.
     request: Callable[[SlidersT], tuple[Address, Settings]]
     analysis: Analysis[Any, ResultT]
-    page: str
     sections: Mapping[str, str] = field(default_factory=dict)
     # A sentence or two on the result now on screen.
     reading: Callable[[ResultT], str]
 
     def inputs(self, sliders: SlidersT) -> tuple[Place, Settings]:
         at, settings = self.request(sliders)
-        return Place.of(load_bundled(at.data), at.area, at.year, at.level), settings
+        return bundled_place(at), settings

@@ -1,19 +1,22 @@
-"""One lesson: its words and sliders on the left, and its chart on the right."""
+"""The Learn page: a lesson's words and sliders beside its chart, and the glossary."""
 
 from typing import Any
 
 import streamlit as st
 
 from popest_core.core.analysis import Analysis
-from popest_core.core.catalogue import PAGES
+from popest_core.core.catalogue import PAGES, page_of
 from popest_core.dashboard.controls import current_settings, show_controls
-from popest_core.dashboard.display import show_chart, show_simulated_badge
+from popest_core.dashboard.display import show_chart, show_notes, show_simulated_badge
 from popest_core.dashboard.navigation import link_to
 from popest_core.dashboard.page import compute
-from popest_core.dashboard.text import show_note
+from popest_core.dashboard.text import escape, show_note
 from popest_core.dashboard.visit import drawing
 from popest_core.methods.lessons.charts import LESSON_CHARTS
+from popest_core.methods.lessons.glossary import look_up
 from popest_core.methods.lessons.lesson import Lesson
+
+_GLOSSARY_COLUMNS = 3
 
 
 def show_lesson(lesson: Lesson[Any, Any]) -> None:
@@ -29,13 +32,15 @@ def show_lesson(lesson: Lesson[Any, Any]) -> None:
             reading = st.container()
         with st.expander("What to notice"):
             st.markdown(lesson.moral)
-        label = f"Open this on the {PAGES[lesson.page].title} page"
-        link_to(lesson.page, label, place.address, lesson.analysis, settings, **lesson.sections)
+        page = page_of(lesson.analysis.name)
+        label = f"Open this on the {PAGES[page].title} page"
+        link_to(page, label, place.address, lesson.analysis, settings, **lesson.sections)
     with picture:
         drawing().run = run = compute(lesson.analysis, place, settings)
         if run.simulated:
             show_simulated_badge()
         show_chart(LESSON_CHARTS[lesson.name](run.result))
+        show_notes([note for note in run.notes if note.level == "caution"])
         show_note(f"Data: {place.dataset.manifest.credit('population', 'official_tfr')}", "caption")
     reading.markdown(lesson.reading(run.result))
     with st.expander("Equations"):
@@ -54,3 +59,13 @@ def _own_controls(lesson: Lesson[Any, Any]) -> Analysis[Any, Any]:
         example=lesson.analysis.example,
         citations=lesson.analysis.citations,
     )
+
+
+def show_glossary() -> None:
+    found = look_up(st.text_input("Find a word", width=320, icon=":material/search:"))
+    if not found:
+        show_note("No entry mentions that. Try a shorter word, or clear the box to see them all.")
+    entries = [f"**{escape(term)}.** {escape(meaning)}" for term, meaning in found.items()]
+    each = -(-len(entries) // _GLOSSARY_COLUMNS)
+    for position, column in enumerate(st.columns(_GLOSSARY_COLUMNS, gap="medium")):
+        column.markdown("\n\n".join(entries[position * each : (position + 1) * each]))
