@@ -8,7 +8,7 @@ from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
 from popest_core.methods.census import sections
 from popest_core.methods.census.charts import flawed_pyramid as flawed_pyramid
-from popest_core.methods.census.lab import flaw_census
+from popest_core.methods.census.lab import flaw_census, missing_whole_population
 from popest_core.methods.census.quality import evaluate_census
 from popest_core.methods.census.sections import MOROCCO
 from popest_core.methods.census.settings import (
@@ -52,8 +52,9 @@ def _census_without_effect(place: Place, settings: CensusSettings) -> Collection
     return names
 
 
-def _missing_population(dataset: Dataset) -> str | None:
-    return None if "population" in dataset.tables else "It needs a population by age. Add one."
+def _missing_counts(dataset: Dataset) -> str | None:
+    has_counts = "population" in dataset.tables or "deaths" in dataset.tables
+    return None if has_counts else "It needs a population by age. Add one."
 
 
 CENSUS = Analysis(
@@ -67,9 +68,7 @@ CENSUS = Analysis(
     citations=_INDICES,
     defaults_for=_census_defaults,
     without_effect=_census_without_effect,
-    missing_data=lambda dataset: (
-        None if "deaths" in dataset.tables else _missing_population(dataset)
-    ),
+    missing_data=_missing_counts,
 )
 SURVIVAL = Analysis(
     name="cohort_survival",
@@ -111,7 +110,7 @@ LAB = Analysis(
     without_effect=lambda place, settings: (
         ["seed"] if settings.heaping else ["seed", "rounding_to_tens"]
     ),
-    missing_data=_missing_population,
+    missing_data=missing_whole_population,
     would_simulate=lambda dataset: "It spoils your population on purpose.",
     simulated=lambda result: True,
 )

@@ -5,6 +5,7 @@ import pandas as pd
 
 from popest_core.arrays import Floats
 from popest_core.core.settings import Slider
+from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import common_edges, group_ages
 from popest_core.demography.flaws import exaggerate_ages, heap_ages, miss_children
@@ -19,6 +20,15 @@ from popest_core.methods.census.sexes import usual_sex
 
 _LEAST_OPEN_AGE = 45
 _STOPS = 11
+
+
+def missing_whole_population(dataset: Dataset) -> str | None:
+    if "population" in dataset.tables:
+        rows = dataset.rows("population")
+        open_ages = rows.loc[rows["age_span"].isna(), "age"]
+        if (rows["age"] == 0).any() and (open_ages >= _LEAST_OPEN_AGE).any():
+            return None
+    return f"It needs people at every age, from 0 to an open group of {_LEAST_OPEN_AGE}+ or older."
 
 
 def flaw_census(place: Place, settings: CensusLabSettings) -> FlawedCensus:
