@@ -37,7 +37,7 @@ def test_a_run_prints_briefly_renders_and_pickles(name):
     assert isinstance(run.result, Result)
     assert all(isinstance(note, Note) for note in run.notes)
     assert len(repr(run)) < 2000
-    assert html.escape(run.result.headlines()[0].label, quote=False) in run._repr_html_()
+    assert run.result.headlines()[0].label in html.unescape(run._repr_html_())
     assert repr(pickle.loads(pickle.dumps(run))) == repr(run)
 
 
