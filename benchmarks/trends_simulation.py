@@ -6,9 +6,9 @@ import pandas as pd
 from benchmarks.trends_data import accuracy
 from popest_core.methods.trends.projection import quantile_table
 from popest_core.methods.trends.refit import refit
+from popest_core.methods.trends.series import LAST_ESTIMATED, un_tfr
 from popest_core.methods.trends.simulation import observe, plausible_pasts, survey_plan
 from popest_core.methods.trends.sources import Evidence, with_source_errors
-from popest_core.methods.trends.un_series import LAST_ESTIMATED, un_tfr
 from popest_core.methods.trends.world_fit import bundled_fit
 
 ROUNDS, TRUTHS_PER_ROUND, CHAINS = 20, 10, 200

@@ -14,14 +14,14 @@ from popest_core.methods.trends.settings import TrendSettings
 def main() -> None:
     place = Place.of(load_bundled("world"), "NGA")
     fan_chart(project_fertility(place, TrendSettings()))
-    for past, target in (("exact", 0.5), ("simulated", 5)):
+    for past in ("exact", "simulated"):
         seconds = []
         # A new seed each time, so that nothing comes from a cache.
         for seed in range(2, 7):
             started = time.process_time()
             fan_chart(project_fertility(place, TrendSettings(past=past, seed=seed)))
             seconds.append(time.process_time() - started)
-        print(f"Nigeria, {past} past: {np.median(seconds):.2f} CPU-seconds (target: {target})")
+        print(f"Nigeria, {past} past: {np.median(seconds):.2f} CPU-seconds")
 
 
 if __name__ == "__main__":

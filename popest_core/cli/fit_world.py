@@ -11,9 +11,14 @@ from popest_core.datasets.reading.plain_table import plain_table_at
 from popest_core.demography.periods import PERIOD, within_periods
 from popest_core.errors import InputError
 from popest_core.mcmc.diagnostics import to_netcdf
-from popest_core.methods.trends.inputs import OBSERVATION_COLUMNS, as_table, read_observations
-from popest_core.methods.trends.un_series import LAST_ESTIMATED, country_estimates
-from popest_core.methods.trends.world_fit import R_HAT_LIMIT, Sampling
+from popest_core.methods.trends.inputs import OBSERVATIONS, observations_from
+from popest_core.methods.trends.series import (
+    LAST_ESTIMATED,
+    OBSERVATION_COLUMNS,
+    as_table,
+    country_estimates,
+)
+from popest_core.methods.trends.world_fit import Sampling
 from popest_core.methods.trends.world_sampling import fit_world
 
 _USUAL = Sampling()
@@ -47,18 +52,20 @@ def command(
     fit.save(save)
     if netcdf:
         (save / "draws.nc").write_bytes(to_netcdf(posterior.inference))
-    note(f"{fit.describe()} Saved in {save}.")
-    if not fit.converged:
-        note(f"The chains disagree: R-hat should be under {R_HAT_LIMIT}. Give more --draws.")
+    for text in (*fit.notes(), f"Saved in {save}."):
+        note(text)
     write_table(fit.outlook, out)
 
 
 def usable_observations(path: Path | None) -> pd.DataFrame:
     """The file's rows that fall within the UN series, with a note on those that do not."""
-    entries = () if path is None else read_observations(plain_table_at(path))
-    rows = as_table(entries, ["area_id", *OBSERVATION_COLUMNS])
+    columns = ["area_id", *OBSERVATION_COLUMNS]
     if path is None:
-        return rows
+        return as_table((), columns)
+    given, notes = OBSERVATIONS.read(plain_table_at(path))
+    for text in notes:
+        note(text)
+    rows = as_table(observations_from(given), columns)
     if rows["area_id"].isna().any():
         raise InputError(f"Every row of {path} needs its country, in a column headed iso3.")
     series = pd.concat(country_estimates(), axis="columns")

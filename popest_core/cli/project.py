@@ -5,17 +5,16 @@ from typing import Annotated
 
 import typer
 
-from popest_core.cli.output import OutOption, note, parse_numbers, write_table
+from popest_core.cli.options import Inputs, Outputs, parse_numbers, with_shared_options
+from popest_core.cli.output import note, write_table
+from popest_core.core.result import marked
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
-from popest_core.datasets.reading.plain_table import plain_table_at
 from popest_core.errors import InputError
-from popest_core.exports.provenance import SIMULATED, labelled
-from popest_core.methods.trends import inputs
-from popest_core.methods.trends.analysis import project_fertility
-from popest_core.methods.trends.inputs import SourceError
-from popest_core.methods.trends.settings import TrendSettings
-from popest_core.methods.trends.subject import subject_of
+from popest_core.methods.trends.analysis import TRENDS, resting_on
+from popest_core.methods.trends.inputs import OBSERVATIONS, checked_row
+from popest_core.methods.trends.series import subject_of
+from popest_core.methods.trends.settings import OWN, SourceError
 from popest_core.methods.trends.world_fit import WorldFit, bundled_fit
 
 
@@ -23,6 +22,7 @@ def _range_option(what: str) -> typer.models.OptionInfo:
     return typer.Option(metavar="LOW,HIGH", help=f"A 90% prior range for {what}.")
 
 
+@with_shared_options
 def command(
     country: Annotated[
         str | None, typer.Argument(help="An ISO3 code or a name; leave it out with --series.")
@@ -49,61 +49,65 @@ def command(
     trajectories: Annotated[
         int, typer.Option(min=0, max=4000, help="Print this many trajectories, not quantiles.")
     ] = 0,
-    seed: int = 1,
-    out: OutOption = None,
+    *,
+    inputs: Inputs,
+    outputs: Outputs,
 ) -> None:
     """Project a country's total fertility to 2100, allowing for an uncertain past."""
-    if country is None and series is None:
-        raise InputError("Name a country, as in: popest project NGA. Or give your own --series.")
     if simulated and observations:
         raise InputError("Give either --observations or --simulated, not both.")
-    place = Place.of(load_bundled("world"), country)
-    world_fit = bundled_fit() if fit is None else WorldFit.open(fit)
-    ranges = {"pace": pace, "decline_end": decline_end, "long_run_level": long_run_level}
-    settings = TrendSettings(seed=seed).replace(
-        source_errors=[_source_error(text) for text in source_error or ()],
-        **{name: _range(text, name) for name, text in ranges.items() if text},
+    if trajectories and outputs.table:
+        raise InputError("Give either --trajectories or --table, not both.")
+    if country and inputs.area:
+        raise InputError("Name the country once: by itself, or with --area.")
+    country = country or inputs.area
+    overrides = tuple(map(_source_error, source_error or ()))
+    values = inputs.values(
+        TRENDS,
+        own_series=series,
+        observations=observations,
+        source_errors=overrides or None,
+        past="simulated" if simulated else None,
+        pace=_range(pace, "--pace"),
+        decline_end=_range(decline_end, "--decline-end"),
+        long_run_level=_range(long_run_level, "--long-run-level"),
     )
-    if series:
-        settings = settings.replace(
-            series="own", own_series=inputs.read_series(plain_table_at(series))
-        )
-    area_id = subject_of(place, settings).area_id
-    rows = world_fit.observations[world_fit.observations["area_id"] == area_id]
-    if simulated:
-        settings = settings.replace(past="simulated")
-        note(SIMULATED)
-    elif observations or len(rows):
-        entered = inputs.read_observations(
-            plain_table_at(observations) if observations else rows, area_id
-        )
-        settings = settings.replace(past="observed", observations=entered)
+    place, settings, notes = TRENDS.prepare(Place.of(load_bundled("world"), country), values)
+    subject = subject_of(place, settings)
+    if country is None and subject.area_id != OWN:
+        raise InputError("Name a country, as in: popest project NGA. Or give your own --series.")
+    if country and subject.area_id == OWN:
+        note(f"Your own series is projected, so naming {country} has no effect.")
+    if inputs.year or inputs.level:
+        note("--year and --level have no effect here. To look ahead, give --set year=2060.")
 
-    result = project_fertility(place, settings, world_fit)
-    for judgement in settings.source_errors:
-        if judgement.source not in set(result.observations["source"]):
-            raise InputError(f"No observation has the source '{judgement.source}'. Check its name.")
-    note(f"{result.subject.name}. {world_fit.describe()}")
-    if result.exact is not None:
-        note(result.sources().drop(columns="used").round(3).to_string(index=False))
-    for text in result.notes:
-        note(text)
-    table = result.estimate.paths(trajectories) if trajectories else result.by_period()
-    write_table(labelled(table, simulated), out)
+    world_fit = bundled_fit() if fit is None else WorldFit.open(fit)
+    fitted = world_fit.observations[world_fit.observations["area_id"] == subject.area_id]
+    if len(fitted) and not values.keys() & {"past", "observations"}:
+        place, settings, _ = OBSERVATIONS.take(place, settings, fitted)
+    run = resting_on(world_fit).at(place, settings, input_notes=notes)
+    for override in overrides:
+        if override.source not in set(run.result.observations["source"]):
+            raise InputError(f"No observation has the source '{override.source}'. Check its name.")
+
+    note(subject.name)
+    if run.result.exact is not None:
+        note(run.result.sources().drop(columns="used").round(3).to_string(index=False))
+    if trajectories:
+        outputs.write_beside(run)
+        write_table(marked(run.result.estimate.paths(trajectories), run.simulated), outputs.out)
+    else:
+        outputs.write(run)
 
 
-def _range(text: str, name: str) -> tuple[float, ...]:
-    option = f"--{name.replace('_', '-')}"
-    ends = parse_numbers(text, option, "1.2,1.8")
-    if len(ends) != 2:
-        raise InputError(f"{option} needs two numbers, as in {option} 1.2,1.8.")
-    return ends
+def _range(text: str | None, option: str) -> tuple[float, ...] | None:
+    return parse_numbers(text, option, "1.2,1.8", [2]) if text else None
 
 
 def _source_error(text: str) -> SourceError:
     source, _, figures = text.rpartition("=")
-    numbers = parse_numbers(figures, "--source-error", "DHS=0,0.3")
-    if not source or len(numbers) != 2:
+    if not source:
         raise InputError(f"--source-error cannot be '{text}'. Write it as DHS=0,0.3.")
-    values = {"source": source, "bias": numbers[0], "error": numbers[1]}
-    return inputs.entry(SourceError, values, "--source-error")
+    bias, error = parse_numbers(figures, f"--source-error {source}=", "0,0.3", [2])
+    cells = {"source": source, "bias": bias, "error": error}
+    return checked_row(SourceError, cells, "--source-error")

@@ -1,24 +1,20 @@
+import pickle
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from popest_core.core.result import Unused
 from popest_core.core.what_if import slider_effects
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
 from popest_core.errors import InputError
 from popest_core.methods.trends import charts
 from popest_core.methods.trends.analysis import TRENDS, project_fertility
-from popest_core.methods.trends.inputs import (
-    UNLABELLED,
-    SourceError,
-    read_observations,
-    read_series,
-)
-from popest_core.methods.trends.pyramids import pyramid_observations, pyramid_place
-from popest_core.methods.trends.settings import TrendSettings
-from popest_core.methods.trends.un_series import un_tfr
+from popest_core.methods.trends.inputs import OBSERVATIONS, SOURCE_ERRORS, pyramid_observations
+from popest_core.methods.trends.series import un_tfr
+from popest_core.methods.trends.settings import UNLABELLED, SourceError, TrendSettings
 from popest_core.methods.trends.world_fit import bundled_fit
 from popest_core.paths import DATA_FOLDER
 
@@ -31,6 +27,10 @@ def run(area="NGA", data="world", **settings):
     """With a fifth of the chains, for speed."""
     fit = replace(bundled_fit(), draws=bundled_fit().draws[::5])
     return project_fertility(place(area, data), TrendSettings(**settings), fit)
+
+
+def prepared(area="NGA", **values):
+    return TRENDS.prepare(place(area), values)[1]
 
 
 def surveys(source="DHS", shift=0.0, area="NGA"):
@@ -140,14 +140,14 @@ def test_a_source_switched_off_is_as_if_absent():
 def test_one_countrys_observations_are_not_used_for_another():
     result = run("BRA", past="observed", observations=[r | {"area_id": "NGA"} for r in surveys()])
     assert result.exact is None
-    assert "No observation is in use" in result.notes[0]
+    assert "No observation is in use" in result.notes()[0]
 
 
-def test_a_single_observation_gives_a_result_and_its_caveats():
+def test_a_single_observation_gives_a_result_and_its_cautions():
     result = run(past="observed", observations=[{"year": 2018, "tfr": 5.3}])
     assert np.median(result.estimate.at(2015)) == pytest.approx(5.48, abs=0.1)
-    assert "Nothing is observed from 1950 to 2018" in result.notes[0]
-    assert "one observation" in result.notes[1]
+    assert "Nothing is observed from 1950 to 2018" in result.notes()[0]
+    assert "one observation" in result.notes()[1]
 
 
 def test_dates_out_of_range_are_named_and_recent_ones_extend_the_past():
@@ -155,38 +155,40 @@ def test_dates_out_of_range_are_named_and_recent_ones_extend_the_past():
     result = run(past="observed", observations=surveys() + extra)
     assert result.estimate.first_projected == 2025
     assert len(result.observations) == 15
-    assert any("left out: 1, such as 1890" in note for note in result.notes)
+    assert any("left out: 1, such as 1890" in note for note in result.notes())
 
 
 @pytest.mark.parametrize("tfr", [0, 25])
 def test_an_impossible_tfr_is_refused_by_row(tfr):
-    table = pd.DataFrame({"Year": [2000, 2005], "TFR": [5, tfr]}, index=[2, 3])
+    table = pd.DataFrame(
+        {"Year": [2000, 2005], "TFR": [5, tfr]}, index=pd.Index([2, 3], name="row")
+    )
     with pytest.raises(InputError, match=f"Row 3: A TFR of {tfr} is not credible"):
-        read_observations(table)
+        prepared(observations=table)
 
 
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        ({"year": [2000], "rate": [5]}, "no column headed tfr"),
-        ({"year": [np.nan], "tfr": [5]}, "Row 0 has no year"),
-        ({"year": ["2000-05"], "tfr": [5]}, "year cannot be '2000-05'"),
+        ({"year": [2000], "rate": [5]}, "no column 'tfr'"),
+        ({"year": [np.nan], "tfr": [5]}, "Row 1 has no year"),
+        ({"year": ["2000-05"], "tfr": [5]}, "'year' holds text in row 1"),
         ({"year": [2000], "tfr": [5], "country": ["Ghana"]}, "no row for NGA"),
     ],
 )
 def test_unusable_observations_are_explained(table, message):
     with pytest.raises(InputError, match=message):
-        read_observations(pd.DataFrame(table), "NGA")
+        prepared(observations=pd.DataFrame(table))
 
 
 def test_a_series_of_ones_own_already_under_one():
     annual = pd.DataFrame({"year": range(2003, 2025), "tfr": np.linspace(1.23, 0.6, 22)})
-    result = run(series="own", own_series=read_series(annual))
+    result = run(**dict(prepared(own_series=annual)))
     assert result.subject.reference.index.tolist() == [2004, 2009, 2014, 2019]
     assert result.subject.reference.iloc[-1] == pytest.approx(0.675)
     assert 0.6 < result.headlines()[0].value < 1.5
     assert result.headlines()[1].value == 100
-    assert "fitted to countries" in result.notes[0]
+    assert "fitted to countries" in result.notes()[0]
 
 
 @pytest.mark.parametrize(
@@ -198,13 +200,14 @@ def test_a_series_of_ones_own_already_under_one():
             {"period_start": [2000, 2005, 2015], "tfr": 3},
             "2005 is followed by one starting in 2015",
         ),
+        ({"when": [2000, 2005, 2010], "tfr": 3}, "Row 1 has no period_start"),
         ({"period_start": [2090, 2095, 2100], "tfr": 3}, "must start between"),
         ({"period_start": [2000, 2000], "tfr": 3, "area_id": ["a", "b"]}, "several areas"),
     ],
 )
 def test_unusable_series_are_explained(table, message):
     with pytest.raises(InputError, match=message):
-        read_series(pd.DataFrame(table))
+        prepared(own_series=pd.DataFrame(table))
 
 
 def test_a_source_cannot_be_free_of_error():
@@ -217,18 +220,19 @@ def test_a_source_cannot_be_free_of_error():
     ("area", "data", "words"),
     [("CHN", "world", "one-child"), ("WORLD", "world", "group"), ("35", "brazil", "all of Brazil")],
 )
-def test_caveats(area, data, words):
-    assert words in run(area, data).notes[0]
+def test_cautions(area, data, words):
+    assert words in run(area, data).notes()[0]
 
 
 def test_pyramids_are_a_source_for_the_whole_country():
-    rows = pyramid_observations(pyramid_place(place("35", "brazil"), "BRA"), "BRA")
+    rows = list(pyramid_observations(place("35", "brazil"), TrendSettings()).itertuples())
     assert len(rows) == 15
     assert (rows[-2].year, rows[-2].tfr) == (
         2018,
         pytest.approx(un_tfr().loc[2015, "BRA"], abs=0.1),
     )
-    assert pyramid_place(place(None, "morocco"), "MAR").dataset.manifest.name == "morocco"
+    own_data = pyramid_observations(place(None, "morocco"), TrendSettings())
+    assert set(own_data["source"]) == {"Pyramids: morocco"}
 
 
 def test_charts_show_a_users_labels_as_text():
@@ -241,5 +245,62 @@ def test_a_source_is_one_source_however_it_is_typed():
     table = pd.DataFrame(
         {"year": range(1990, 1994), "tfr": 6, "source": ["DHS", "dhs", "DHS.", None]}
     )
-    sources = [row.source for row in read_observations(table)]
+    sources = [row.source for row in prepared(observations=table).observations]
     assert sources == ["DHS", "DHS", "DHS", UNLABELLED]
+
+
+def test_tables_switch_on_what_they_need_and_keep_their_saved_form():
+    settings = prepared(
+        observations=pd.DataFrame({"Date": [2008.5], "TFR": [3.0], "Source": ["DHS"]}),
+        own_series=pd.DataFrame({"Period_Start": [2000, 2005, 2010], "TFR": [3.5, 3, 2.6]}),
+        source_errors=pd.DataFrame({"source": ["DHS"], "bias": [0]}),
+    )
+    assert settings == TrendSettings(
+        series="own",
+        past="observed",
+        own_series=[{"period_start": 2000 + 5 * n, "tfr": f} for n, f in enumerate([3.5, 3, 2.6])],
+        observations=[{"year": 2008.5, "tfr": 3, "source": "DHS", "area_id": "own"}],
+        source_errors=[{"source": "DHS", "bias": 0}],
+    )
+
+
+def test_a_file_replaces_its_own_sources_and_a_grid_all_of_the_countrys():
+    elsewhere = {"year": 2000, "tfr": 2.3, "source": "DHS", "area_id": "BRA"}
+    before = TrendSettings(observations=[*surveys()[:2], *surveys("Census")[:1], elsewhere])
+    rows, _ = OBSERVATIONS.read(pd.DataFrame({"year": [2010], "tfr": [6], "source": ["DHS"]}))
+    added, typed = (f(place(), before, rows)[1] for f in (OBSERVATIONS.add, OBSERVATIONS.use))
+    assert [row.year for row in added.observations] == [1953, 2000, 2010]
+    assert [row.year for row in typed.observations] == [2000, 2010]
+
+
+def test_the_grid_of_sources_shows_an_override_and_can_undo_it():
+    override = {"source": "DHS", "bias": 0.25, "used": False}
+    settings = TrendSettings(past="observed", observations=surveys(), source_errors=[override])
+    shown = SOURCE_ERRORS.rows(place(), settings)
+    assert shown[["source", "bias", "used"]].to_dict("records") == [override]
+    undone = SOURCE_ERRORS.take(place(), settings, shown.assign(bias=None, used=True))[1]
+    assert undone.source_errors == ()
+
+
+def test_tables_without_effect_say_so():
+    settings = TrendSettings(
+        own_series=[{"period_start": 2000, "tfr": 3}],
+        observations=surveys(),
+        source_errors=[{"source": "MICS", "bias": 0}],
+    )
+    unused = " ".join(TRENDS.unused(place(), settings))
+    assert all(name in unused for name in ("own_series", "observations", "source_errors"))
+    notes = run(**dict(settings.replace(past="observed"))).notes()
+    assert ["from MICS" in note for note in notes if isinstance(note, Unused)] == [True]
+
+
+def test_draws_are_the_trajectories_behind_the_table():
+    result = run()
+    draws, table = result.draws(), result.tables()["TFR"]
+    assert list(draws.coordinates["period_start"]) == table["period_start"].tolist()
+    np.testing.assert_allclose(np.median(draws.variables["tfr"][1], axis=0), table["q50"])
+
+
+def test_a_copy_of_the_world_is_still_the_world():
+    copied = pickle.loads(pickle.dumps(place("WORLD")))
+    assert TRENDS.run(copied, TrendSettings()).countries is not None

@@ -1,14 +1,15 @@
 import io
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from popest_core.methods.trends import world_sampling
-from popest_core.methods.trends.un_series import country_estimates
-from popest_core.methods.trends.world_fit import WorldFit
+from popest_core.methods.trends.series import country_estimates
+from popest_core.methods.trends.world_fit import WorldFit, bundled_fit
 from tests.support import run_command
 
 
@@ -28,8 +29,10 @@ def test_project_prints_quantiles_to_2100(capsys):
 
 def test_project_needs_no_pymc():
     script = (
-        "import sys; from popest_core.cli.project import command; command('NGA');"
-        "import popest_core.dashboard.trends.sections; sys.exit('pymc' in sys.modules)"
+        "import sys; from popest_core.cli.main import main\n"
+        "try: main(['project', 'NGA'])\n"
+        "except SystemExit as end: assert not end.code\n"
+        "sys.exit('pymc' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
 
@@ -52,15 +55,35 @@ def test_project_prints_trajectories_of_a_series(capsys, tmp_path):
     assert "state or region" in notes
 
 
+def test_project_takes_the_shared_options(capsys):
+    options = ("--area", "CHN", "--set", "year=2030", "--year", 2020, "--table", "countries")
+    table, notes = table_from(capsys, "project", *options)
+    assert set(table["period_start"]) == {2025}
+    assert "leave China out" in notes
+    assert "--year and --level have no effect" in notes
+
+
+def test_project_uses_the_observations_of_its_fit(capsys, tmp_path):
+    rows = pd.DataFrame({"area_id": "NGA", "year": [1990, 2010], "tfr": [6.6, 5.7]})
+    fit = bundled_fit()
+    observations = rows.assign(source="Yearbook", method="Direct")
+    replace(fit, draws=fit.draws[::10], observations=observations).save(tmp_path)
+    table, notes = table_from(capsys, "project", "NGA", "--fit", tmp_path)
+    assert (table["q90"] > table["q10"]).all()
+    assert "Yearbook" in notes
+    assert "thinned to 100." in notes
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
         (["project"], "Name a country"),
         (["project", "Nigeira"], "Nigeria (NGA)"),
         (["project", "NGA", "--observations", "absent.csv"], "Cannot read absent.csv"),
-        (["project", "NGA", "--pace", "1"], "needs two numbers"),
+        (["project", "NGA", "--pace", "1"], "Write it as --pace 1.2,1.8"),
         (["project", "NGA", "--pace", "1,9"], "must lie between"),
         (["project", "NGA", "--source-error", "DHS=0,0.3"], "No observation has the source"),
+        (["project", "NGA", "--source-error", "DHS=0"], "as --source-error DHS=0,0.3"),
         (["project", "NGA", "--fit", "absent"], "holds no world fit"),
     ],
 )

@@ -13,16 +13,16 @@ from popest_core.datasets.paper_examples import paper_table
 from popest_core.datasets.place import Place
 from popest_core.demography.periods import period_means
 from popest_core.methods.trends import model
+from popest_core.methods.trends.inputs import pyramid_observations
 from popest_core.methods.trends.model import Curve, Recovery, Steps, World
 from popest_core.methods.trends.phases import Phases
 from popest_core.methods.trends.priors import future_level, with_priors, world_ranges
 from popest_core.methods.trends.projection import CountryDraws, project
-from popest_core.methods.trends.pyramids import pyramid_observations
 from popest_core.methods.trends.refit import refit
+from popest_core.methods.trends.series import un_tfr
 from popest_core.methods.trends.settings import TrendSettings
 from popest_core.methods.trends.simulation import observe, survey_plan
 from popest_core.methods.trends.sources import Evidence, with_source_errors
-from popest_core.methods.trends.un_series import un_tfr
 
 Z_90 = 1.6449
 # No two are alike, so that none can stand in for another.
@@ -227,7 +227,9 @@ def test_simulated_surveys_have_the_bias_and_error_of_table_2():
 
 def test_a_pyramid_is_an_observation_at_the_middle_of_its_five_years():
     place = Place.of(load_bundled("kanamari"))
-    (observation,) = pyramid_observations(place, "own")
+    rows = [{"period_start": start, "tfr": 8} for start in (2000, 2005, 2010)]
+    settings = TrendSettings(series="own", own_series=rows)
+    (observation,) = pyramid_observations(place, settings).itertuples()
     assert observation.year == pytest.approx(place.dataset.manifest.decimal_date(2010) - 2.5, 1e-5)
     assert observation.tfr == pytest.approx(8.49, abs=0.1)
 

@@ -9,11 +9,10 @@ from scipy import stats
 
 from popest_core.demography.periods import interpolation_weights
 from popest_core.methods.trends import model
-from popest_core.methods.trends.ensemble import run_chains
 from popest_core.methods.trends.model import Curve, Recovery, Steps, World
 from popest_core.methods.trends.phases import Phases
 from popest_core.methods.trends.projection import CountryDraws, project
-from popest_core.methods.trends.refit import refit
+from popest_core.methods.trends.refit import refit, run_chains
 from popest_core.methods.trends.sources import Evidence, observation_log_density
 from popest_core.methods.trends.world_fit import bundled_fit
 

@@ -13,11 +13,10 @@ from popest_core.charts.maps import choropleth
 from popest_core.charts.style import band, new_figure, translucent
 from popest_core.datasets.place import Place
 from popest_core.demography.periods import PERIOD, centres, period_label
-from popest_core.methods.trends.inputs import OWN
 from popest_core.methods.trends.phases import Phases
 from popest_core.methods.trends.projection import REPLACEMENT
 from popest_core.methods.trends.result import TrendResult
-from popest_core.methods.trends.settings import TFR_UNIT
+from popest_core.methods.trends.settings import OWN, TFR_UNIT
 
 _TFR_AXIS = f"TFR ({TFR_UNIT})"
 _SAMPLE_PATHS = 8
@@ -62,8 +61,6 @@ def fan_chart(result: TrendResult) -> Chart:
     caption = f"Five-year periods, drawn at their middles. Series: {subject.credit}."
     if len(subject.medium_variant):
         caption += " The UN projects from annual figures to 2021, so its variant differs from ours."
-    if (result.observations["set_by_you"] | ~result.observations["used"]).any():
-        caption += " You have overridden or switched off some sources."
     return Chart(f"{subject.name}: total fertility, past and future", figure, table, caption)
 
 
@@ -121,16 +118,20 @@ def replacement_chart(result: TrendResult) -> Chart:
     return Chart("The chance of fertility under replacement", figure, table, caption)
 
 
-def world_maps(world: Place, countries: pd.DataFrame) -> tuple[Chart, Chart]:
-    """Maps of the median and of the interval's width, from `analysis.all_countries`."""
-    period = period_label(int(countries["period_start"].iloc[0]))
-    shared: dict[str, Any] = {"unit": TFR_UNIT, "height": 420}
-    median = f"Projected TFR, {period}"
-    width = f"Width of its 80% interval, {period}"
-    return (
-        choropleth(world, countries, "q50", title=median, interval=("q10", "q90"), **shared),
-        choropleth(world, countries, "width_80", title=width, **shared),
-    )
+def median_map(world: Place, countries: pd.DataFrame) -> Chart:
+    """`countries` comes from `result.all_countries`."""
+    return _world_map(world, countries, "q50", "Projected TFR", interval=("q10", "q90"))
+
+
+def width_map(world: Place, countries: pd.DataFrame) -> Chart:
+    return _world_map(world, countries, "width_80", "Width of its 80% interval")
+
+
+def _world_map(
+    world: Place, countries: pd.DataFrame, column: str, what: str, **options: Any
+) -> Chart:
+    title = f"{what}, {period_label(int(countries['period_start'].iloc[0]))}"
+    return choropleth(world, countries, column, title=title, unit=TFR_UNIT, height=420, **options)
 
 
 def _add_fan(figure: go.Figure, x: Any, quantiles: pd.DataFrame, labels: list[str]) -> None:

@@ -1,100 +1,86 @@
-"""What a user enters by file or grid: observations, their sources' errors, and a series."""
+"""The tables that a user enters, and the observations that a projection then rests on."""
 
-from collections.abc import Iterable, Mapping
-from typing import Self, TypeVar
+from collections.abc import Mapping
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import ValidationError
 
-from popest_core.datasets.areas import plain_name
+from popest_core.core.result import Note, Unused
+from popest_core.core.tables import Column, Fill, InputTable, filled_rows
 from popest_core.datasets.bundled import load_bundled
-from popest_core.demography.periods import PERIOD, period_means
-from popest_core.errors import InputError
+from popest_core.datasets.place import Place
+from popest_core.demography.periods import period_means, within_periods
+from popest_core.errors import InputError, MissingDataError
+from popest_core.methods.fertility.result import estimate_tfr
+from popest_core.methods.fertility.settings import FertilitySettings
+from popest_core.methods.trends.model import World
+from popest_core.methods.trends.series import (
+    Subject,
+    as_series,
+    as_table,
+    entered_observations,
+    subject_of,
+    un_tfr,
+)
+from popest_core.methods.trends.settings import (
+    OWN,
+    EnteredRow,
+    Observation,
+    PeriodRate,
+    SourceError,
+    TrendSettings,
+)
+from popest_core.methods.trends.simulation import observe, plausible_pasts, survey_plan
+from popest_core.methods.trends.sources import SOURCE_COLUMNS, by_source, judged, notes_on
+from popest_core.methods.trends.world_fit import bundled_fit
 
-OBSERVATION_COLUMNS = ["year", "tfr", "source", "method"]
-# Stands where a country's code would, for a user's own series.
-OWN = "own"
-UNLABELLED = "Unknown"
+_PYRAMIDS = "Pyramids: "
+_NOT_INDEPENDENT = (
+    "The UN's pyramids are built from its fertility estimates, so they are not independent "
+    "evidence."
+)
 
-_TFR_LIMITS = (0.3, 15)
-_SERIES_YEARS = (1700, 2050)
-_LEAST_PERIODS = 3
-_ERROR_LIMITS = (0.001, 5)
-_HEADINGS = {
-    "year": ("year", "date"),
-    "period_start": ("period start",),
-    "tfr": ("tfr", "total fertility rate", "total fertility"),
-    "source": ("source",),
-    "method": ("method",),
-    "area_id": ("iso3", "area id", "country code", "country", "area name"),
-}
-
-
-class Entry(BaseModel):
-    """One row that a user entered."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class _Rate(Entry):
-    tfr: float
-
-    @model_validator(mode="after")
-    def _possible(self) -> Self:
-        low, high = _TFR_LIMITS
-        if not low <= self.tfr <= high:
-            raise ValueError(
-                f"A TFR of {self.tfr:g} is not credible. Give {low:g} to {high:g} children per "
-                "woman, or remove the row."
-            )
-        return self
+RowT = TypeVar("RowT", bound=EnteredRow)
+Inputs = tuple[Place, TrendSettings]
 
 
-class Observation(_Rate):
-    """An estimate of TFR at a decimal date. Any label makes a source or a method."""
-
-    year: float
-    source: str = UNLABELLED
-    method: str = UNLABELLED
-    # The ISO3 code of its country, or "own"; None serves whichever series is chosen.
-    area_id: str | None = None
-
-
-class PeriodRate(_Rate):
-    """TFR in the five years from 1 July of `period_start`."""
-
-    period_start: int
-
-
-class SourceError(Entry):
-    """A user's judgement of a source. A bias or error left at None is estimated."""
-
-    source: str
-    # None stands for every method.
-    method: str | None = None
-    bias: float | None = None
-    error: float | None = None
-    used: bool = True
-
-    @model_validator(mode="after")
-    def _possible(self) -> Self:
-        low, high = _ERROR_LIMITS
-        if abs(self.bias or 0) > high or not (self.error is None or low <= self.error <= high):
-            raise ValueError(
-                f"Give {self.source} a bias within {high:g} children per woman of zero, and an "
-                f"error of {low:g} to {high:g}."
-            )
-        return self
+def observations_in_use(
+    subject: Subject, world: World, settings: TrendSettings
+) -> tuple[pd.DataFrame, pd.Series | None, list[Note]]:
+    """The observations with their errors, the truth behind them if known, and notes on them."""
+    reference, truth = subject.reference, None
+    rows = entered_observations(settings, subject.area_id)
+    if settings.past == "exact":
+        return judged(rows.iloc[:0], reference, settings.source_errors), None, []
+    if settings.past == "simulated":
+        truth = plausible_pasts(world, reference, settings.seed)[0]
+        plan = survey_plan(reference)
+        plan["error"] *= settings.survey_error / 100
+        rows = observe(plan, truth, np.random.default_rng([settings.seed, 3]))
+        rows = rows[["year", "tfr", *SOURCE_COLUMNS]].round(2)
+    in_range = within_periods(rows["year"], reference.index)
+    observations = judged(rows[in_range], reference, settings.source_errors)
+    notes = notes_on(observations, rows.loc[~in_range, "year"], reference)
+    if (observations["used"] & (observations["source"] == f"{_PYRAMIDS}world")).any():
+        notes.append(Note(_NOT_INDEPENDENT))
+    labels = set(zip(observations["source"], observations["method"], strict=True))
+    labels |= {(source, None) for source, _ in labels}
+    if unmatched := [
+        row.source + (f" ({row.method})" if row.method else "")
+        for row in settings.source_errors
+        if (row.source, row.method) not in labels
+    ]:
+        text = f"No observation here is from {', '.join(unmatched)}, so that override is not used."
+        notes.append(Unused(text, "remark"))
+    return observations, truth, notes
 
 
-EntryT = TypeVar("EntryT", bound=Entry)
-
-
-def entry(kind: type[EntryT], values: Mapping[str, object], where: str) -> EntryT:
-    """An entry from a row, in which an empty cell takes the default. `where` names the row."""
+def checked_row(kind: type[RowT], cells: Mapping[str, object], where: str) -> RowT:
+    """`where` names the row, for the message if it cannot be used."""
     try:
-        return kind(**{name: value for name, value in values.items() if not _empty(value)})
+        return kind(**cells)
     except ValidationError as error:
         problem = error.errors()[0]
     if problem["type"] == "value_error":
@@ -105,30 +91,105 @@ def entry(kind: type[EntryT], values: Mapping[str, object], where: str) -> Entry
     raise InputError(f"{where}: {column} cannot be '{problem['input']}'. {problem['msg']}.")
 
 
-def as_table(entries: Iterable[Entry], columns: list[str]) -> pd.DataFrame:
-    return pd.DataFrame([vars(row) for row in entries], columns=columns)
+def observations_from(rows: pd.DataFrame, area_id: str | None = None) -> tuple[Observation, ...]:
+    """From what `OBSERVATIONS` has read: every row or, given an `area_id`, that area's alone.
 
-
-def read_observations(table: pd.DataFrame, area_id: str | None = None) -> tuple[Observation, ...]:
-    """The rows of a table with `year` and `tfr`, and perhaps `source`, `method` and a country.
-
-    Given an `area_id`, they are that area's rows alone. A country that the UN series do not have
-    keeps the label that the table gives it.
+    A country that the UN series do not have keeps the label that the table gives it.
     """
-    table = _named_columns(table, "year", [*OBSERVATION_COLUMNS, "area_id"])
-    for column in table.columns.intersection(["source", "method", "area_id"]):
-        table[column] = _spelt_alike(table[column].map(_as_text))
-    if "area_id" in table and area_id == OWN:
-        _check_one_area(table)
-    elif "area_id" in table:
-        codes = {label: _country_code(label) for label in table["area_id"].unique()}
-        table["area_id"] = table["area_id"].map(codes)
-        table = table if area_id is None else table[table["area_id"] == area_id]
-        if table.empty:
+    rows = rows.dropna(how="all")
+    areas = _spelt_alike(rows["iso3"])
+    if area_id == OWN:
+        _check_one_area(areas)
+    elif areas.notna().any():
+        areas = areas.map({label: _country_code(label) for label in areas.dropna().unique()})
+        rows = rows if area_id is None else rows[areas == area_id]
+        if rows.empty:
             raise InputError(f"The table has no row for {area_id}. Choose a country that it has.")
-    if area_id is not None:
-        table = table.assign(area_id=area_id)
-    return _entries(Observation, table)
+    labels = {name: _spelt_alike(rows[name]) for name in SOURCE_COLUMNS}
+    return _checked(Observation, rows[["year", "tfr"]].assign(area_id=area_id or areas, **labels))
+
+
+def pyramid_observations(place: Place, settings: TrendSettings) -> pd.DataFrame:
+    """The Fertility page's estimate from each pyramid of the place that the series describes."""
+    subject = subject_of(place, settings)
+    own = subject.area_id == OWN
+    if not (own or place.area_id == subject.area_id or place.name == subject.name):
+        place = Place.of(load_bundled("world"), subject.area_id)
+    dataset = place.dataset
+    estimates = estimate_tfr(dataset, [place.area_id], dataset.years, FertilitySettings())
+    women = estimates[estimates["sex"] == "female"]
+    table = women[["tfr"]].assign(
+        year=(women["period_start"] + women["period_end"]) / 2,
+        source=_PYRAMIDS + dataset.manifest.name,
+        method="Indirect",
+    )
+    if table["tfr"].isna().all():
+        raise MissingDataError(f"{place.name} has no pyramid estimate. {women['message'].iloc[0]}")
+    return table[table["tfr"].notna() & (own | (table["year"] >= un_tfr().index[0]))].round(2)
+
+
+def _use_series(place: Place, settings: TrendSettings, rows: pd.DataFrame) -> Inputs:
+    rows = rows.dropna(how="all")
+    if rows.empty:
+        return place, settings.replace(own_series=())
+    _check_one_area(rows["iso3"])
+    if rows["period_start"].isna().all() and rows["year"].notna().any():
+        rows = _five_year_means(rows)
+    series = _checked(PeriodRate, rows[["period_start", "tfr"]])
+    as_series(series)
+    return place, settings.replace(series="own", own_series=series)
+
+
+def _five_year_means(rows: pd.DataFrame) -> pd.DataFrame:
+    annual = as_table(_checked(Observation, rows[["year", "tfr"]]), ["year", "tfr"])
+    annual = annual.astype({"year": int}).set_index("year").sort_index()
+    if (np.diff(annual.index) != 1).any():
+        raise InputError(
+            "Give one TFR for every year, without gaps. If each figure is for five years, "
+            "head their first years period_start."
+        )
+    return period_means(annual).round(4).reset_index()
+
+
+def _use_observations(
+    place: Place, settings: TrendSettings, rows: pd.DataFrame, other_sources_stay: bool = False
+) -> Inputs:
+    """The rows take the place of the subject's. Other countries keep theirs."""
+    area_id = subject_of(place, settings).area_id
+    new = observations_from(rows, area_id)
+    sources = {row.source for row in new}
+    kept = (
+        row
+        for row in settings.observations
+        if row.area_id not in (area_id, None) or (other_sources_stay and row.source not in sources)
+    )
+    past = "observed" if settings.past == "exact" else settings.past
+    return place, settings.replace(past=past, observations=(*kept, *new))
+
+
+def _source_rows(place: Place, settings: TrendSettings) -> pd.DataFrame:
+    observations = observations_in_use(subject_of(place, settings), bundled_fit().world, settings)[
+        0
+    ]
+    table = by_source(observations).rename(columns={"bias": "bias_in_use", "error": "error_in_use"})
+    own = {(row.source, row.method): row for row in settings.source_errors}
+    overrides = [
+        own.get((source, method)) or own.get((source, None)) or SourceError(source=source)
+        for source, method in zip(table["source"], table["method"], strict=True)
+    ]
+    return table.join(as_table(overrides, ["bias", "error"]))
+
+
+def _use_source_errors(place: Place, settings: TrendSettings, rows: pd.DataFrame) -> Inputs:
+    given = _checked(SourceError, rows[list(SourceError.model_fields)])
+    labels = {(row.source, method) for row in given for method in (row.method, None)}
+    others = (row for row in settings.source_errors if (row.source, row.method) not in labels)
+    changed = (row for row in given if row != SourceError(source=row.source, method=row.method))
+    return place, settings.replace(source_errors=(*others, *changed))
+
+
+def _checked(kind: type[RowT], rows: pd.DataFrame) -> tuple[RowT, ...]:
+    return tuple(checked_row(kind, cells, f"Row {number}") for number, cells in filled_rows(rows))
 
 
 def _spelt_alike(labels: pd.Series) -> pd.Series:
@@ -136,75 +197,13 @@ def _spelt_alike(labels: pd.Series) -> pd.Series:
     first: dict[str, str] = {}
     spelling = {
         label: first.setdefault(" ".join(label.casefold().strip(".").split()), label)
-        for label in labels.unique()
+        for label in labels.dropna().unique()
     }
     return labels.map(spelling)
 
 
-def read_series(table: pd.DataFrame) -> tuple[PeriodRate, ...]:
-    """A series from `tfr` by five-year `period_start`, or by calendar `year` without gaps."""
-    by_period = any(plain_name(str(heading)) in _HEADINGS["period_start"] for heading in table)
-    time = "period_start" if by_period else "year"
-    table = _named_columns(table, time, [time, "tfr", "area_id"])
-    _check_one_area(table)
-    rows = _entries(PeriodRate, table[[time, "tfr"]].rename(columns={time: "period_start"}))
-    if not by_period:
-        annual = as_series(rows)
-        if (np.diff(annual.index) != 1).any():
-            raise InputError(
-                "Give one TFR for every year, without gaps. If each figure is for five years, "
-                "head their first years period_start."
-            )
-        means = period_means(annual.to_frame())["tfr"].round(4)
-        rows = tuple(PeriodRate(period_start=start, tfr=tfr) for start, tfr in means.items())
-    check_series(as_series(rows))
-    return rows
-
-
-def as_series(rows: Iterable[PeriodRate]) -> pd.Series:
-    return as_table(rows, ["period_start", "tfr"]).set_index("period_start")["tfr"].sort_index()
-
-
-def check_series(series: pd.Series) -> None:
-    if len(series) < _LEAST_PERIODS:
-        raise InputError(
-            f"A series needs at least {_LEAST_PERIODS} five-year periods, or "
-            f"{_LEAST_PERIODS * PERIOD + 1} single years. Add earlier figures."
-        )
-    uneven = np.flatnonzero(np.diff(series.index) != PERIOD)
-    if len(uneven):
-        first, second = series.index[uneven[0] : uneven[0] + 2]
-        raise InputError(
-            f"The period starting in {first} is followed by one starting in {second}. "
-            "Give one figure for every five years."
-        )
-    earliest, latest = _SERIES_YEARS
-    if series.index[0] < earliest or series.index[-1] > latest:
-        raise InputError(f"Periods must start between {earliest} and {latest}. Correct the years.")
-
-
-def _entries(kind: type[EntryT], table: pd.DataFrame) -> tuple[EntryT, ...]:
-    rows = zip(table.index, table.to_dict("records"), strict=True)
-    return tuple(entry(kind, values, f"Row {number}") for number, values in rows)
-
-
-def _named_columns(table: pd.DataFrame, time: str, wanted: list[str]) -> pd.DataFrame:
-    headings = {plain_name(str(heading)): heading for heading in table}
-    found = {}
-    for name in wanted:
-        matches = [headings[alias] for alias in _HEADINGS[name] if alias in headings]
-        if matches:
-            found[name] = table[matches[0]]
-        elif name in (time, "tfr"):
-            raise InputError(
-                f"The table has no column headed {name}, only {', '.join(map(str, table))}. "
-                "Rename the one that holds it."
-            )
-    return pd.DataFrame(found)
-
-
-def _check_one_area(table: pd.DataFrame) -> None:
-    if "area_id" in table and table["area_id"].nunique() > 1:
+def _check_one_area(areas: pd.Series) -> None:
+    if areas.nunique() > 1:
         raise InputError("The table covers several areas. Keep the rows of just one.")
 
 
@@ -215,11 +214,92 @@ def _country_code(label: str) -> str:
         return label
 
 
-def _as_text(cell: object) -> str:
-    if _empty(cell):
-        return ""
-    return f"{cell:g}" if isinstance(cell, float) else str(cell).strip()
+_TFR = Column("tfr", "TFR", aliases=("total fertility rate", "total fertility"))
+_COUNTRY = Column(
+    "iso3",
+    "Country",
+    kind="text",
+    optional=True,
+    aliases=("area id", "country code", "country", "area name"),
+    in_grid="absent",
+)
 
+OWN_SERIES = InputTable[TrendSettings](
+    name="own_series",
+    label="Your series",
+    columns=(
+        Column("period_start", "First of five years", optional=True, format="%d"),
+        Column("year", "Single year", optional=True, aliases=("date",), in_grid="absent"),
+        _TFR,
+        _COUNTRY,
+    ),
+    advice="One TFR for every five years. A file has tfr by period_start, or by single year.",
+    use=_use_series,
+    rows=lambda place, settings: as_table(settings.own_series, ["period_start", "tfr"]),
+    applies=lambda settings: settings.series == "own",
+)
 
-def _empty(cell: object) -> bool:
-    return bool(pd.isna(cell)) or cell == ""
+OBSERVATIONS = InputTable[TrendSettings](
+    name="observations",
+    label="Your observations",
+    columns=(
+        Column(
+            "year", "Year", "A decimal date: 2010.5 is mid-2010.", aliases=("date",), format="%.1f"
+        ),
+        _TFR,
+        Column("source", "Source", "Any label, such as Census or DHS.", "text", optional=True),
+        Column("method", "Method", "Any label, such as Direct or Indirect.", "text", optional=True),
+        _COUNTRY,
+    ),
+    advice="Each country keeps its own rows. A file has year, tfr, source and method, and replaces "
+    "the rows that have the same source.",
+    use=_use_observations,
+    add=lambda *given: _use_observations(*given, other_sources_stay=True),
+    rows=lambda place, settings: entered_observations(
+        settings, subject_of(place, settings).area_id
+    ),
+    fills=(
+        Fill(
+            "Add pyramid estimates",
+            "The Fertility page's estimates, with its default priors: from the chosen data if the "
+            f"series is of the chosen area, and otherwise from the UN's. {_NOT_INDEPENDENT}",
+            pyramid_observations,
+        ),
+    ),
+    applies=lambda settings: settings.past == "observed",
+)
+
+SOURCE_ERRORS = InputTable[TrendSettings](
+    name="source_errors",
+    label="Bias and error by source",
+    columns=(
+        Column("used", "Use", kind="flag", optional=True),
+        Column("source", "Source", kind="text", in_grid="fixed"),
+        Column("method", "Method", kind="text", optional=True, in_grid="fixed"),
+        Column("observations", "Observations", optional=True, in_grid="fixed"),
+        Column(
+            "bias_in_use",
+            "Bias in use",
+            "Above 0, it overstates TFR.",
+            optional=True,
+            in_grid="fixed",
+            format="%+.2f",
+        ),
+        Column(
+            "error_in_use",
+            "Error in use",
+            "A standard deviation.",
+            optional=True,
+            in_grid="fixed",
+            format="%.2f",
+        ),
+        Column("bias", "Your bias", optional=True, format="%+.3f"),
+        Column("error", "Your error", optional=True, format="%.3f"),
+    ),
+    advice="Bias and error come from each source's gaps from the series, which is taken to be "
+    "unbiased. Type your own to override them; for complete registration, 0 and 0.016.",
+    use=_use_source_errors,
+    rows=_source_rows,
+    fixed_rows=True,
+    in_section=True,
+)

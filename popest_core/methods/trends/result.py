@@ -5,21 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from popest_core.core.analysis import Headline
+from popest_core.core.result import Draws, Headline, Note, Result
 from popest_core.demography.periods import PERIOD, period_label
 from popest_core.intervals import levels
 from popest_core.methods.trends.model import decrement
 from popest_core.methods.trends.projection import REPLACEMENT, Trajectories, quantile_table
+from popest_core.methods.trends.series import Subject
 from popest_core.methods.trends.settings import TFR_UNIT
-from popest_core.methods.trends.sources import SOURCE_COLUMNS
-from popest_core.methods.trends.subject import Subject
+from popest_core.methods.trends.sources import by_source
+from popest_core.methods.trends.world_fit import WorldFit
 
 _CURVE_POINTS = 60
 _CURVE_DRAWS = 1000
 
 
 @dataclass(frozen=True)
-class TrendResult:
+class TrendResult(Result):
     subject: Subject
     estimate: Trajectories
     # The same with the reference series taken as exact; None if the estimate itself does so.
@@ -32,7 +33,8 @@ class TrendResult:
     year: int
     # Every country's quantiles in the period up to that year; None off the world's dataset.
     countries: pd.DataFrame | None
-    notes: tuple[str, ...]
+    # On the observations and the world fit.
+    input_notes: tuple[Note, ...]
 
     @property
     def period(self) -> int:
@@ -61,7 +63,7 @@ class TrendResult:
             now,
         ]
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def unmarked_tables(self) -> dict[str, pd.DataFrame]:
         tables = {"TFR": self.by_period()}
         if self.exact is not None:
             tables["TFR with exact past"] = self.exact.quantiles()
@@ -69,6 +71,14 @@ class TrendResult:
             tables |= {"Observations": self.observations, "Source errors": self.sources()}
         tables |= {"Under replacement": self.estimate.chance_below(), "Decline": self.decline()}
         return tables if self.countries is None else tables | {"Countries": self.countries}
+
+    def notes(self) -> list[Note]:
+        return [*self.subject.notes, *self.input_notes]
+
+    def draws(self) -> Draws:
+        """The trajectories, past and future."""
+        starts = self.estimate.starts.to_numpy()
+        return Draws({"tfr": (["period_start"], self.estimate.tfr.T)}, {"period_start": starts})
 
     def by_period(self) -> pd.DataFrame:
         table = self.estimate.quantiles()
@@ -81,11 +91,7 @@ class TrendResult:
         return table if self.truth is None else table.assign(truth=starts.map(self.truth))
 
     def sources(self) -> pd.DataFrame:
-        """One row for each source and method."""
-        groups = self.observations.groupby(SOURCE_COLUMNS)
-        table = groups[["bias", "error", "used", "set_by_you"]].first()
-        table.insert(0, "observations", groups.size())
-        return table.reset_index()
+        return by_source(self.observations)
 
     def decline(self) -> pd.DataFrame:
         """Quantiles of the expected five-year fall, at each level of TFR."""
@@ -100,3 +106,12 @@ class TrendResult:
         return Headline(
             label, median, f"{TFR_UNIT}, {period_label(start)}", low, high, source=source
         )
+
+
+def all_countries(fit: WorldFit, subject: Subject, own: Trajectories, year: int) -> pd.DataFrame:
+    """The world fit's quantiles for the period up to `year`, with the subject's as refitted."""
+    start = (year - 1) // PERIOD * PERIOD
+    table = fit.outlook[fit.outlook["period_start"] == start].set_index("area_id")
+    if subject.area_id in table.index:
+        table.loc[[subject.area_id]] = own.quantiles().query("period_start == @start").to_numpy()
+    return table.assign(width_80=table["q90"] - table["q10"]).reset_index()

@@ -1,15 +1,78 @@
 """Everything that a user can set on a projection of fertility."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from popest_core.core.settings import Choice, Settings, Slider
 from popest_core.intervals import Range
-from popest_core.methods.trends.inputs import Observation, PeriodRate, SourceError
 
 TFR_UNIT = "children per woman"
 PRIOR_STEP = 0.05
+# Stands where a country's code would, for a user's own series.
+OWN = "own"
+UNLABELLED = "Unknown"
 
+_TFR_LIMITS = (0.3, 15)
+_ERROR_LIMITS = (0.001, 5)
 _DATA, _PRIORS = "Data", "Priors (90% ranges)"
+
+
+class EnteredRow(BaseModel):
+    """One row that a user entered."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class _Rate(EnteredRow):
+    tfr: float
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        low, high = _TFR_LIMITS
+        if not low <= self.tfr <= high:
+            raise ValueError(
+                f"A TFR of {self.tfr:g} is not credible. Give {low:g} to {high:g} children per "
+                "woman, or remove the row."
+            )
+        return self
+
+
+class Observation(_Rate):
+    """An estimate of TFR at a decimal date. Any label makes a source or a method."""
+
+    year: float
+    source: str = UNLABELLED
+    method: str = UNLABELLED
+    # The ISO3 code of its country, or "own"; None serves whichever series is chosen.
+    area_id: str | None = None
+
+
+class PeriodRate(_Rate):
+    """TFR in the five years from 1 July of `period_start`."""
+
+    period_start: int
+
+
+class SourceError(EnteredRow):
+    """A user's judgement of a source. A bias or error left at None is estimated."""
+
+    source: str
+    # None stands for every method.
+    method: str | None = None
+    bias: float | None = None
+    error: float | None = None
+    used: bool = True
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        low, high = _ERROR_LIMITS
+        if abs(self.bias or 0) > high or not (self.error is None or low <= self.error <= high):
+            raise ValueError(
+                f"Give {self.source} a bias within {high:g} children per woman of zero, and an "
+                f"error of {low:g} to {high:g}."
+            )
+        return self
 
 
 class TrendSettings(Settings):
@@ -100,6 +163,15 @@ class TrendSettings(Settings):
             group=_PRIORS,
         ),
     ] = None
-    own_series: tuple[PeriodRate, ...] = ()
-    observations: tuple[Observation, ...] = ()
-    source_errors: tuple[SourceError, ...] = ()
+    own_series: tuple[PeriodRate, ...] = Field(
+        default=(),
+        description="A series in place of the UN's: tfr by period_start, or by single year.",
+    )
+    observations: tuple[Observation, ...] = Field(
+        default=(),
+        description="Estimates of past TFR: year and tfr, and perhaps source, method and iso3.",
+    )
+    source_errors: tuple[SourceError, ...] = Field(
+        default=(),
+        description="Overrides for sources of observations: source, method, bias, error and used.",
+    )

@@ -6,7 +6,7 @@ import pandas as pd
 from popest_core.datasets.paper_examples import paper_table
 from popest_core.demography.periods import PERIOD, interpolation_weights
 from popest_core.methods.trends.model import World
-from popest_core.methods.trends.refit import refit
+from popest_core.methods.trends.refit import refit, remembered
 from popest_core.methods.trends.sources import Evidence, with_source_errors
 
 # The paper prints no dates. Here each source covers the series from this share of its length on.
@@ -35,6 +35,7 @@ def observe(plan: pd.DataFrame, truth: pd.Series, rng: np.random.Generator) -> p
     return plan.assign(tfr=rng.normal(exact + plan["bias"], plan["error"]))
 
 
+@remembered
 def plausible_pasts(world: World, reference: pd.Series, seed: int) -> pd.DataFrame:
     """Draws of the past (period by draw) given a first round of surveys, to serve as truths."""
     surveys = observe(survey_plan(reference), reference, np.random.default_rng([seed, 2]))

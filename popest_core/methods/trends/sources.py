@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
+from popest_core.core.result import Note, Unused
 from popest_core.demography.periods import PERIOD, interpolation_weights
-from popest_core.methods.trends.inputs import SourceError
+from popest_core.methods.trends.settings import SourceError
 
 SOURCE_COLUMNS = ["source", "method"]
 
@@ -57,31 +58,48 @@ def judged(
     return table.fillna(with_source_errors(table[table["used"]], reference)[["bias", "error"]])
 
 
-def remarks_on(observations: pd.DataFrame, outside: pd.Series, reference: pd.Series) -> list[str]:
+def notes_on(observations: pd.DataFrame, outside: pd.Series, reference: pd.Series) -> list[Note]:
     """What a user should know of `judged` observations, and of the dates `outside` the series."""
     first, last = reference.index[0], reference.index[-1] + PERIOD
-    used, remarks = observations[observations["used"]], []
+    used = observations[observations["used"]]
+    notes: list[Note] = []
     if len(outside):
-        remarks.append(
-            f"Observations dated outside the series, {first} to {last}, are left out: "
-            f"{len(outside):,}, such as {outside.iloc[0]:g}. Correct the date if it is a slip."
+        notes.append(
+            Unused(
+                f"Observations dated outside the series, {first} to {last}, are left out: "
+                f"{len(outside):,}, such as {outside.iloc[0]:g}. Correct the date if it is a slip."
+            )
         )
     if used.empty:
-        return [*remarks, "No observation is in use, so the past is taken as exact."]
+        return [*notes, Note("No observation is in use, so the past is taken as exact.")]
     dates = np.sort([first, *used["year"], last])
     longest = np.diff(dates).argmax()
     if dates[longest + 1] - dates[longest] > _LONG_SILENCE:
-        remarks.append(
-            f"Nothing is observed from {dates[longest]:.0f} to {dates[longest + 1]:.0f}. There the "
-            "estimate rests on the model alone, and may stray far from the series."
+        notes.append(
+            Note(
+                f"Nothing is observed from {dates[longest]:.0f} to {dates[longest + 1]:.0f}. "
+                "There the estimate rests on the model alone, and may stray far from the series."
+            )
         )
     lone = used[~used.duplicated("source", keep=False) & ~used["set_by_you"]]
     if len(lone):
-        remarks.append(
-            f"A source with one observation ({', '.join(lone['source'].head(5))}) has its whole "
-            "gap from the series counted as bias. If you trust it, set its bias to 0."
+        notes.append(
+            Note(
+                f"A source with one observation ({', '.join(lone['source'].head(5))}) has its "
+                "whole gap from the series counted as bias. If you trust it, set its bias to 0."
+            )
         )
-    return remarks
+    if len(used) < len(observations) or observations["set_by_you"].any():
+        notes.append(Note("You have overridden or switched off some sources.", "remark"))
+    return notes
+
+
+def by_source(observations: pd.DataFrame) -> pd.DataFrame:
+    """One row for each source and method of `judged` observations."""
+    groups = observations.groupby(SOURCE_COLUMNS)
+    table = groups[["bias", "error", "used", "set_by_you"]].first()
+    table.insert(0, "observations", groups.size())
+    return table.reset_index()
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from typing import Literal
 import pandas as pd
 from pydantic import BaseModel
 
+from popest_core.core.result import Note
 from popest_core.errors import InputError
 from popest_core.intervals import levels
 from popest_core.methods.trends.model import World
@@ -78,6 +79,13 @@ class WorldFit:
             f"effective draws {self.diagnostics['effective_draws'].min():,.0f}, "
             f"divergent draws {record.divergences:,}."
         )
+
+    def notes(self) -> list[Note]:
+        notes = [Note(self.describe(), "background")]
+        if not self.converged:
+            text = f"The world fit's chains disagree: R-hat should be under {R_HAT_LIMIT}."
+            notes.append(Note(f"{text} Run popest fit-world with more --draws."))
+        return notes
 
     def save(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)

@@ -12,8 +12,8 @@ from popest_core.mcmc.sampling import sample
 from popest_core.methods.trends.model import World
 from popest_core.methods.trends.projection import CountryDraws, project
 from popest_core.methods.trends.refit import refit
+from popest_core.methods.trends.series import UN_REVISION, country_estimates
 from popest_core.methods.trends.sources import Evidence, with_source_errors
-from popest_core.methods.trends.un_series import UN_REVISION, country_estimates
 from popest_core.methods.trends.world_fit import FitRecord, Sampling, WorldFit
 from popest_core.progress import Progress, silent
 
