@@ -1,6 +1,7 @@
 """Sliders, choices and switches, drawn from a method's settings class."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from textwrap import shorten
 from typing import Any
 
@@ -60,8 +61,12 @@ def show_controls(
     """Draw an analysis's controls in the current container: all by group, or `only` those named."""
     # Unvalidated, so that an impossible combination stays on screen to be corrected.
     settings = analysis.settings_type.model_construct(**_changes(analysis))
+    settings = _without_stale_choices(analysis, place, settings)
+    # The defaults are those of the data as chosen: of these years, say.
     left_to_data = dict.fromkeys(
-        name for name in settings.controls() if type(settings).model_fields[name].default is None
+        name
+        for name, control in settings.controls().items()
+        if type(settings).model_fields[name].default is None and not isinstance(control, DataChoice)
     )
     suggested = analysis.suggested(place, settings.model_copy(update=left_to_data))
     groups: dict[str, dict[str, Control]] = {"": {}}
@@ -126,6 +131,19 @@ def _show_control(
         show_note(f"Set by you; the default for this place is {usual}.", "caption")
 
 
+def _without_stale_choices(analysis: Analysis[Any, Any], place: Place, settings: Any) -> Any:
+    """Forget what was chosen for other data, which no list could clear."""
+    for name, control in analysis.active_controls(place, settings).items():
+        if isinstance(control, DataChoice) and (chosen := getattr(settings, name)) is not None:
+            with suppress(InputError):
+                if None in _options_for(control, chosen, control.options(place, settings)):
+                    _changes(analysis).pop(name, None)
+                    settings = analysis.settings_type.model_construct(**_changes(analysis))
+                    absent = control.describe(chosen)
+                    show_note(f"{control.label}: these data have no {absent}.", "caption")
+    return settings
+
+
 def _show_data_choice(
     analysis: Analysis[Any, Any],
     name: str,
@@ -140,16 +158,8 @@ def _show_data_choice(
         # Running the analysis gives the reason.
         return
     chosen, key = getattr(settings, name), f"{analysis.name}.{name}"
-    wanted = (chosen or ()) if control.several else () if chosen is None else (chosen,)
-    shown = [_option_for(value, options) for value in wanted]
-    if None in shown:
-        # It was chosen for other data, and no list could clear it.
-        _changes(analysis).pop(name, None)
-        show_note(f"{control.label}: these data have no {control.describe(chosen)}.", "caption")
-        chosen = None
-    if chosen is None:
-        usual = (from_data or ()) if control.several else (from_data,)
-        shown = [value for value in usual if value in options]
+    wanted = _options_for(control, from_data if chosen is None else chosen, options)
+    shown = [option for option in wanted if option is not None]
     # Too few are a step on the way to others: they stay on screen and change nothing yet.
     unfinished = st.session_state.pop(f"{key}.unfinished", None)
 
@@ -178,12 +188,13 @@ def _show_data_choice(
         st.selectbox(control.label, list(options), index=None, filter_mode="contains", **shared)
 
 
-def _option_for(value: Any, options: Mapping[Any, str]) -> Any:
-    """An address may give an option by its label, such as an area by name."""
-    if value in options:
-        return value
-    wanted = plain_name(str(value))
-    return next((key for key, label in options.items() if plain_name(label) == wanted), None)
+def _options_for(control: DataChoice, chosen: Any, options: Mapping[Any, str]) -> list[Any]:
+    """None for each value that is no option. An address may give an option by its label."""
+    values = () if chosen is None else chosen if control.several else (chosen,)
+    if all(value in options for value in values):
+        return list(values)
+    by_name = {plain_name(str(text)): key for key in options for text in (key, options[key])}
+    return [value if value in options else by_name.get(plain_name(str(value))) for value in values]
 
 
 def _show_upload(analysis: Analysis[Any, Any], name: str, control: Upload, held: Any) -> None:
