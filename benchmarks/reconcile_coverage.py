@@ -19,10 +19,9 @@ from popest_core.intervals import SCORE_90
 from popest_core.methods.reconcile.accounts import Accounts
 from popest_core.methods.reconcile.censuses import Censuses, read_censuses
 from popest_core.methods.reconcile.coverage import census_prior
-from popest_core.methods.reconcile.model import Model
+from popest_core.methods.reconcile.model import CohortModel, meld
 from popest_core.methods.reconcile.premodel import Premodel
 from popest_core.methods.reconcile.priors import Prior, log_levels
-from popest_core.methods.reconcile.quick import meld
 from popest_core.methods.reconcile.settings import ReconcileSettings
 
 # Equations 3.47 to 3.50.
@@ -139,7 +138,7 @@ def _with_migration(premodel: Premodel, migrants: float, doubt: float) -> Premod
 def replicate(study: Study, seed: int) -> list[dict]:
     """One row for each mode: the shares of 80% intervals that hold the truth, and the errors."""
     true, premodel = study(np.random.default_rng(seed))
-    model, rows = Model.of(premodel), []
+    model, rows = CohortModel.of(premodel), []
     true_counts = [
         np.add.reduceat(counts, np.arange(len(ages)), axis=1)
         for counts, ages in zip(true.counts, premodel.censuses.ages, strict=True)

@@ -13,8 +13,7 @@ from benchmarks.reconcile_data import YEARS, brazil
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
 from popest_core.methods.reconcile.full import engine_gaps, reconcile_fully
-from popest_core.methods.reconcile.quick import reconcile
-from popest_core.methods.reconcile.series import undercount_by_area
+from popest_core.methods.reconcile.quick import reconcile, undercount_by_area
 from popest_core.methods.reconcile.settings import ReconcileSettings
 
 

@@ -7,34 +7,35 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 import typer
 
-from popest_core.cli.output import (
-    AreaOption,
-    OutOption,
-    SourceArgument,
-    note,
+from popest_core.cli.options import (
+    EngineOption,
+    Inputs,
+    Outputs,
     parse_numbers,
-    progress_bar,
-    write_table,
+    with_shared_options,
 )
+from popest_core.cli.output import SourceArgument, note, progress_bar, write_table
+from popest_core.core.analysis import Run
 from popest_core.core.settings import Slider
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.datasets.sources import add_file, open_source
 from popest_core.errors import InputError
-from popest_core.methods.reconcile.full import reconcile_fully
-from popest_core.methods.reconcile.quick import reconcile
+from popest_core.methods.reconcile.analysis import RECONCILE
+from popest_core.methods.reconcile.quick import each_area
 from popest_core.methods.reconcile.result import Reconciliation
-from popest_core.methods.reconcile.series import each_area
 from popest_core.methods.reconcile.settings import ReconcileSettings
-from popest_core.progress import Progress
 
 
+@with_shared_options
 def command(
     source: SourceArgument,
-    area: AreaOption = None,
+    *,
+    inputs: Inputs,
     sex: Annotated[
-        Literal["female", "male", "both"], typer.Option(help="Who is reconciled.")
-    ] = "both",
+        Literal["female", "male", "both"] | None,
+        typer.Option(help="Who is reconciled; by default both."),
+    ] = None,
     years: Annotated[
         str | None, typer.Option(help="Two or three censuses: 1991,2000,2010.")
     ] = None,
@@ -47,8 +48,12 @@ def command(
         str | None, typer.Option(help="ISO3 code of the country whose UN rates fill the gaps.")
     ] = None,
     pooling_weight: Annotated[
-        str, typer.Option(help="1 trusts the projection, 0 the later census; or one each: 0.5,0.3.")
-    ] = "0.5",
+        str | None,
+        typer.Option(
+            help="1 trusts the projection, 0 the later census, and the default is 0.5. "
+            "Or one each: 0.5,0.3."
+        ),
+    ] = None,
     independent: Annotated[
         bool, typer.Option("--independent", help="Treat the sources as independent evidence.")
     ] = False,
@@ -56,77 +61,78 @@ def command(
         list[str] | None, typer.Option(help="Any slider of the page, such as first_coverage=95,99.")
     ] = None,
     all_areas: Annotated[
-        bool, typer.Option("--all-areas", help="Reconcile each of the area's largest parts.")
+        bool,
+        typer.Option(
+            "--all-areas", help="Reconcile each of the area's largest parts, or of --level."
+        ),
     ] = False,
-    engine: Annotated[Literal["quick", "full"], typer.Option(help="full is MCMC.")] = "quick",
-    seed: Annotated[int, typer.Option(help="For the random draws.")] = 1,
-    out: OutOption = None,
+    engine: EngineOption = "quick",
+    outputs: Outputs,
 ) -> None:
     """Reconcile two or three censuses by Bayesian melding."""
-    weights = parse_numbers(pooling_weight, "--pooling-weight", "0.5")
+    weights = parse_numbers(pooling_weight, "--pooling-weight", "0.5") if pooling_weight else ()
     if len(weights) > 2:
         raise InputError("--pooling-weight takes one weight, or one for each later census.")
-    values = {
-        "years": years and parse_numbers(years, "--years", "2014,2024"),
+    flags: dict[str, Any] = {
+        "years": parse_numbers(years, "--years", "2014,2024") if years else None,
         "sex": sex,
         "rates_from": rates_from,
-        "evidence": "independent" if independent else "pooled",
-        "seed": seed,
-    } | dict(zip(("pooling_weight", "third_pooling_weight"), weights, strict=False))
-    settings = ReconcileSettings(**values | dict(map(_read_prior, prior or [])))
-
-    dataset = open_source(source)
+        "evidence": "independent" if independent else None,
+        **dict(zip(("pooling_weight", "third_pooling_weight"), weights, strict=False)),
+        **dict(map(_read_prior, prior or [])),
+    }
+    dataset = open_source(source, inputs.year)
     for count, path in (("deaths", deaths), ("births", births)):
         if path is not None:
-            dataset = add_file(dataset, path, count)
+            dataset = add_file(dataset, path, count, inputs.area)
     if dates:
         dataset = _with_dates(dataset, dates)
-    for remark in dataset.manifest.notes:
-        note(remark)
-    place = Place.of(dataset, area)
-    if all_areas and engine == "full":
-        raise InputError("--all-areas uses the quick engine. Give --area with --engine full.")
-    with progress_bar() as progress:
-        if all_areas:
-            table = _all_areas(place, settings, progress)
-        else:
-            table = _one_area(place, settings, engine, progress)
-    write_table(table, out)
-
-
-def _one_area(
-    place: Place, settings: ReconcileSettings, engine: str, progress: Progress
-) -> pd.DataFrame:
-    if engine == "full":
-        fit = reconcile_fully(place, settings, progress)
-        result, diagnostics = fit.result, fit.diagnostics
-        note(" ".join([f"Worst R-hat {diagnostics.worst_r_hat:.3f}.", *diagnostics.warnings]))
+    place, settings, _ = RECONCILE.prepare(inputs.place(dataset), inputs.values(RECONCILE, **flags))
+    if inputs.year and settings.years:
+        note("--year has no effect, as the years of the censuses are given.")
+    if not (all_areas or inputs.level):
+        with progress_bar() as progress:
+            _write_one(RECONCILE.at(place, settings, engine, progress), outputs)
+    elif engine == "full":
+        raise InputError(
+            "--all-areas and --level use the quick engine. Give --area alone with --engine full."
+        )
     else:
-        result = reconcile(place, settings)
-    for row in result.priors.itertuples():
+        _write_each_area(place, settings, outputs)
+
+
+def _write_one(run: Run[Any, Reconciliation], outputs: Outputs) -> None:
+    for row in run.result.priors.itertuples():
         value = f"{row.value} ({row.unit}). " if row.value else ""
         note(f"{row.prior}: {value}{row.source}.")
-    note(_verdict(place.name, result))
-    return result.estimates
+    if run.mcmc:
+        note(f"Worst R-hat {run.mcmc.diagnostics.worst_r_hat:.3f}.")
+    note(_effective_draws(run))
+    outputs.write(run)
 
 
-def _all_areas(place: Place, settings: ReconcileSettings, progress: Progress) -> pd.DataFrame:
+def _write_each_area(place: Place, settings: ReconcileSettings, outputs: Outputs) -> None:
+    if outputs.report or outputs.workbook:
+        note("--report and --workbook have no effect here: they are written for one area.")
+    for text in place.dataset.manifest.notes:
+        note(text)
     tables = []
-    for area_id, result in each_area(place, settings, progress):
-        name = place.dataset.areas.name(area_id)
-        if isinstance(result, InputError):
-            note(f"{name}: no result. {result}")
-        else:
-            note(_verdict(name, result))
-            tables.append(result.estimates)
+    with progress_bar() as progress:
+        for area_id, run in each_area(place, lambda area: RECONCILE.at(area, settings), progress):
+            if isinstance(run, InputError):
+                note(f"{place.dataset.areas.name(area_id)}: no result. {run}")
+                continue
+            own = (text for text in run.notes if text.level != "background")
+            note(" ".join([_effective_draws(run), *own]))
+            rows = run.result.tables()[outputs.table or "Estimates"].assign(area_id=area_id)
+            tables.append(rows[["area_id", *rows.columns.drop("area_id")]])
     if not tables:
         raise InputError("No area could be reconciled; the reasons are above.")
-    return pd.concat(tables)
+    write_table(pd.concat(tables), outputs.out)
 
 
-def _verdict(name: str, result: Reconciliation) -> str:
-    size = f"{name}: {result.effective_draws:,.0f} effective draws in every cohort."
-    return " ".join([size, *result.warnings])
+def _effective_draws(run: Run[Any, Reconciliation]) -> str:
+    return f"{run.place.name}: {run.result.effective_draws:,.0f} effective draws in every cohort."
 
 
 def _with_dates(dataset: Dataset, text: str) -> Dataset:
@@ -136,6 +142,8 @@ def _with_dates(dataset: Dataset, text: str) -> Dataset:
         raise InputError(
             f"--dates cannot be '{text}'. Write it as --dates 1991-09-01,2000-08-01."
         ) from None
+    for year in sorted(set(days) - set(dataset.years)):
+        note(f"The date {days[year]} has no effect: these data have no census in {year}.")
     dated = {"reference_dates": dataset.manifest.reference_dates | days}
     areas = dataset.areas.table.reset_index()
     return Dataset(dataset.manifest.model_copy(update=dated), areas, dataset.tables)
@@ -146,5 +154,8 @@ def _read_prior(text: str) -> tuple[str, Any]:
     sliders = [n for n, c in ReconcileSettings.controls().items() if isinstance(c, Slider)]
     if name not in sliders:
         raise InputError(f"--prior cannot set '{name}'. Choose from {', '.join(sliders)}.")
-    numbers = parse_numbers(value, f"--prior {name}=", "95,99")
-    return name, numbers if len(numbers) > 1 else numbers[0]
+    is_range = ReconcileSettings.holds_tuple(name)
+    default = ReconcileSettings.model_fields[name].default
+    example = ",".join(map(str, default or ("LOW", "HIGH"))) if is_range else str(default or 0.5)
+    numbers = parse_numbers(value, f"--prior {name}=", example, [2 if is_range else 1])
+    return name, numbers if is_range else numbers[0]

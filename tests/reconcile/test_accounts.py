@@ -1,5 +1,7 @@
 """The cohort model: it balances, follows real dates, and reproduces register populations."""
 
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,9 +11,9 @@ from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
 from popest_core.demography.cohorts import RATE_AGES, Cohorts, people_between
 from popest_core.methods.reconcile.accounts import Accounts
-from popest_core.methods.reconcile.model import Model
+from popest_core.methods.reconcile.model import CohortModel, meld
 from popest_core.methods.reconcile.premodel import Premodel
-from popest_core.methods.reconcile.quick import meld, reconcile
+from popest_core.methods.reconcile.quick import reconcile
 from popest_core.methods.reconcile.settings import ReconcileSettings
 
 FLAWLESS = ReconcileSettings(
@@ -29,7 +31,7 @@ FLAWLESS = ReconcileSettings(
 
 def melded_accounts(place, **values):
     premodel = Premodel.of(place, ReconcileSettings(**values))
-    model = Model.of(premodel)
+    model = CohortModel.of(premodel)
     return Accounts.of(model, meld(model, premodel.settings).scores)
 
 
@@ -120,3 +122,22 @@ def test_denmarks_registered_deaths_and_births_are_recovered_between_uneven_date
         assert result.rows(f"total_{name}", sex="both")["q50"].item() == pytest.approx(
             registered, rel=0.02
         )
+
+
+def test_the_draws_are_those_behind_the_table_and_give_a_ratio_its_interval(morocco):
+    result = pickle.loads(pickle.dumps(reconcile(morocco, ReconcileSettings())))
+    draws = result.draws()
+    axes, totals = draws.variables["total_population"]
+    assert list(axes) == ["year", "sex"]
+    tabled = result.rows("total_population", sex="both")[["q10", "q50", "q90"]].to_numpy()
+    quantiles = np.quantile(totals.sum(axis=-1), [0.1, 0.5, 0.9], axis=0, method="nearest")
+    np.testing.assert_allclose(quantiles.T, tabled)
+
+    ages = draws.coordinates["age_2024"]
+    working = (ages >= 15) & (ages < 65)
+    people = draws.variables["population_2024"][1].sum(axis=1)
+    low, high = np.quantile(people @ ~working / (people @ working), [0.1, 0.9])
+    counted = (
+        result.rows("population", "observed").query("year == 2024").groupby("age")["q50"].sum()
+    )
+    assert low < counted.to_numpy() @ ~working / (counted.to_numpy() @ working) < high < 1.1 * low

@@ -8,9 +8,8 @@ from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
 from popest_core.errors import InputError, MissingDataError
 from popest_core.methods.reconcile.analysis import LAB
-from popest_core.methods.reconcile.lab import LabSettings
 from popest_core.methods.reconcile.quick import reconcile
-from popest_core.methods.reconcile.settings import ReconcileSettings
+from popest_core.methods.reconcile.settings import ReconcileLabSettings, ReconcileSettings
 from tests.reconcile.stable import stable_place
 
 DEFAULT = ReconcileSettings(years=(2000, 2010))
@@ -101,7 +100,7 @@ def test_partial_data_give_about_the_same_answer(changes):
 
 def test_a_register_of_other_years_is_said_to_be_unused():
     result = reconcile(stable_place(deaths=lambda rows: rows.query("year == 1991")), DEFAULT)
-    assert "registered deaths are not used" in result.warnings[0]
+    assert "registered deaths are not used" in result.notes()[0]
 
 
 def test_a_country_without_un_mortality_runs_on_the_users_range():
@@ -121,4 +120,4 @@ def test_a_hamlet_with_empty_age_groups_has_a_result():
 
 def test_the_lab_refuses_real_censuses(morocco):
     with pytest.raises(MissingDataError, match="real censuses"):
-        LAB.run(morocco, LabSettings())
+        LAB.run(morocco, ReconcileLabSettings())

@@ -52,6 +52,61 @@ def test_all_areas(capsys):
     assert table["area_id"].nunique() == notes.count("effective draws") == 2
 
 
+def events_file(folder, count, years):
+    """Events in a file that names no area."""
+    rows = [
+        (year, sex, label, 1500 if count == "births" else 20 * 1.06**age // 1)
+        for year in years
+        for sex in ("female", "male")
+        for age in (range(15, 50, 5) if count == "births" else range(0, 80, 5))
+        for label in ["75+" if age == 75 else f"{age}-{age + 4}"]
+    ]
+    path = folder / f"{count}.csv"
+    pd.DataFrame(rows, columns=["year", "sex", "age", count]).to_csv(path, index=False)
+    return path
+
+
+@pytest.mark.parametrize("count", ["deaths", "births"])
+def test_a_file_that_names_no_area_is_for_the_one_chosen(capsys, tmp_path, count):
+    oriental = ("morocco", "--area", "Oriental", "--sex", "female")
+    without, _ = table_of(capsys, *oriental)
+    path = events_file(tmp_path, count, (2014, 2019, 2024))
+    table, notes = table_of(capsys, *oriental, f"--{count}", path)
+    assert f"Completeness of {count}" in notes and "not used" not in notes
+    assert not table["q50"].equals(without["q50"])
+
+
+@pytest.mark.parametrize(
+    ("count", "year", "arguments", "reason"),
+    [
+        ("births", 1990, ["morocco"], "none for this area and sex from 2011"),
+        ("deaths", 2019, ["morocco", "--prior", "death_reliability=0"], "reliability is set to 0"),
+        ("deaths", 1995, ["sweden"], "deaths by cohort take their place"),
+    ],
+)
+def test_a_file_that_is_not_used_says_so(capsys, tmp_path, count, year, arguments, reason):
+    path = events_file(tmp_path, count, [year])
+    _, notes = table_of(capsys, *arguments, "--sex", "female", f"--{count}", path)
+    assert f"registered {count} are not used" in notes and reason in notes
+
+
+def test_options_without_effect_say_so(capsys):
+    _, notes = table_of(
+        capsys,
+        *("sweden", "--independent", "--pooling-weight", "0.3", "--dates", "1800-01-01"),
+        *("--set", 'by_year={"1801": {"tfr": [2, 3]}}'),
+    )
+    assert "(pooling_weight) is set" in notes
+    assert "no census in 1800" in notes and "no effect for 1801" in notes
+
+
+def test_a_level_gives_any_table_for_each_of_its_areas(capsys):
+    table, _ = table_of(
+        capsys, "morocco", "--area", "12", "--level", "province", "--table", "priors"
+    )
+    assert list(table)[:2] == ["area_id", "prior"] and table["area_id"].nunique() == 2
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -60,6 +115,8 @@ def test_all_areas(capsys):
         (["sweden", "--sex", "male"], "counts men separately"),
         (["sweden", "--pooling-weight", "half"], "--pooling-weight cannot be"),
         (["sweden", "--prior", "luck=1"], "cannot set 'luck'"),
+        (["sweden", "--prior", "first_coverage=high"], "as --prior first_coverage=94,102."),
+        (["sweden", "--prior", "age_group_error=1,2"], "as --prior age_group_error=4."),
         (["sweden", "--dates", "spring"], "--dates cannot be"),
     ],
 )

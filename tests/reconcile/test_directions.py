@@ -2,8 +2,7 @@
 
 import pytest
 
-from popest_core.methods.reconcile.lab import LabSettings
-from popest_core.methods.reconcile.settings import ReconcileSettings
+from popest_core.methods.reconcile.settings import ReconcileLabSettings, ReconcileSettings
 from tests.directions import DOWN, UP, Direction, assert_every_slider_is_listed, assert_moves
 from tests.reconcile.stable import YEARS, stable_place
 
@@ -96,4 +95,4 @@ def test_a_slider_of_the_lab_moves_the_result_its_way(place, direction):
 def test_every_slider_has_a_direction():
     assert_every_slider_is_listed(ReconcileSettings, PRIORS)
     # The lab hands its priors to the same reconciliation.
-    assert_every_slider_is_listed(LabSettings, PRIORS + FLAWS)
+    assert_every_slider_is_listed(ReconcileLabSettings, PRIORS + FLAWS)

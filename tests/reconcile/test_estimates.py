@@ -10,11 +10,9 @@ from benchmarks.reconcile_data import brazil_table
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
 from popest_core.methods.reconcile.analysis import LAB
-from popest_core.methods.reconcile.lab import LabSettings
 from popest_core.methods.reconcile.premodel import Premodel
-from popest_core.methods.reconcile.quick import reconcile
-from popest_core.methods.reconcile.series import undercount_by_area, undercount_by_weight
-from popest_core.methods.reconcile.settings import ReconcileSettings
+from popest_core.methods.reconcile.quick import reconcile, undercount_by_area, undercount_by_weight
+from popest_core.methods.reconcile.settings import ReconcileLabSettings, ReconcileSettings
 
 DECILES = ["q10", "q50", "q90"]
 
@@ -91,20 +89,20 @@ def test_a_conflict_is_named_with_its_size(paraiba):
         chosen = (rows["year"] == 2010) & (rows["sex"] == "female") & (rows["age"] == 40)
         return rows.assign(population=rows["population"].mask(chosen, rows["population"] / 2))
 
-    assert reconcile(paraiba(), ReconcileSettings(sex="female")).warnings == []
+    assert reconcile(paraiba(), ReconcileSettings(sex="female")).notes() == []
     result = reconcile(paraiba(population=halve_one_cohort), ReconcileSettings(sex="female"))
     worst = result.disagreements.nlargest(1, "score").iloc[0]
     assert (worst["year"], worst["age"], worst["conflict"]) == (2010, 40, True)
     assert worst["gap_percent"] == pytest.approx(-50, abs=5)
-    assert "women aged 40–44 in 2010 (-" in result.warnings[0]
+    assert "women aged 40–44 in 2010 (-" in result.notes()[0]
     assert result.effective_draws >= 400
 
 
 def test_too_few_draws_are_a_warning(sweden):
     result = reconcile(sweden, ReconcileSettings())
-    assert result.warnings == []
+    assert result.notes() == []
     starved = type(result)(**vars(result) | {"effective_draws": 12.0})
-    assert "Only 12 draws" in starved.warnings[0]
+    assert "Only 12 draws" in starved.notes()[0]
 
 
 def test_reliability_moves_death_rates_from_the_standard_to_the_register(paraiba):
@@ -172,7 +170,9 @@ def test_men_alone_are_the_men_of_the_joint_run(morocco):
 
 def test_the_lab_recovers_its_flaws():
     place = Place.of(load_bundled("denmark"))
-    result = LAB.run(place, LabSettings(first_missed=5, second_missed=0, evidence="independent"))
+    result = LAB.run(
+        place, ReconcileLabSettings(first_missed=5, second_missed=0, evidence="independent")
+    )
     errors = result.accuracy().set_index("stage")["error_percent"]
     assert errors["postmodel"] < errors["premodel"] < errors["observed"]
     true, found = (
@@ -183,7 +183,7 @@ def test_the_lab_recovers_its_flaws():
 
 
 def test_the_curve_over_weights_passes_through_the_result(sweden):
-    curve = undercount_by_weight(Premodel.of(sweden, ReconcileSettings()))
+    curve = undercount_by_weight(sweden, ReconcileSettings())
     at_weight = reconcile(sweden, ReconcileSettings(pooling_weight=0.3)).rows("total_undercount")
     assert curve.query("pooling_weight == 0.3")["q50"].tolist() == at_weight["q50"].tolist()
 

@@ -31,6 +31,10 @@ def test_the_engines_agree_and_the_saved_draws_balance(tmp_path):
 
     (tmp_path / "draws.nc").write_bytes(fit.netcdf)
     saved = az.from_netcdf(tmp_path / "draws.nc").posterior
+    assert {name: saved[name].dims[2:] for name in saved} == {
+        name: tuple(axes) for name, (axes, _) in quick.draws().variables.items()
+    }
+    assert fit.result.draws() is None
     change = saved["births_2010"] - saved["deaths_2010"] + saved["net_migrants_2010"]
     before, after = (saved["total_population"].sel(year=year) for year in (2000, 2010))
     np.testing.assert_allclose(before + change.sum("age_2010"), after)

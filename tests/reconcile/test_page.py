@@ -2,11 +2,12 @@
 
 import pytest
 
-from popest_core.dashboard.reconcile.sections import report_charts
-from popest_core.datasets.place import Place
+from popest_core.datasets.bundled import bundled_place
+from popest_core.datasets.place import Address, Place
+from popest_core.exports.contents import charts_of
+from popest_core.methods.reconcile.analysis import RECONCILE
 from popest_core.methods.reconcile.charts import totals
-from popest_core.methods.reconcile.quick import reconcile
-from popest_core.methods.reconcile.series import undercount_by_area
+from popest_core.methods.reconcile.quick import undercount_by_area
 from popest_core.methods.reconcile.settings import ReconcileSettings
 from tests.support import open_app
 
@@ -60,8 +61,27 @@ def test_too_long_a_gap_is_named_and_the_settings_stay():
     assert app.slider(key="reconcile.pooling_weight").value == 0.2
 
 
+@pytest.mark.parametrize(
+    ("name", "text", "value"),
+    [("rates_from", "NER", "NER"), ("years", "[1980,1985]", (1980, 1985))],
+)
+def test_the_sliders_show_the_ranges_used_for_the_chosen_years_and_rates(name, text, value):
+    app = open_app("reconcile", data="denmark", **{f"reconcile.{name}": text})
+    denmark = bundled_place(Address("denmark"))
+    used = RECONCILE.suggested(denmark, ReconcileSettings(**{name: value}))["tfr"]
+    assert app.slider(key="reconcile.tfr").value == used
+    assert used != RECONCILE.suggested(denmark, ReconcileSettings())["tfr"]
+
+
+def test_years_chosen_for_other_data_give_way():
+    app = open_app("reconcile", data="morocco", **{"reconcile.years": "[1980,1990]"})
+    assert app.multiselect(key="reconcile.years").value == [2014, 2024]
+    assert not any("Not set" in caption.value for caption in app.caption)
+    assert charts(app) == 2
+
+
 def test_the_reports_charts_all_have_numbers(morocco):
-    for chart in report_charts(reconcile(morocco, ReconcileSettings(sex="male"))):
+    for chart in charts_of(RECONCILE.at(morocco, ReconcileSettings(sex="male"))):
         assert len(chart.table) and all(len(trace.x) for trace in chart.figure.data[:1])
 
 

@@ -1,12 +1,16 @@
-"""The Reconcile page's calculations."""
+"""The Reconcile page's analyses: of the counts as they are, and of a truth with flaws added."""
 
-from popest_core.core.analysis import Analysis
-from popest_core.datasets.place import Address
-from popest_core.methods.reconcile.censuses import lacks_censuses
-from popest_core.methods.reconcile.lab import LabSettings, lacks_truth, premodel_for, run_lab
-from popest_core.methods.reconcile.premodel import Premodel
+from dataclasses import replace
+
+from popest_core.core.analysis import Analysis, Page, Tab
+from popest_core.datasets.bundled import load_bundled
+from popest_core.datasets.place import Address, Place
+from popest_core.methods.reconcile.censuses import missing_censuses
+from popest_core.methods.reconcile.full import reconcile_fully
+from popest_core.methods.reconcile.lab import missing_truth, premodel_for
 from popest_core.methods.reconcile.quick import reconcile
-from popest_core.methods.reconcile.settings import ReconcileSettings
+from popest_core.methods.reconcile.sections import SECTIONS
+from popest_core.methods.reconcile.settings import ReconcileLabSettings, ReconcileSettings
 
 _CITATIONS = (
     "Borges, G. M. (2018). Consistent population estimates: an application to Brazil. "
@@ -15,29 +19,58 @@ _CITATIONS = (
     "Bayesian melding approach. Journal of the American Statistical Association 95(452).",
 )
 
+
+def _alternatives(place: Place, settings: ReconcileSettings) -> list[Address]:
+    """Where there is no pair of censuses, the UN's populations of the same country come first."""
+    if missing_censuses(place.dataset) and place.country in load_bundled("world").areas:
+        return [Address("world", place.country), RECONCILE.example]
+    return [RECONCILE.example]
+
+
 RECONCILE = Analysis(
     name="reconcile",
     title="Reconciled censuses",
     settings_type=ReconcileSettings,
     run=reconcile,
+    full=reconcile_fully,
+    sections=SECTIONS,
     example=Address("morocco"),
-    citations=_CITATIONS,
-    defaults_for=lambda place, settings: Premodel.of(place, settings).defaults,
-    missing_data=lacks_censuses,
-    without_effect=lambda place, settings: Premodel.of(place, settings).idle,
-)
-
-LAB = Analysis(
-    name="reconcile_lab",
-    title="Reconciliation lab",
-    settings_type=LabSettings,
-    run=run_lab,
-    example=Address("denmark"),
+    alternatives=_alternatives,
     citations=_CITATIONS,
     defaults_for=lambda place, settings: premodel_for(place, settings).defaults,
-    missing_data=lacks_truth,
-    without_effect=lambda place, settings: Premodel.of(place, settings).idle,
+    without_effect=lambda place, settings: premodel_for(place, settings).without_effect,
+    missing_data=missing_censuses,
+)
+
+LAB = replace(
+    RECONCILE,
+    name="reconcile_lab",
+    title="Reconciliation lab",
+    settings_type=ReconcileLabSettings,
+    example=Address("denmark"),
+    alternatives=None,
+    missing_data=missing_truth,
+    would_simulate=lambda dataset: "It adds made-up flaws to these populations.",
     simulated=lambda result: True,
 )
 
-ANALYSES = (RECONCILE, LAB)
+_COUNTS = Tab("counts", "Counts as they are", RECONCILE)
+_LAB = Tab("lab", "Lab: add flaws", LAB)
+
+
+def _modes(place: Place) -> tuple[Tab, ...]:
+    if missing_truth(place.dataset):
+        return (_COUNTS,)
+    # The UN's estimates are no censuses, so they open in the lab.
+    return (_LAB, _COUNTS) if place.dataset.manifest.nature == "estimate" else (_COUNTS, _LAB)
+
+
+PAGE = Page(
+    introduction="How many people did the censuses miss, given the births, deaths and moves "
+    "between them?",
+    tabs=(_COUNTS, _LAB),
+    switch="mode",
+    opens_on=RECONCILE.example,
+    year=False,
+    tabs_for=_modes,
+)

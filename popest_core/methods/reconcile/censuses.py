@@ -67,7 +67,7 @@ class Censuses:
         )
 
 
-def lacks_censuses(dataset: Dataset) -> str | None:
+def missing_censuses(dataset: Dataset) -> str | None:
     if "population" not in dataset.tables:
         return f"{dataset.manifest.title} has no population by age and sex."
     if len(dataset.years) < 2:
@@ -78,7 +78,7 @@ def lacks_censuses(dataset: Dataset) -> str | None:
 def census_years(place: Place, settings: ReconcileSettings) -> tuple[int, ...]:
     """The years chosen, or else the place's year with the one or two censuses before it."""
     dataset = place.dataset
-    if problem := lacks_censuses(dataset):
+    if problem := missing_censuses(dataset):
         raise MissingDataError(problem)
     known = sorted(set(dataset.rows("population", [place.area_id])["year"].tolist()))
     if len(known) < 2:

@@ -6,13 +6,13 @@ from scipy import linalg
 
 from popest_core.arrays import Floats
 from popest_core.demography.ages import age_labels
-from popest_core.methods.reconcile.model import Model
+from popest_core.methods.reconcile.model import CohortModel
 
 # A gap beyond this many standard deviations has a prior probability of 1%.
 CONFLICT_SCORE = 2.58
 
 
-def disagreements(model: Model, projected: Floats) -> pd.DataFrame:
+def disagreements(model: CohortModel, projected: Floats) -> pd.DataFrame:
     """Each later census against premodel draws (rows) of the projected log populations.
 
     `score` is the gap in standard deviations of what the priors allow. If more surprising, it is
@@ -45,21 +45,18 @@ def disagreements(model: Model, projected: Floats) -> pd.DataFrame:
     )
 
 
-def cross_projections(model: Model) -> pd.DataFrame:
+def cross_projections(model: CohortModel) -> pd.DataFrame:
     """Borges's figure 5.1: each census as counted, carried forward and back by median flows."""
     censuses, groups = model.censuses, model.censuses.cohorts.groups
     median = np.zeros(model.size)
-    growth = [np.exp(passage.gain - passage.hazard) for passage in model.passages(median)]
+    growth = [np.exp(step.gain - step.hazard) for step in model.steps(median)]
     tables = []
     for source, counts in enumerate(censuses.counts):
         people = counts.ravel() @ model.shares[source]
         later = model.carry(source, counts.ravel() + 1e-9, median)
-        sizes = {
-            source + 1 + step: passage.end @ groups[source + 1 + step]
-            for step, passage in enumerate(later)
-        }
+        sizes = {census: step.end @ groups[census] for census, step in enumerate(later, source + 1)}
         sizes[source] = counts.ravel()
-        # The open group does not tell how its members were covariance when they were younger.
+        # The open group does not tell how its members were spread when they were younger.
         is_open = groups[source] @ np.tile(
             censuses.ages[source] == censuses.ages[source][-1], len(counts)
         )

@@ -1,42 +1,35 @@
 """The full engine: the same melded distribution, sampled by NUTS in PyMC."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from popest_core.core.result import Draws, FullFit
 from popest_core.datasets.place import Place
-from popest_core.demography.cohorts import RATE_AGES
-from popest_core.mcmc.diagnostics import Diagnostics, diagnose, to_netcdf
+from popest_core.mcmc.diagnostics import diagnose, to_netcdf
 from popest_core.mcmc.sampling import sample
 from popest_core.methods.reconcile.accounts import Accounts
-from popest_core.methods.reconcile.lab import premodel_for
+from popest_core.methods.reconcile.lab import premodel_for, with_truth
 from popest_core.methods.reconcile.melding import Melded, Target
-from popest_core.methods.reconcile.model import Model
-from popest_core.methods.reconcile.quick import melding_target
-from popest_core.methods.reconcile.result import Reconciliation, describe
+from popest_core.methods.reconcile.model import CohortModel, melding_target
+from popest_core.methods.reconcile.result import Reconciliation, tabulate
 from popest_core.methods.reconcile.settings import ReconcileSettings
 from popest_core.progress import Progress, silent
 
 # The sampler starts from nearly independent coordinates, so it needs little tuning.
 _TUNING_DRAWS = 400
 _DRAWS_PER_CHAIN = 2000
-
-
-@dataclass(frozen=True, eq=False)
-class FullFit:
-    result: Reconciliation
-    diagnostics: Diagnostics
-    netcdf: bytes
+# Convergence is judged on the variables whose names begin so.
+_DIAGNOSED = ("total_population", "in_migration", "out_migration", "population")
 
 
 def reconcile_fully(
     place: Place, settings: ReconcileSettings, progress: Progress = silent
-) -> FullFit:
+) -> FullFit[Reconciliation]:
     """`reconcile` by MCMC, with its diagnostics and its draws."""
     premodel = premodel_for(place, settings)
-    model = Model.of(premodel)
+    model = CohortModel.of(premodel)
     target = melding_target(model, premodel.settings)
     inference = sample(
         _pymc_model(model, target),
@@ -51,10 +44,13 @@ def reconcile_fully(
         target.mode
         + inference.posterior["whitened"].to_numpy().reshape(-1, model.size) @ target.root
     )
-    names = _add_demography(inference, model, Accounts.of(model, scores))
-    diagnostics = diagnose(inference, names)
-    result = describe(premodel, model, Melded(scores, diagnostics.least_effective_draws))
-    return FullFit(result, diagnostics, to_netcdf(inference))
+    draws = Accounts.of(model, scores).as_draws(model.censuses)
+    _replace_posterior(inference, draws)
+    diagnostics = diagnose(inference, [n for n in draws.variables if n.startswith(_DIAGNOSED)])
+    result = tabulate(premodel, model, Melded(scores, diagnostics.least_effective_draws))
+    return FullFit(
+        with_truth(place, replace(result, by_mcmc=True)), diagnostics, to_netcdf(inference)
+    )
 
 
 def engine_gaps(quick: Reconciliation, full: Reconciliation) -> pd.DataFrame:
@@ -64,11 +60,11 @@ def engine_gaps(quick: Reconciliation, full: Reconciliation) -> pd.DataFrame:
     return table.assign(gap_percent=100 * (table["quick"] / table["full"] - 1))
 
 
-def _pymc_model(model: Model, target: Target) -> Any:
+def _pymc_model(model: CohortModel, target: Target) -> Any:
     import pymc as pm
     import pytensor.tensor as pt
 
-    with pm.Model() as joint:
+    with pm.CohortModel() as joint:
         # A linear change of variables, which removes most correlations and alters nothing else.
         whitened = pm.Flat("whitened", shape=model.size)
         scores = whitened @ target.root + target.mode
@@ -76,34 +72,13 @@ def _pymc_model(model: Model, target: Target) -> Any:
     return joint
 
 
-def _add_demography(inference: Any, model: Model, accounts: Accounts) -> list[str]:
-    """Put the account's draws into the posterior, and name those to diagnose."""
-    censuses = model.censuses
-    coordinates: dict[str, Any] = {
-        "sex": list(censuses.sexes),
-        "year": list(censuses.years),
-        "period_end": list(censuses.years[1:]),
-        "age": RATE_AGES.astype(int),
-    }
-    totals = np.stack([people.sum(axis=-1) for people in accounts.populations], axis=1)
-    checked = {
-        "total_population": (["year", "sex"], totals),
-        "in_migration_rate": (["period_end"], 1000 * accounts.in_migration),
-        "out_migration_rate": (["period_end"], 1000 * accounts.out_migration),
-    }
-    others = {"death_rate": (["year", "sex", "age"], accounts.death_rates)}
-    for census, year in enumerate(censuses.years):
-        axes = ["sex", f"age_{year}"]
-        coordinates[axes[1]] = censuses.ages[census].astype(int)
-        checked[f"population_{year}"] = (axes, accounts.populations[census])
-        for flow in ("births", "deaths", "net_migrants") if census else ():
-            others[f"{flow}_{year}"] = (axes, getattr(accounts.flows[census - 1], flow))
+def _replace_posterior(inference: Any, draws: Draws) -> None:
+    """Put the account's draws in place of the sampler's coordinates."""
     runs = inference.posterior["whitened"].shape[:2]
     posterior = inference.posterior.drop_dims(inference.posterior["whitened"].dims[-1])
-    inference.posterior = posterior.assign_coords(coordinates).assign(
+    inference.posterior = posterior.assign_coords(draws.coordinates).assign(
         {
-            name: (["chain", "draw", *axes], draws.reshape(*runs, *draws.shape[1:]))
-            for name, (axes, draws) in (checked | others).items()
+            name: (["chain", "draw", *axes], values.reshape(*runs, *values.shape[1:]))
+            for name, (axes, values) in draws.variables.items()
         }
     )
-    return list(checked)

@@ -11,14 +11,16 @@ from popest_core.demography.cohort_step import CohortStep, cohort_step
 from popest_core.methods.reconcile.births import BirthsPrior, births_prior
 from popest_core.methods.reconcile.censuses import Censuses
 from popest_core.methods.reconcile.coverage import CensusPrior, census_prior
+from popest_core.methods.reconcile.melding import Melded, Target, find_target, sample_target
 from popest_core.methods.reconcile.migration import MigrationPrior, migration_prior
 from popest_core.methods.reconcile.mortality import MortalityPrior, mortality_prior
 from popest_core.methods.reconcile.premodel import Premodel
 from popest_core.methods.reconcile.priors import Prior, split
+from popest_core.methods.reconcile.settings import ReconcileSettings
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class CohortModel:
     """The inputs are standard normal scores: the first census's, then those of each flow."""
 
     censuses: Censuses
@@ -30,7 +32,7 @@ class Model:
     shares: tuple[Floats, ...]
 
     @classmethod
-    def of(cls, premodel: Premodel) -> "Model":
+    def of(cls, premodel: Premodel) -> "CohortModel":
         censuses, settings, people = premodel.censuses, premodel.settings, premodel.people
         inputs = (premodel.registers, premodel.standard, people, settings)
         migration = migration_prior(
@@ -67,7 +69,7 @@ class Model:
         """The scores of the first census, mortality, births and migration."""
         return split(scores, self.coverage[0].size, self.mortality.size, self.births.size)
 
-    def passages(self, scores: Any, xp: Any = np) -> list[CohortStep]:
+    def steps(self, scores: Any, xp: Any = np) -> list[CohortStep]:
         first = self.coverage[0].population(self.parts(scores)[0], xp)
         return self.carry(0, first, scores, xp)
 
@@ -75,15 +77,28 @@ class Model:
         """A population in the age groups of one census, carried through each later period."""
         _, mortality, fertility, migration = self.parts(scores)
         hazards, gains = self.mortality.hazards(mortality, xp), self.migration.gains(migration, xp)
-        people, passages = population @ self.shares[census], []
+        people, steps = population @ self.shares[census], []
         for period in self.censuses.cohorts.periods[census:]:
             childbearing = partial(self.births.births, period, fertility, xp=xp)
-            passages.append(cohort_step(people, hazards[period], gains[period], childbearing, xp))
-            people = passages[-1].end
-        return passages
+            steps.append(cohort_step(people, hazards[period], gains[period], childbearing, xp))
+            people = steps[-1].end
+        return steps
 
     def later_log_populations(self, scores: Any, xp: Any = np) -> Any:
         """The outputs that are melded: every group of every census but the first."""
         groups = self.censuses.cohorts.groups[1:]
-        sizes = [p.end @ g for p, g in zip(self.passages(scores, xp), groups, strict=True)]
+        sizes = [p.end @ g for p, g in zip(self.steps(scores, xp), groups, strict=True)]
         return xp.log(xp.concatenate(sizes, axis=-1))
+
+
+def meld(model: CohortModel, settings: ReconcileSettings) -> Melded:
+    random = np.random.default_rng(settings.seed)
+    target = melding_target(model, settings)
+    return sample_target(target, model.later_log_populations, model.curved, random)
+
+
+def melding_target(model: CohortModel, settings: ReconcileSettings) -> Target:
+    """The distribution from which both engines draw."""
+    censuses = [prior.log_population() for prior in model.coverage[1:]]
+    weights = settings.pooling_weights and settings.pooling_weights[: len(censuses)]
+    return find_target(model.later_log_populations, model.size, censuses, weights)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
+from popest_core.core.result import Note, Unused
 from popest_core.core.settings import Slider
 from popest_core.datasets.place import Place
 from popest_core.errors import MissingDataError
@@ -21,6 +22,8 @@ from popest_core.methods.reconcile.suggestions import Suggestion, suggest
 @dataclass(frozen=True, eq=False)
 class Premodel:
     area_id: str
+    # Whether the populations are estimates, such as the UN's, and no counts.
+    are_estimates: bool
     censuses: Censuses
     standard: Standard
     registers: Registers
@@ -33,10 +36,12 @@ class Premodel:
         cls, place: Place, settings: ReconcileSettings, censuses: Censuses | None = None
     ) -> "Premodel":
         """For the place's own censuses, unless simulated ones are given."""
+        are_estimates = censuses is None and place.dataset.manifest.nature == "estimate"
         censuses = censuses or read_censuses(place, settings)
         standard, registers = Standard.of(place, settings), Registers.of(place, censuses)
         return cls(
             place.area_id,
+            are_estimates,
             censuses,
             standard,
             registers,
@@ -58,13 +63,13 @@ class Premodel:
         left = {k: v for k, v in self.defaults.items() if getattr(self.given, k) is None}
         settings = self.given.model_copy(update=left)
         if settings.child_mortality is None:
-            raise self._lacking("death", "the child mortality range", "deaths")
+            raise self._no_rates("death", "the child mortality range", "deaths")
         if settings.tfr is None:
-            raise self._lacking("fertility", "the range of the total fertility rate", "births")
+            raise self._no_rates("fertility", "the range of the total fertility rate", "births")
         return settings
 
     @cached_property
-    def idle(self) -> set[str]:
+    def without_effect(self) -> set[str]:
         """The controls that have no effect on these data."""
         sexes, reliability = self.censuses.sexes, self.given.death_reliability
         standard = {"child_mortality", "female_adult_mortality", "male_adult_mortality"}
@@ -82,6 +87,30 @@ class Premodel:
             (sexes == ("male",), {"female_adult_mortality"}),
         ]
         return {name for applies, names in rules if applies for name in names}
+
+    def notes(self) -> list[Note]:
+        """What the populations are, and which of the inputs are not used."""
+        given, registers = self.given, self.registers
+        unused = registers.unused
+        if given.death_reliability == 0 and registers.has_deaths:
+            unused.append("The registered deaths are not used, as their reliability is set to 0.")
+        for year, priors in given.by_year.items():
+            names = set(priors.model_dump(exclude_none=True))
+            if year not in self.censuses.years:
+                unused.append(f"by_year has no effect for {year}: it is not one of these censuses.")
+            elif names := names & self.without_effect:
+                unused.append(
+                    f"by_year has no effect on {' or '.join(sorted(names))} in {year}, as no such "
+                    "register is used."
+                )
+        notes: list[Note] = [Unused(text) for text in unused]
+        if self.are_estimates:
+            text = (
+                "These populations are estimates that already agree with the UN's rates, so the "
+                "undercounts describe no census."
+            )
+            notes.append(Note(text, "remark"))
+        return notes
 
     @cached_property
     def counted(self) -> list[Floats]:
@@ -122,7 +151,11 @@ class Premodel:
         given, changed, rows = self.given, self.given.changes(), []
         controls = ReconcileSettings.controls()
         for name, control in controls.items():
-            if not isinstance(control, Slider) or name in self.idle or not given.shows(control):
+            if (
+                not isinstance(control, Slider)
+                or name in self.without_effect
+                or not given.shows(control)
+            ):
                 continue
             if name in changed:
                 source = given.origins.get(name, "Set by you")
@@ -148,7 +181,7 @@ class Premodel:
         migrants = "Rogers-Castro model schedule" if registers.flows.empty else "Recorded migrants"
         return {"Ages at death": deaths, "Ages of mothers": births, "Ages of migrants": migrants}
 
-    def _lacking(self, kind: str, setting: str, events: str) -> MissingDataError:
+    def _no_rates(self, kind: str, setting: str, events: str) -> MissingDataError:
         cause = f"The UN has no {kind} rates for {self.standard.name}"
         if self.standard.country is None:
             cause = f"These data name no country whose UN {kind} rates could serve as priors"

@@ -13,7 +13,7 @@ from popest_core.demography.life_tables import life_table
 from popest_core.intervals import levels
 from popest_core.methods.reconcile.accounts import Accounts
 from popest_core.methods.reconcile.censuses import Censuses
-from popest_core.methods.reconcile.model import Model
+from popest_core.methods.reconcile.model import CohortModel
 from popest_core.methods.reconcile.standards import MOTHERS_EDGES
 
 QUANTILES = ("q10", "q50", "q90", "q025", "q25", "q75", "q975")
@@ -44,7 +44,7 @@ def undercounts(censuses: Censuses, draws: Sequence[Floats]) -> Iterator[Quantit
         yield from _totals("total_undercount", censuses, census, 100 * (people - counts), people)
 
 
-def components(model: Model, accounts: Accounts) -> Iterator[Quantity]:
+def components(model: CohortModel, accounts: Accounts) -> Iterator[Quantity]:
     """Births, deaths and migration. A period's flows carry the year and ages of its end."""
     censuses = model.censuses
     for period, flows in enumerate(accounts.flows):
@@ -107,7 +107,7 @@ def _totals(
         yield Quantity(name, censuses.years[census], censuses.dates[census], sex, total)
 
 
-def _fertility(model: Model, period: int, tfr: Floats) -> Iterator[Quantity]:
+def _fertility(model: CohortModel, period: int, tfr: Floats) -> Iterator[Quantity]:
     """Fertility while each of the later census's age groups was being born, earliest first."""
     cohorts, schedules = model.censuses.cohorts, model.births.periods[period].schedules
     slices = cohorts.born_in(period)

@@ -72,6 +72,13 @@ class Registers:
     def unused(self) -> list[str]:
         """A sentence for each register that the data have and these censuses cannot use."""
         first, *_, last = self.censuses.years
+        if not self.flows.empty:
+            return [
+                f"The numbers of registered {name} are not used: the data's own {name} by cohort "
+                "take their place."
+                for name in ("deaths", "births")
+                if name in self.offered
+            ]
         return [
             f"The registered {name} are not used: there are none for this area and sex from "
             f"{first - _REACH} to {last + _REACH}."

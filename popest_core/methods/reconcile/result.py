@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from popest_core.core.analysis import Headline
+from popest_core.core.result import Draws, Headline, Note, Result
 from popest_core.demography.ages import Sex
 from popest_core.demography.sexes import PEOPLE
 from popest_core.methods.reconcile.accounts import Accounts
@@ -18,7 +18,7 @@ from popest_core.methods.reconcile.melding import (
     Melded,
     balanced_normal,
 )
-from popest_core.methods.reconcile.model import Model
+from popest_core.methods.reconcile.model import CohortModel, meld
 from popest_core.methods.reconcile.premodel import Premodel
 from popest_core.methods.reconcile.quantities import components, populations, summarise, undercounts
 
@@ -26,7 +26,7 @@ _CONFLICTS_NAMED = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Reconciliation:
+class Reconciliation(Result):
     years: tuple[int, ...]
     # The sexes that have figures by age, and the name for all of them together.
     sexes: tuple[Sex, ...]
@@ -38,17 +38,17 @@ class Reconciliation:
     priors: pd.DataFrame
     # Each draw is a whole account, so this holds for every cohort.
     effective_draws: float
-    # What is to be said about the data.
-    remarks: tuple[str, ...]
+    premodel: Premodel
+    # MCMC's draws cannot be made again quickly, and stay in its `FullFit`.
+    by_mcmc: bool = False
 
     def rows(self, quantity: str, stage: str = "postmodel", sex: str | None = None) -> pd.DataFrame:
         table = self.estimates
         chosen = (table["quantity"] == quantity) & (table["stage"] == stage)
         return table[chosen if sex is None else chosen & (table["sex"] == sex)]
 
-    @property
-    def warnings(self) -> list[str]:
-        found = list(self.remarks)
+    def notes(self) -> list[Note]:
+        found = []
         conflicts = self.disagreements[self.disagreements["conflict"]]
         if len(conflicts):
             named = [
@@ -67,7 +67,15 @@ class Reconciliation:
                 "are needed. The bands rest on a normal approximation instead of those few draws: "
                 "treat them as rough, and run the full engine."
             )
-        return found
+        return [*self.premodel.notes(), *map(Note, found)]
+
+    def draws(self) -> Draws | None:
+        """The very draws behind the postmodel quantiles, made again from the seed."""
+        if self.by_mcmc:
+            return None
+        model = CohortModel.of(self.premodel)
+        scores = meld(model, self.premodel.settings).scores
+        return Accounts.of(model, scores).as_draws(model.censuses)
 
     def headlines(self) -> list[Headline]:
         def headline(label: str, row: pd.Series, unit: str, decimals: int) -> Headline:
@@ -95,7 +103,7 @@ class Reconciliation:
             ),
         ]
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def unmarked_tables(self) -> dict[str, pd.DataFrame]:
         return {
             "Estimates": self.estimates,
             "Census against projection": self.disagreements,
@@ -104,7 +112,38 @@ class Reconciliation:
         }
 
 
-def describe(premodel: Premodel, model: Model, melded: Melded) -> Reconciliation:
+@dataclass(frozen=True, eq=False)
+class LabReconciliation(Reconciliation):
+    """`estimates` has a further stage, "true"."""
+
+    def accuracy(self) -> pd.DataFrame:
+        """For each stage, how far the age groups are from the truth."""
+        truth = self.rows("population", "true")["q50"].to_numpy()
+        rows = []
+        for stage in ("observed", "premodel", "postmodel"):
+            found = self.rows("population", stage)
+            error = 100 * abs(found["q50"] - truth).sum() / truth.sum()
+            inside = 100 * ((found["q10"] <= truth) & (truth <= found["q90"])).mean()
+            rows.append((stage, error, np.nan if stage == "observed" else inside))
+        return pd.DataFrame(rows, columns=["stage", "error_percent", "inside_80_percent"])
+
+    def headlines(self) -> list[Headline]:
+        errors = self.accuracy().set_index("stage")
+        source = "The age groups' absolute errors, as a share of the true population"
+        scores = [
+            Headline(label, errors.at[stage, "error_percent"], "% of people", source=source)
+            for label, stage in (("Error after melding", "postmodel"), ("Error before", "premodel"))
+        ]
+        inside = errors.at["postmodel", "inside_80_percent"]
+        covered = Headline("Truth in the 80% band", inside, "% of age groups", decimals=0)
+        latest_undercount, *_, effective_draws = super().headlines()
+        return [*scores, covered, latest_undercount, effective_draws]
+
+    def unmarked_tables(self) -> dict[str, pd.DataFrame]:
+        return super().unmarked_tables() | {"Accuracy": self.accuracy()}
+
+
+def tabulate(premodel: Premodel, model: CohortModel, melded: Melded) -> Reconciliation:
     """The melded draws in tables, beside the counts and the premodel's draws."""
     censuses, wanted = model.censuses, premodel.settings.sex
     random = np.random.default_rng([premodel.settings.seed, 1])
@@ -155,7 +194,7 @@ def describe(premodel: Premodel, model: Model, melded: Melded) -> Reconciliation
         projections,
         premodel.priors_table(),
         melded.effective_draws,
-        tuple(premodel.registers.unused),
+        premodel,
     )
 
 

@@ -4,8 +4,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from popest_core.core.settings import Choice, Settings, Slider, Switch
+from popest_core.core.settings import Choice, DataChoice, Settings, Slider, Switch
+from popest_core.datasets.bundled import load_bundled
+from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex
+from popest_core.demography.sexes import SEX_NAMES
 from popest_core.intervals import Range
 
 _EVIDENCE = "Weighing the evidence"
@@ -58,6 +61,16 @@ def _migration(label: str, who: str) -> Slider:
     return _range("Migration", label, "per 1,000 a year", (0.01, 150), meaning, logarithmic=True)
 
 
+def _years(place: Place, settings: Settings) -> dict[int, str]:
+    return {year: str(year) for year in place.dataset.years}
+
+
+def _countries(place: Place, settings: Settings) -> dict[str, str]:
+    areas = load_bundled("world").areas
+    countries = areas.names[areas.table["level"] == "country"].sort_values()
+    return {str(code): name for code, name in countries.items()}
+
+
 class YearPriors(BaseModel):
     """Ranges that hold at one census's date, in place of those for the whole span."""
 
@@ -69,12 +82,38 @@ class YearPriors(BaseModel):
 
 
 class ReconcileSettings(Settings):
-    # Two or three census years; by default the place's year and those before it.
-    years: tuple[int, ...] | None = None
-    sex: Sex = "both"
-    # ISO3 code of the country whose UN rates stand in for missing data; by default the place's.
-    rates_from: str | None = None
-    by_year: dict[int, YearPriors] = Field(default_factory=dict)
+    years: Annotated[
+        tuple[int, ...] | None,
+        DataChoice(
+            label="Censuses (two or three)",
+            help="By default the latest, and the one or two before it.",
+            options=_years,
+            several=(2, 3),
+        ),
+    ] = None
+    sex: Annotated[
+        Sex,
+        Choice(
+            label="Sexes",
+            help="Who is reconciled. For men alone, women stay in the model as mothers.",
+            options=SEX_NAMES | {"both": "Both"},
+        ),
+    ] = "both"
+    rates_from: Annotated[
+        str | None,
+        DataChoice(
+            label="UN rates from",
+            help="The country whose death, fertility and migration rates stand in for whatever "
+            "the data lack. By default the place's own.",
+            options=_countries,
+            unset="The place's own country",
+        ),
+    ] = None
+    by_year: dict[int, YearPriors] = Field(
+        default_factory=dict,
+        description="By census year, ranges of tfr, birth_completeness and death_completeness "
+        "that hold at that date alone.",
+    )
 
     evidence: Annotated[
         Literal["pooled", "independent"],
@@ -240,3 +279,33 @@ class ReconcileSettings(Settings):
             # The same limits hold for one year's ranges.
             ReconcileSettings(**priors.model_dump())
         return self
+
+
+def _flaw(label: str, meaning: str, low: float, high: float, unit: str = "%") -> Slider:
+    group = "Flaws put into the censuses"
+    return Slider(label=label, help=meaning, unit=unit, low=low, high=high, step=0.5, group=group)
+
+
+def _missed_by(census: str) -> Slider:
+    meaning = "The share left out at every age. Below zero, people are counted twice."
+    return _flaw(f"Missed by the {census} census", meaning, -10, 30)
+
+
+class Flaws(Settings):
+    first_missed: Annotated[float, _missed_by("first")] = 4
+    second_missed: Annotated[float, _missed_by("second")] = 1
+    third_missed: Annotated[float, _missed_by("third")] = 3
+    children_missed: Annotated[
+        float, _flaw("Children missed too", "At ages 0–4 in every census; half at 5–9.", 0, 30)
+    ] = 6
+    ages_exaggerated: Annotated[
+        float, _flaw("Old people adding five years", "None at 50, rising to this from 70.", 0, 30)
+    ] = 3
+    random_error: Annotated[
+        float,
+        _flaw("Random error by age", "Nine age groups in ten are within this.", 0, 20, "± %"),
+    ] = 3
+
+
+class ReconcileLabSettings(ReconcileSettings, Flaws):
+    """The flaws, and the priors of an analyst who does not know them."""

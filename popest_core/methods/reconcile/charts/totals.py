@@ -59,7 +59,7 @@ def over_time_chart(result: Reconciliation, quantity: str, sex: str) -> Chart:
 
 
 def weight_chart(table: pd.DataFrame, sex: str, year: int, chosen: float | None) -> Chart:
-    """From `series.undercount_by_weight`, with a line at the `chosen` weight."""
+    """From `quick.undercount_by_weight`, with a line at the `chosen` weight."""
     rows = table[(table["sex"] == sex) & (table["year"] == year)]
     weights = rows["pooling_weight"]
     figure = new_figure("Pooling weight (0 census, 1 projection)", "% missed", 340)
@@ -81,7 +81,7 @@ def weight_chart(table: pd.DataFrame, sex: str, year: int, chosen: float | None)
 
 
 def undercount_map(place: Place, areas: pd.DataFrame, year: int) -> Chart:
-    """From `series.undercount_by_area`."""
+    """From `quick.undercount_by_area`."""
     rows = areas[areas["year"].fillna(year) == year]
     return choropleth(
         place,
