@@ -1,6 +1,7 @@
 """The contract: an analysis declares itself once, and its page, command and exports follow."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
@@ -57,6 +58,7 @@ class Analysis(Generic[SettingsT, ResultT]):
     # The values that settings left at None take for a place, for the sliders to show.
     defaults_for: Callable[[Place, SettingsT], Mapping[str, Any]] = lambda place, settings: {}
     # The settings that have no effect here. They are hidden, and a note says if one is set.
+    # As a mapping, it gives each a further sentence for that note, such as what to set instead.
     without_effect: Callable[[Place, SettingsT], Collection[str]] = lambda place, settings: ()
     # A sentence on what a dataset lacks for this analysis to run at all, or None.
     missing_data: Callable[[Dataset], str | None] = lambda dataset: None
@@ -124,10 +126,14 @@ class Analysis(Generic[SettingsT, ResultT]):
         """A note on each setting that was changed, and has no effect."""
         changed = [name for name in settings.changes() if name != "origins"]
         inactive = self.inactive(place, settings) if changed else ()
+        advice: Mapping[str, str] = {}
+        with suppress(InputError):
+            named = self.without_effect(place, settings) if changed else ()
+            advice = named if isinstance(named, Mapping) else {}
         return [
             Unused(
                 f"“{self.setting_label(name)}” ({name}) is set, but has no effect with these data "
-                "and settings.",
+                f"and settings. {advice.get(name, '')}".strip(),
                 "remark",
             )
             for name in changed
