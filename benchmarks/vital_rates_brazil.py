@@ -9,9 +9,9 @@ from benchmarks.reconcile_data import brazil, brazil_table
 from benchmarks.reference import REFERENCE_DATA
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
-from popest_core.methods.vital_rates.analyses import completeness, pf_ratio
-from popest_core.methods.vital_rates.findings import Input
-from popest_core.methods.vital_rates.forms import as_table
+from popest_core.methods.vital_rates.age_tables import as_table
+from popest_core.methods.vital_rates.estimators import completeness, pf_ratio
+from popest_core.methods.vital_rates.result import Input
 
 DISSERTATION_TFR = {2000: 2.35, 2010: 1.71}
 INTERVALS = ((1980, 1991), (1991, 2000), (2000, 2010))
@@ -33,7 +33,7 @@ def fertility(folder: Path = REFERENCE_DATA) -> pd.DataFrame:
         earlier = None
         for year, census in area.groupby("year"):
             table = as_table(census[columns].assign(earlier_rate=earlier))
-            source = Input(pf_ratio.FORM.read(table), name)
+            source = Input(pf_ratio.TABLE.counts(table), name)
             results = {
                 variant: pf_ratio.estimate(source, pf_ratio.PFRatioSettings(table=table, **changes))
                 for variant, changes in VARIANTS.items()

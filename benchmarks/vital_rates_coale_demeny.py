@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.special import logit
 
 from benchmarks.reference import REFERENCE_DATA
-from popest_core.methods.vital_rates.child_survival import CHILD_AGES
 from popest_core.methods.vital_rates.coale_demeny import CURVES_FILE, TERMS, convert, model_levels
+from popest_core.methods.vital_rates.estimators.child_survival import CHILD_AGES
 
 OTHER_AGES = [age for age in CHILD_AGES if age != 5]
 

@@ -3,24 +3,24 @@
 import numpy as np
 import pandas as pd
 
+from popest_core.core.catalogue import find_analysis
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.errors import InputError
-from popest_core.methods.vital_rates import analysis
 
 YEARS = (1980, 2010)
 # Each method with the settings of its study, and whether its error is relative or in its own unit.
 STUDIES = (
-    (analysis.COMPLETENESS, {}, True),
-    (analysis.PF_RATIO, {}, True),
-    (analysis.CHILD_SURVIVAL, {}, True),
-    (analysis.ORPHANHOOD, {}, True),
-    (analysis.LIFE_TABLE, {}, False),
-    (analysis.TOPALS, {"standard": "model"}, False),
-    (analysis.HOUSEHOLD_DEATHS, {}, False),
-    (analysis.RESIDUAL_MIGRATION, {"true_migration": 5}, False),
-    (analysis.MIGRATION_RATES, {}, False),
+    ("completeness", {}, True),
+    ("pf_ratio", {}, True),
+    ("child_survival", {}, True),
+    ("orphanhood", {}, True),
+    ("life_table", {}, False),
+    ("topals", {"standard": "model"}, False),
+    ("household_deaths", {}, False),
+    ("residual_migration", {"true_migration": 5}, False),
+    ("migration_rates", {}, False),
 )
 
 
@@ -40,7 +40,8 @@ def main() -> None:
     countries = [code for code in covered if levels[code] == "country"]
     places = [one_census(country, year) for country in countries for year in YEARS]
     print(f"{len(countries)} countries in {YEARS}; the first headline against the truth")
-    for method, changes, relative in STUDIES:
+    for name, changes, relative in STUDIES:
+        method = find_analysis(name)
         errors, covered, refused = [], [], 0
         for seed, place in enumerate(places):
             try:

@@ -1,61 +1,59 @@
 """`popest completeness`: the share of deaths that are registered, from two censuses."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
+import pandas as pd
 import typer
 
-from popest_core.cli.output import (
-    AreaOption,
-    OutOption,
-    SourceArgument,
-    note,
-    parse_numbers,
-    write_table,
-)
+from popest_core.cli.options import Inputs, parse_numbers, with_shared_options
+from popest_core.cli.output import OutOption, SourceArgument, note, write_table
+from popest_core.core.result import SIMULATED, marked
 from popest_core.datasets.place import Place
 from popest_core.datasets.reading.plain_table import plain_table_at
 from popest_core.datasets.sources import add_file, open_source
 from popest_core.errors import InputError
-from popest_core.methods.vital_rates.analyses.completeness import (
-    FORM,
-    CompletenessSettings,
-    by_area,
-    registered_censuses,
-)
-from popest_core.methods.vital_rates.completeness import METHOD_NAMES
-from popest_core.methods.vital_rates.counts import Counts
-from popest_core.methods.vital_rates.files import match_columns, table_from_file
-from popest_core.methods.vital_rates.forms import require_all_ages
+from popest_core.methods.vital_rates.age_tables import AGE, Counts, as_table, require_all_ages
+from popest_core.methods.vital_rates.estimators import completeness
 from popest_core.methods.vital_rates.intercensal import census_pair
 
 _USUAL_METHODS = ("ggb", "seg", "ggb-seg")
-_MIGRANTS_FORM = replace(FORM, columns=(replace(FORM.columns[-1], optional=False),))
+_MIGRANTS = replace(
+    completeness.TABLE,
+    label="--migrants",
+    columns=(AGE, replace(completeness.TABLE.columns[-1], optional=False)),
+)
 
 
+@with_shared_options
 def command(
     source: SourceArgument,
+    *,
     deaths: Annotated[
         Path | None, typer.Option(help="Registered deaths by age and year, if SOURCE has none.")
     ] = None,
-    area: AreaOption = None,
-    sex: Annotated[Literal["female", "male", "both"], typer.Option(help="Whose deaths.")] = "both",
+    inputs: Inputs,
+    sex: Annotated[
+        Literal["female", "male", "both"] | None,
+        typer.Option(help="Whose deaths; by default both sexes together."),
+    ] = None,
     years: Annotated[
         str | None,
         typer.Option(help="The two censuses, as 1991,2000 or as exact dates: 1991.67,2000.58."),
     ] = None,
     ages: Annotated[
-        str, typer.Option(help="The first and last age groups fitted, by lower bound.")
-    ] = "5-65",
+        str | None,
+        typer.Option(help="The first and last age groups fitted, by lower bound; by default 5,65."),
+    ] = None,
     open_expectancy: Annotated[
         float | None, typer.Option(help="Life expectancy at the open age; by default modelled.")
     ] = None,
     net_migration: Annotated[
-        float, typer.Option(help="Net migrants per 1,000 a year, spread over the usual ages.")
-    ] = 0,
+        float | None,
+        typer.Option(help="Net migrants per 1,000 a year, spread over the usual ages."),
+    ] = None,
     migrants: Annotated[
         Path | None, typer.Option(help="One area's yearly figures: columns age and net_migrants.")
     ] = None,
@@ -65,62 +63,69 @@ def command(
     out: OutOption = None,
 ) -> None:
     """Estimate the completeness of death registration, for one area or for all."""
-    dataset = open_source(source)
+    dataset = open_source(source, inputs.year)
     if deaths is not None:
-        dataset = add_file(dataset, deaths, "deaths", area)
-    if "deaths" not in dataset.tables:
-        raise InputError(f"{dataset.manifest.title} has no deaths. Give them with --deaths FILE.")
-    settings = CompletenessSettings(
+        dataset = add_file(dataset, deaths, "deaths", inputs.area)
+    place, settings = inputs.prepare(
+        completeness.ANALYSIS,
+        inputs.place(dataset),
         sex=sex,
-        years=_years(years),
-        ages=_ages(ages),
+        years=None if years is None else _years(years),
+        ages=None if ages is None else parse_numbers(ages, "--ages", "5-65", [2]),
         open_expectancy=open_expectancy,
         net_migration=net_migration,
     )
-    place = Place.of(dataset, area)
+    if "deaths" not in dataset.tables and settings.table is None:
+        raise InputError(f"{dataset.manifest.title} has no deaths. Give them with --deaths FILE.")
     counted = dataset.rows("population")["area_id"].unique().astype(str).tolist()
-    censuses = registered_censuses(place, settings, [place.area_id] if area else counted)
+    area_ids = inputs.area_ids(place) if inputs.area or inputs.level else counted
+    censuses = completeness.censuses_for(place, settings, area_ids)
     if migrants is not None:
-        if len(censuses.areas) > 1 or net_migration:
+        if len(censuses.areas) > 1 or settings.net_migration:
             raise InputError("--migrants needs one --area, and takes the place of --net-migration.")
-        counts = _with_migrants(
-            censuses.input(Place.of(dataset, next(iter(censuses.areas)))).counts, migrants
-        )
-        censuses = replace(censuses, areas=dict.fromkeys(censuses.areas, counts))
+        counts = censuses.input(Place.of(dataset, next(iter(censuses.areas)))).counts
+        areas = dict.fromkeys(censuses.areas, _with_migrants(counts, migrants))
+        censuses = replace(censuses, areas=areas)
 
-    methods = list(METHOD_NAMES if compare else _USUAL_METHODS)
-    table = by_area(censuses, settings, methods, every_trim=compare)
+    methods = list(completeness.METHOD_NAMES if compare else _USUAL_METHODS)
+    lost = completeness.deaths_lost(place, settings)
+    table = completeness.by_area(censuses, settings, methods, lost, every_trim=compare)
     if table["completeness"].isna().all():
         raise InputError(table["message"].iloc[0])
     table = dataset.with_names(table)
     table.insert(2, "sex", censuses.sex)
-    table.insert(2, "years", "{}-{}".format(*census_pair(place, settings).years))
+    if settings.table is None:
+        table.insert(2, "years", "{}-{}".format(*census_pair(place, settings).years))
+
+    if simulated := bool(lost) or dataset.manifest.nature == "simulated":
+        note(SIMULATED)
+    if settings.seed != 1:
+        note("The seed has no effect: this command makes no random draws.")
     for text in (*dataset.manifest.notes, f"Input: {censuses.origin}."):
         note(text)
-    for message, names in table[table["message"] != ""].groupby("message")["area_name"]:
-        note(f"{names.iloc[0] if names.nunique() == 1 else f'{names.nunique()} areas'}: {message}")
-    write_table(table, out)
+    said = [
+        *zip(table["area_id"], table["message"], strict=True),
+        *completeness.cautions_by_area(censuses, settings, lost),
+    ]
+    messages = pd.DataFrame(said, columns=["area_id", "message"]).drop_duplicates()
+    for message, ids in messages[messages["message"] != ""].groupby("message")["area_id"]:
+        where = dataset.areas.name(ids.iloc[0]) if len(ids) == 1 else f"{len(ids)} areas"
+        note(f"{where}: {message}")
+    write_table(marked(table, simulated), out)
 
 
-def _years(text: str | None) -> tuple[float, float] | None:
-    if text is None:
-        return None
+def _years(text: str) -> tuple[float, ...]:
     years = parse_numbers(text, "--years", "1991,2000")
     if len(years) != 2:
         raise InputError("--years takes two censuses. Write it as --years 1991,2000.")
-    return years[0], years[1]
-
-
-def _ages(text: str) -> tuple[int, int]:
-    if not (match := re.fullmatch(r"(\d+)\s*[-–,]\s*(\d+)", text.strip())):
-        raise InputError(f"--ages cannot be '{text}'. Write it as --ages 5-65.")
-    return int(match[1]), int(match[2])
+    return years
 
 
 def _with_migrants(counts: Counts, path: Path) -> Counts:
-    rows = plain_table_at(path)
-    headings = match_columns(_MIGRANTS_FORM, list(rows.columns))
-    migrants = _MIGRANTS_FORM.read(table_from_file(_MIGRANTS_FORM, rows, headings))
+    rows, notes = _MIGRANTS.read(plain_table_at(path))
+    for text in notes:
+        note(text)
+    migrants = _MIGRANTS.counts(as_table(rows))
     require_all_ages(migrants)
     ages = np.intersect1d(counts.ages, migrants.ages)
     return counts.regroup(ages).with_columns(**migrants.regroup(ages).columns)

@@ -33,7 +33,7 @@ def test_a_file_fills_the_grid_and_an_edit_outlasts_a_change_of_method(visitor):
     page.get_by_role("combobox", name="Column for: Population").click()
     page.get_by_role("option", name="People").click()
     visitor.settle()
-    press(visitor, "Replace the grid with this file")
+    press(visitor, "Use this file")
     uploaded = float(headline(visitor))
 
     grid = page.locator('[data-testid="stDataFrame"]').first

@@ -1,8 +1,22 @@
 import pandas as pd
 
+from popest_core.core.catalogue import find_analysis
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
-from popest_core.methods.vital_rates.forms import as_table
+from popest_core.methods.vital_rates.age_tables import as_table
+from popest_core.methods.vital_rates.analysis import PAGE
+
+ANALYSES = PAGE.analyses
+COMPLETENESS = find_analysis("completeness")
+LIFE_TABLE = find_analysis("life_table")
+TOPALS = find_analysis("topals")
+MODEL_LIFE_TABLE = find_analysis("model_life_table")
+HOUSEHOLD_DEATHS = find_analysis("household_deaths")
+CHILD_SURVIVAL = find_analysis("child_survival")
+ORPHANHOOD = find_analysis("orphanhood")
+PF_RATIO = find_analysis("pf_ratio")
+RESIDUAL_MIGRATION = find_analysis("residual_migration")
+MIGRATION_RATES = find_analysis("migration_rates")
 
 
 def example(method):

@@ -3,10 +3,9 @@ import pandas as pd
 import pytest
 
 from benchmarks.vital_rates_coale_demeny import fit_curves, relative_errors
-from popest_core.methods.vital_rates.analysis import CHILD_SURVIVAL
-from popest_core.methods.vital_rates.child_survival import CHILD_AGES, brass_trussell
 from popest_core.methods.vital_rates.coale_demeny import CURVES_FILE, convert, model_levels
-from tests.vital_rates.running import figure, run
+from popest_core.methods.vital_rates.estimators.child_survival import CHILD_AGES, brass_trussell
+from tests.vital_rates.running import CHILD_SURVIVAL, figure, run
 from tests.vital_rates.test_pf_ratio import brass_polynomial
 
 AGES = range(15, 50, 5)

@@ -11,9 +11,8 @@ from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.manifest import Manifest
 from popest_core.datasets.place import Place
 from popest_core.errors import InputError, MissingDataError
-from popest_core.methods.vital_rates.analysis import COMPLETENESS
 from tests.support import run_command
-from tests.vital_rates.running import figure, run
+from tests.vital_rates.running import COMPLETENESS, figure, run
 
 COLUMNS = {"ggb": "ggb_completeness", "seg": "seg_completeness", "ggb-seg": "ggbseg_completeness"}
 
@@ -106,6 +105,17 @@ def test_the_command_compares_published_trims_and_reports_a_shortened_range(caps
     assert "Shortened from 30-100" in err
 
 
+def test_the_command_marks_lost_deaths_and_gives_the_cautions_of_the_page(capsys):
+    settings = ("--set=deaths_lost=30", "--set=years_apart=5", "--net-migration=20")
+    _, out, err = run_command(capsys, "completeness", "denmark", *settings)
+    rows = pd.read_csv(io.StringIO(out)).set_index("method")
+    result = run(COMPLETENESS, deaths_lost=30, net_migration=20)
+    assert rows.at["ggb-seg", "completeness"] == pytest.approx(estimates(result)["ggb-seg"], 1e-3)
+    assert set(rows["nature"]) == {"simulated"}
+    assert result.cautions[0] in err
+    assert "interval chooses" in err
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -163,7 +173,7 @@ def test_single_abridged_and_five_year_ages_agree_and_uneven_ones_nearly(single_
         COMPLETENESS, table=grouped(single_ages, [0, 1, 5, 15, 18, 25, 35, 45, 55, 65, 75, 85])
     )
     np.testing.assert_allclose(estimates(uneven), expected, atol=0.04)
-    assert "split into five-year" in uneven.notes[0]
+    assert "split into five-year" in uneven.notes()[1]
 
 
 def test_different_open_ages_are_aligned_in_a_dataset_and_in_the_grid(single_ages):
@@ -176,7 +186,7 @@ def test_different_open_ages_are_aligned_in_a_dataset_and_in_the_grid(single_age
     for result in (from_dataset, run(COMPLETENESS, table=table)):
         np.testing.assert_allclose(estimates(result)[["ggb"]], expected[["ggb"]])
         np.testing.assert_allclose(estimates(result), expected, atol=0.01)
-        assert "closed at 75+" in result.notes[0]
+        assert "closed at 75+" in result.notes()[1]
 
 
 def test_zero_deaths_and_empty_oldest_groups_work(single_ages):
@@ -186,7 +196,7 @@ def test_zero_deaths_and_empty_oldest_groups_work(single_ages):
     table["first_census"][-2:] = table["first_census"][-2:].sum(), 0
     result = run(COMPLETENESS, table=table)
     np.testing.assert_allclose(estimates(result), expected, atol=0.02)
-    assert "open group starts at 90" in result.notes[0]
+    assert "open group starts at 90" in result.notes()[1]
     with pytest.raises(InputError, match="No deaths are registered"):
         run(COMPLETENESS, table=table | {"deaths": np.zeros(20)})
 

@@ -4,8 +4,8 @@ import pytest
 
 from popest_core import Place, open_source
 from popest_core.core.catalogue import find_analysis
-from popest_core.methods.vital_rates.analysis import ANALYSES
 from tests.directions import DOWN, UP, Direction, assert_every_slider_is_listed, assert_moves, width
+from tests.vital_rates.running import ANALYSES
 from tests.vital_rates.test_worked_deaths import CENSUSES, DEATHS, TOWN, level_population
 from tests.vital_rates.test_worked_retrospective import BIRTHS, CHILDREN, ORPHANS, RATES
 from tests.vital_rates.worked import cells, kenya

@@ -18,8 +18,9 @@ from popest_core.demography.death_distribution import (
 from popest_core.demography.log_quadratic import model_life_table
 from popest_core.demography.migration_ages import usual_migration_rates
 from popest_core.methods.vital_rates.coale_demeny import convert
-from popest_core.methods.vital_rates.migration import intercensal_residual, interpolate_schedule
-from popest_core.methods.vital_rates.pf_ratio import change_factors, fertility_growth
+from popest_core.methods.vital_rates.estimators.migration_rates import interpolate_schedule
+from popest_core.methods.vital_rates.estimators.pf_ratio import change_factors, fertility_growth
+from popest_core.methods.vital_rates.estimators.residual_migration import intercensal_residual
 from popest_core.methods.vital_rates.simulation import (
     Country,
     births_by_years_ago,

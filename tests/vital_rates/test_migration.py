@@ -4,9 +4,8 @@ import pytest
 from popest_core.datasets import un_rates
 from popest_core.datasets.bundled import load_bundled
 from popest_core.errors import InputError
-from popest_core.methods.vital_rates.analysis import MIGRATION_RATES, RESIDUAL_MIGRATION
-from popest_core.methods.vital_rates.migration import interpolate_schedule
-from tests.vital_rates.running import figure, run
+from popest_core.methods.vital_rates.estimators.migration_rates import interpolate_schedule
+from tests.vital_rates.running import MIGRATION_RATES, RESIDUAL_MIGRATION, figure, run
 
 FLOWS = {
     "age": [5, 15, 20, 25, 35, 60],

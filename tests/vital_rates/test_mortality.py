@@ -6,13 +6,14 @@ from popest_core.datasets import un_rates
 from popest_core.demography.life_tables import abridged_ages, life_table
 from popest_core.demography.schedules import single_age_death_rates
 from popest_core.errors import InputError
-from popest_core.methods.vital_rates.analysis import (
+from tests.vital_rates.running import (
     HOUSEHOLD_DEATHS,
     LIFE_TABLE,
     MODEL_LIFE_TABLE,
     TOPALS,
+    figure,
+    run,
 )
-from tests.vital_rates.running import figure, run
 
 VILLAGE = {
     "age": [0, 1, 5, 15, 30, 45, 60, 70, 80, 90],

@@ -4,14 +4,13 @@ import pytest
 from scipy.special import expit, logit
 
 from popest_core.errors import InputError
-from popest_core.methods.vital_rates.analysis import ORPHANHOOD
-from popest_core.methods.vital_rates.orphanhood import (
+from popest_core.methods.vital_rates.estimators.orphanhood import (
     RESPONDENT_AGES,
     WEST_FEMALE_LOGITS,
     maternal_orphanhood,
     mean_age_of_mothers,
 )
-from tests.vital_rates.running import figure, run
+from tests.vital_rates.running import ORPHANHOOD, figure, run
 from tests.vital_rates.test_pf_ratio import brass_polynomial
 
 

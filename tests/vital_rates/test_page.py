@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from popest_core.methods.vital_rates.analysis import ANALYSES
 from tests.support import open_app
-from tests.vital_rates.test_forms import MOTHERS
+from tests.vital_rates.running import ANALYSES
+from tests.vital_rates.test_age_tables import MOTHERS
 
 
 def typed(table):
@@ -26,11 +26,11 @@ def test_typed_figures_survive_an_error_the_switch_and_another_method():
     faulty = MOTHERS | {"children_dead": [99] * 7}
     app = typed(faulty)
     assert "exceeds" in app.error[0].value
-    app.toggle(key="own.child_survival").set_value(False).run()
+    app.toggle(key="own.child_survival.table").set_value(False).run()
     assert not app.error
     for method in ("pf_ratio", "child_survival"):
         app.segmented_control(key="section.vital_rates.method").set_value(method).run()
-    app.toggle(key="own.child_survival").set_value(True).run()
+    app.toggle(key="own.child_survival.table").set_value(True).run()
     kept = app.session_state["visit"].changes["child_survival"]["table"]
     assert {name: list(cells) for name, cells in kept.items()} == faulty
 
@@ -39,4 +39,4 @@ def test_a_place_with_no_country_is_offered_other_data_and_the_grid():
     app = open_app("vital_rates", method="pf_ratio", data="world")
     assert "enter your own figures" in app.warning[0].value
     assert any("Kenya" in button.label for button in app.button)
-    assert app.toggle(key="own.pf_ratio")
+    assert app.toggle(key="own.pf_ratio.table")

@@ -5,24 +5,30 @@ from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
 from popest_core.core.settings import Slider
+from popest_core.core.tables import Column
 from popest_core.datasets.censuses import CensusPair
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex
 from popest_core.demography.sexes import SEX_WORDS
-from popest_core.methods.vital_rates.counts import Counts
-from popest_core.methods.vital_rates.findings import Input
-from popest_core.methods.vital_rates.forms import Column, Form, require_all_ages
-from popest_core.methods.vital_rates.method import (
+from popest_core.methods.vital_rates.age_tables import AgeTable, Counts, require_all_ages
+from popest_core.methods.vital_rates.observed import (
+    census_recipes,
+    chosen_area,
+    place_date,
+    read_areas,
+    sex_in,
+)
+from popest_core.methods.vital_rates.result import Input
+from popest_core.methods.vital_rates.settings import (
     SIMULATION,
     MethodSettings,
     SexChoice,
     YearsApart,
-    idle_groups,
-    place_date,
+    of_other_input,
 )
-from popest_core.methods.vital_rates.observed import census_recipes, chosen_area, read_areas, sex_in
 from popest_core.methods.vital_rates.simulation import AGES, Country, Projection, project
 
 CENSUS_COLUMNS = (
@@ -36,8 +42,10 @@ CENSUS_ADVICE = (
 
 
 class IntercensalSettings(MethodSettings):
-    # The two census years, or their exact dates; by default from the place and `interval`.
-    years: tuple[float, float] | None = None
+    years: tuple[float, float] | None = Field(
+        default=None,
+        description="The two census years, or their exact dates; by default from interval.",
+    )
     sex: SexChoice = "both"
     years_apart: YearsApart = 10
     interval: Annotated[
@@ -91,10 +99,18 @@ class TwoCensuses:
         return Input(chosen_area(place, self.areas), self.origin, self.truth is not None)
 
 
-def idle_controls(place: Place, settings: IntercensalSettings, simulated: bool) -> set[str]:
-    no_choice = settings.years is not None or len(place.dataset.years) <= 2
-    fixed = settings.table is not None or (no_choice and not simulated)
-    return idle_groups(settings, simulated) | ({"interval"} if fixed else set())
+def censuses_without_effect(
+    place: Place, settings: IntercensalSettings, simulated: bool
+) -> dict[str, str]:
+    unused = of_other_input(settings, simulated)
+    if settings.table is not None:
+        return unused | dict.fromkeys(("interval", "years"), "For your table, set years_apart.")
+    unused["years_apart"] += " Without one, interval chooses the censuses."
+    if simulated:
+        unused["years"] = "For the simulated censuses, set interval."
+    elif settings.years is not None or len(place.dataset.years) <= 2:
+        unused["interval"] = "There is just one pair of censuses to compare."
+    return unused
 
 
 def census_pair(place: Place, settings: IntercensalSettings) -> CensusPair:
@@ -103,8 +119,8 @@ def census_pair(place: Place, settings: IntercensalSettings) -> CensusPair:
     return CensusPair.at(place.dataset, settings.years)
 
 
-def typed_censuses(place: Place, form: Form, settings: IntercensalSettings) -> TwoCensuses:
-    counts = form.read(settings.table or {})
+def typed_censuses(place: Place, table: AgeTable, settings: IntercensalSettings) -> TwoCensuses:
+    counts = table.counts(settings.table or {})
     require_all_ages(counts)
     years, date = settings.years_apart, place_date(place) - settings.years_apart / 2
     return TwoCensuses({place.area_id: counts}, "your own figures", settings.sex, years, date)

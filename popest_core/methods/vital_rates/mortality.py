@@ -1,37 +1,44 @@
 """One year's deaths by age, whether typed, in the dataset or simulated, and their life table."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
-from popest_core.core.analysis import Headline
+from popest_core.core.result import Draws, Headline
 from popest_core.core.settings import Slider
+from popest_core.core.tables import Column
+from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex
 from popest_core.demography.life_tables import LifeTable, abridged_ages, life_table
 from popest_core.demography.sexes import SEX_WORDS
 from popest_core.errors import InputError
 from popest_core.intervals import Range, levels
-from popest_core.methods.vital_rates.counts import Counts
-from popest_core.methods.vital_rates.findings import Input, Spread, truth
-from popest_core.methods.vital_rates.forms import Column, Form, Table, require_all_ages
-from popest_core.methods.vital_rates.method import MethodSettings, SexChoice, sample_size_slider
+from popest_core.methods.vital_rates.age_tables import (
+    AGE,
+    AgeTable,
+    Cells,
+    Counts,
+    require_all_ages,
+)
 from popest_core.methods.vital_rates.observed import deaths_and_exposure, sex_in
-from popest_core.methods.vital_rates.simulation import AGES, Country
+from popest_core.methods.vital_rates.result import DRAWS, Input, Spread, truth
+from popest_core.methods.vital_rates.settings import MethodSettings, SexChoice, sample_size_slider
+from popest_core.methods.vital_rates.simulation import AGES, Country, no_country
 
-DRAWS = 1000
-
-DEATHS_FORM = Form(
-    (
+DEATHS_TABLE = AgeTable(
+    columns=(
+        AGE,
         Column("population", "Population", "At mid-year, or person-years for several years."),
         Column("deaths", "Deaths", "In the same year or years."),
     ),
-    [int(age) for age in abridged_ages(85)],
-    "any",
-    "Single ages or any groups, from 0; the last is open.",
+    ages=[int(age) for age in abridged_ages(85)],
+    groups="any",
+    advice="Single ages or any groups, from 0; the last is open.",
 )
 
 _BROAD_AGES = (5, 15, 60)
@@ -71,10 +78,21 @@ def has_deaths(place: Place) -> bool:
     return "deaths" in place.dataset.tables
 
 
-def idle_controls(place: Place, settings: DeathsSettings) -> set[str]:
+def deaths_without_effect(place: Place, settings: DeathsSettings) -> set[str]:
     if settings.table is not None:
         return {"sample_size"}
     return set() if has_deaths(place) else {"completeness"}
+
+
+def no_deaths(dataset: Dataset) -> str | None:
+    return None if "deaths" in dataset.tables else "These data have no registered deaths."
+
+
+def no_rates(dataset: Dataset) -> str | None:
+    """Why it has no death rates, of its own or simulated, or None."""
+    if no_deaths(dataset):
+        return no_country(dataset)
+    return None if "population" in dataset.tables else "It needs a population beside the deaths."
 
 
 def default_sample_size(
@@ -98,11 +116,11 @@ def deaths_and_completeness(
 
 
 def deaths_by_age(
-    place: Place, table: Table | None, sex: Sex, sample_size: float | None = None, seed: int = 1
+    place: Place, table: Cells | None, sex: Sex, sample_size: float | None = None, seed: int = 1
 ) -> Deaths:
     """Typed figures, or else the dataset's, or else simulated. The last two may be sampled."""
     if table is not None:
-        counts = DEATHS_FORM.read(table)
+        counts = DEATHS_TABLE.counts(table)
         require_all_ages(counts)
         if counts["deaths"].sum() > counts["population"].sum():
             raise InputError(
@@ -190,6 +208,13 @@ def summarise(
     if true is not None:
         figures.append(truth("True life expectancy", true.life_expectancy[0], "years"))
     return Summary(tuple(figures), priors)
+
+
+def life_table_draws(draw_tables: Callable[..., LifeTable], *arguments: Any) -> Draws:
+    tables = draw_tables(*arguments)
+    names = ("death_rate", "survivors", "life_expectancy")
+    columns = {name: (("age",), getattr(tables, name)) for name in names}
+    return Draws(columns, {"age": tables.ages.astype(int)})
 
 
 def life_table_columns(table: LifeTable) -> pd.DataFrame:

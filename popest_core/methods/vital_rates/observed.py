@@ -12,12 +12,15 @@ from popest_core.demography.ages import Sex, age_label, common_edges, for_sex, g
 from popest_core.demography.dates import population_at
 from popest_core.demography.sexes import SEX_WORDS
 from popest_core.errors import MissingDataError
-from popest_core.methods.vital_rates.counts import Counts
-from popest_core.methods.vital_rates.findings import Input
-from popest_core.methods.vital_rates.forms import aligned_note
+from popest_core.methods.vital_rates.age_tables import Counts, aligned_note
+from popest_core.methods.vital_rates.result import Input
 
 # A column of input as a table's name and the weight of each of its years.
 Recipe = tuple[str, Mapping[int, float]]
+
+
+def place_date(place: Place) -> float:
+    return place.dataset.manifest.decimal_date(place.year)
 
 
 def census_recipes(pair: CensusPair) -> dict[str, Recipe]:

@@ -10,6 +10,7 @@ import numpy as np
 from popest_core.arrays import Floats
 from popest_core.datasets import un_rates
 from popest_core.datasets.bundled import load_bundled
+from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex, five_year_edges
 from popest_core.demography.graduation import to_single_ages
@@ -18,9 +19,9 @@ from popest_core.demography.log_quadratic import model_life_table
 from popest_core.demography.migration_ages import usual_migration_rates
 from popest_core.demography.schedules import single_age_death_rates
 from popest_core.errors import MissingDataError
-from popest_core.methods.vital_rates.counts import Counts
-from popest_core.methods.vital_rates.findings import Input
-from popest_core.methods.vital_rates.method import place_date
+from popest_core.methods.vital_rates.age_tables import Counts
+from popest_core.methods.vital_rates.observed import place_date
+from popest_core.methods.vital_rates.result import Input
 
 # Simulations run on single ages; the last is open.
 AGES = np.arange(101.0)
@@ -44,7 +45,7 @@ class Country:
     def of(cls, place: Place) -> "Country":
         if place.country is None or place.country not in load_bundled("world").areas:
             raise MissingDataError(
-                f"{place.name} lacks the figures for this method, and is not in one country whose "
+                f"{place.name} has no figures for this method, and is not in one country whose "
                 "UN rates could stand in. Choose a country, or enter your own figures."
             )
         return cls(place.country, place_date(place))
@@ -89,6 +90,14 @@ class Country:
                 f"The bundled UN figures have no {what} for {self.name} in {int(self.date)}. "
                 "Choose another place or year, or enter your own figures."
             ) from None
+
+
+def no_country(dataset: Dataset) -> str | None:
+    """Why no example can be simulated for any of its areas, or None."""
+    codes = {dataset.manifest.country, *dataset.areas.table["country"]}
+    if any(code and code in load_bundled("world").areas for code in codes):
+        return None
+    return "It needs figures of your own, or a country whose UN rates could stand in."
 
 
 @lru_cache(maxsize=1024)

@@ -13,35 +13,35 @@ from popest_core.charts.style import (
 )
 from popest_core.errors import InputError
 from popest_core.methods.vital_rates.charts.marks import add_dots, add_line
-from popest_core.methods.vital_rates.completeness import CHOSEN, METHOD_NAMES
-from popest_core.methods.vital_rates.findings import Findings
+from popest_core.methods.vital_rates.estimators.completeness import CHOSEN, METHOD_NAMES
+from popest_core.methods.vital_rates.result import VitalEstimates
 
 # The oldest points lie so far out that they would squeeze the fitted ones into a corner.
 _GROUPS_SHOWN_BEYOND_FIT = 2
 
 
-def growth_balance_chart(findings: Findings) -> Chart:
+def growth_balance_chart(result: VitalEstimates) -> Chart:
     caption = (
         "Each dot is everyone above an age; filled dots are fitted. They should lie on a straight "
         "line, which is steeper than the diagonal if deaths are missed."
     )
-    figure = _balance(findings, "ggb_implied_rate", "ggb_line", "Death rate from the censuses")
-    return Chart("General growth balance (GGB)", figure, findings.details["Points"], caption)
+    figure = _balance(result, "ggb_implied_rate", "ggb_line", "Death rate from the censuses")
+    return Chart("General growth balance (GGB)", figure, result.details["Points"], caption)
 
 
-def brass_chart(findings: Findings) -> Chart:
-    if "brass_line" not in findings.details["Points"]:
+def brass_chart(result: VitalEstimates) -> Chart:
+    if "brass_line" not in result.details["Points"]:
         raise InputError("Brass’s method fits no line at these ages. Choose others.")
     caption = (
         "In a stable population the dots lie on a straight line that starts at its growth rate. "
         "If they wander, rely on GGB."
     )
-    figure = _balance(findings, "brass_entry_rate", "brass_line", "Rate of entry to those ages")
-    return Chart("Brass’s growth balance", figure, findings.details["Points"], caption)
+    figure = _balance(result, "brass_entry_rate", "brass_line", "Rate of entry to those ages")
+    return Chart("Brass’s growth balance", figure, result.details["Points"], caption)
 
 
-def _balance(findings: Findings, observed: str, fitted: str, y_title: str) -> go.Figure:
-    points = findings.details["Points"]
+def _balance(result: VitalEstimates, observed: str, fitted: str, y_title: str) -> go.Figure:
+    points = result.details["Points"]
     points = points.loc[: points.index[points["fitted"]][-1] + _GROUPS_SHOWN_BEYOND_FIT]
     figure = new_figure(
         "Registered death rate above each age (per 1,000)", f"{y_title} (per 1,000)"
@@ -65,8 +65,8 @@ def _balance(findings: Findings, observed: str, fitted: str, y_title: str) -> go
     return figure
 
 
-def extinct_generations_chart(findings: Findings) -> Chart:
-    points = findings.details["Points"]
+def extinct_generations_chart(result: VitalEstimates) -> Chart:
+    points = result.details["Points"]
     figure = new_figure("Age group", "Completeness (%)")
     figure.add_hline(100, line={"color": GUIDE, "dash": "dot"})
     for column, name, colour, symbol in (
@@ -82,8 +82,8 @@ def extinct_generations_chart(findings: Findings) -> Chart:
     return Chart("Synthetic extinct generations (SEG)", figure, points, caption)
 
 
-def trims_chart(findings: Findings) -> Chart:
-    trials = findings.details["Trims"]
+def trims_chart(result: VitalEstimates) -> Chart:
+    trials = result.details["Trims"]
     figure = new_figure("Completeness (%)")
     figure.add_vline(100, line={"color": GUIDE, "dash": "dot"})
     symbols = ("circle", "diamond-open", "square-open", "triangle-up-open")

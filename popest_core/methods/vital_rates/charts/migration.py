@@ -9,14 +9,14 @@ from popest_core.methods.vital_rates.charts.marks import (
     add_truth,
     middles,
 )
-from popest_core.methods.vital_rates.findings import Findings
+from popest_core.methods.vital_rates.result import VitalEstimates
 
 _FLOWS = {"in": ("In", ESTIMATE, "circle"), "out": ("Out", SERIES[0], "diamond")}
 _FIVE_YEARS = "Migrants per 1,000 in five years"
 
 
-def residual_chart(findings: Findings) -> Chart:
-    rows = findings.details["By age"]
+def residual_chart(result: VitalEstimates) -> Chart:
+    rows = result.details["By age"]
     figure = new_figure("Age at the second census", "Net migrants per 1,000 counted")
     figure.add_hline(0, line={"color": GUIDE})
     add_banded_line(figure, rows["age"] + 2.5, rows, "Residual, with 80% interval")
@@ -29,8 +29,8 @@ def residual_chart(findings: Findings) -> Chart:
     return Chart("Net migration by cohort", figure, rows, caption)
 
 
-def schedules_chart(findings: Findings) -> Chart:
-    smoothed, reported = findings.details["Smoothed rates"], findings.details["Reported rates"]
+def schedules_chart(result: VitalEstimates) -> Chart:
+    smoothed, reported = result.details["Smoothed rates"], result.details["Reported rates"]
     figure = new_figure("Age at the census", _FIVE_YEARS)
     for direction, (name, colour, symbol) in _FLOWS.items():
         rows = smoothed[smoothed["direction"] == direction]
@@ -44,8 +44,8 @@ def schedules_chart(findings: Findings) -> Chart:
     return Chart("Migration by age", figure, smoothed, caption)
 
 
-def interpolation_chart(findings: Findings) -> Chart:
-    trends = findings.details.get("Between the censuses")
+def interpolation_chart(result: VitalEstimates) -> Chart:
+    trends = result.details.get("Between the censuses")
     if trends is None:
         raise InputError("Add an earlier census to see the rates between the two.")
     figure = new_figure("Years before the later census", _FIVE_YEARS)

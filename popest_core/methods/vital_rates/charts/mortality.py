@@ -13,7 +13,7 @@ from popest_core.methods.vital_rates.charts.marks import (
     add_line,
     middles,
 )
-from popest_core.methods.vital_rates.findings import Findings
+from popest_core.methods.vital_rates.result import VitalEstimates
 
 _BAND = "The band is the 80% interval."
 
@@ -30,22 +30,22 @@ def _rates_figure(rates: pd.DataFrame, name: str) -> go.Figure:
     return figure
 
 
-def death_rates_chart(findings: Findings) -> Chart:
-    rates = findings.details["Rates"]
+def death_rates_chart(result: VitalEstimates) -> Chart:
+    rates = result.details["Rates"]
     caption = f"{_BAND} Ages with no deaths are not drawn. If the line is ragged, try TOPALS."
     return Chart("Death rates", _rates_figure(rates, "Deaths over population"), rates, caption)
 
 
-def survivors_chart(findings: Findings) -> Chart:
-    table = findings.details["Life table"]
+def survivors_chart(result: VitalEstimates) -> Chart:
+    table = result.details["Life table"]
     figure = new_figure("Age", "Survivors of 100,000 births")
     add_line(figure, table["age"], table["lx"], "Survivors", ESTIMATE)
     figure.update_yaxes(rangemode="tozero")
     return Chart("Survivors", figure, table, "If these death rates held for a whole life.")
 
 
-def topals_chart(findings: Findings) -> Chart:
-    rates, groups = findings.details["Rates"], findings.details["Groups"]
+def topals_chart(result: VitalEstimates) -> Chart:
+    rates, groups = result.details["Rates"], result.details["Groups"]
     figure = _rates_figure(rates, "Smoothed")
     add_line(figure, rates["age"] + 0.5, 1000 * rates["standard"], "Standard", REFERENCE, "dot")
     ages, some = (groups["age"] + groups["age_to"]) / 2, groups["deaths"] > 0
@@ -57,8 +57,8 @@ def topals_chart(findings: Findings) -> Chart:
     return Chart("Observed and smoothed death rates", figure, rates, _BAND)
 
 
-def topals_offsets_chart(findings: Findings) -> Chart:
-    offsets = findings.details["Offsets"]
+def topals_offsets_chart(result: VitalEstimates) -> Chart:
+    offsets = result.details["Offsets"]
     margin = SCORE_80 * offsets["error"]
     logs = {
         "rate": offsets["offset"],
@@ -72,10 +72,10 @@ def topals_offsets_chart(findings: Findings) -> Chart:
     return Chart("How the place differs from the standard", figure, offsets, caption)
 
 
-def model_rates_chart(findings: Findings) -> Chart:
-    rates = findings.details["Rates"]
+def model_rates_chart(result: VitalEstimates) -> Chart:
+    rates = result.details["Rates"]
     figure = _rates_figure(rates, "Model")
-    if (known := findings.details.get("Observed")) is not None:
+    if (known := result.details.get("Observed")) is not None:
         add_dots(
             figure, middles(known["age"]), 1000 * known["rate"], "In the data", OBSERVED, size=5
         )
@@ -83,16 +83,16 @@ def model_rates_chart(findings: Findings) -> Chart:
     return Chart("The model’s death rates", figure, rates, caption)
 
 
-def household_rates_chart(findings: Findings) -> Chart:
-    rates = findings.details["Rates"]
+def household_rates_chart(result: VitalEstimates) -> Chart:
+    rates = result.details["Rates"]
     figure = _rates_figure(rates, "Corrected")
     uncorrected = 1000 * rates["uncorrected_rate"]
     add_dots(figure, middles(rates["age"]), uncorrected, "As reported", OBSERVED, size=6)
     return Chart("Death rates from households’ reports", figure, rates, _BAND)
 
 
-def household_correction_chart(findings: Findings) -> Chart:
-    rates = findings.details["Rates"]
+def household_correction_chart(result: VitalEstimates) -> Chart:
+    rates = result.details["Rates"]
     rates = rates.assign(correction=100 * (rates["rate"] / rates["uncorrected_rate"] - 1))
     figure = new_figure("Age", "Rise in the death rate (%)")
     figure.add_hline(0, line={"color": GUIDE})

@@ -6,14 +6,14 @@ import plotly.graph_objects as go
 from popest_core.charts.chart import Chart
 from popest_core.charts.style import ESTIMATE, GUIDE, OBSERVED, SERIES, new_figure
 from popest_core.methods.vital_rates.charts.marks import add_dots, add_line, add_truth, group_labels
-from popest_core.methods.vital_rates.findings import Findings
+from popest_core.methods.vital_rates.result import VitalEstimates
 
 _FAMILY_SYMBOLS = ("triangle-up", "triangle-down", "triangle-right", "triangle-left")
 _BY_GROUP = "%{x}: %{y:,.3~r}"
 
 
-def pf_ratios_chart(findings: Findings) -> Chart:
-    rows = findings.details["By age"]
+def pf_ratios_chart(result: VitalEstimates) -> Chart:
+    rows = result.details["By age"]
     ages, shared = group_labels(rows["age"]), {"used": rows["used"], "hovertemplate": _BY_GROUP}
     figure = new_figure("Age of women", "Children ever born over those implied (P/F)")
     figure.add_hline(1, line={"color": GUIDE, "dash": "dot"})
@@ -26,8 +26,8 @@ def pf_ratios_chart(findings: Findings) -> Chart:
     return Chart("P/F ratios", figure, rows, caption)
 
 
-def fertility_rates_chart(findings: Findings) -> Chart:
-    rows = findings.details["By age"]
+def fertility_rates_chart(result: VitalEstimates) -> Chart:
+    rows = result.details["By age"]
     figure = new_figure("Age of women", "Births per 1,000 women a year")
     add_line(figure, rows["age"] + 2.5, 1000 * rows["reported_rate"], "As reported", OBSERVED)
     add_line(figure, rows["age"] + 2.5, 1000 * rows["adjusted_rate"], "Adjusted", ESTIMATE)
@@ -58,8 +58,8 @@ def _dated(rows: pd.DataFrame, column: str, who: str, y_title: str) -> go.Figure
     return figure.update_layout(showlegend=True)
 
 
-def child_mortality_chart(findings: Findings) -> Chart:
-    rows = findings.details["By age"]
+def child_mortality_chart(result: VitalEstimates) -> Chart:
+    rows = result.details["By age"]
     figure = _dated(rows, "q5", "mother", "Dying before age 5 (per 1,000)")
     caption = (
         "Older mothers tell of earlier years; filled dots are used. The point of mothers aged "
@@ -68,8 +68,8 @@ def child_mortality_chart(findings: Findings) -> Chart:
     return Chart("Under-five mortality over time", figure, rows, caption)
 
 
-def families_chart(findings: Findings) -> Chart:
-    rows = findings.details["Families"]
+def families_chart(result: VitalEstimates) -> Chart:
+    rows = result.details["Families"]
     figure = new_figure("Date to which each estimate refers", "Dying before age 5 (per 1,000)")
     families = rows[rows["age"] > 15].groupby("family", sort=False)
     for (family, own), colour, symbol in zip(families, SERIES, _FAMILY_SYMBOLS, strict=False):
@@ -80,8 +80,8 @@ def families_chart(findings: Findings) -> Chart:
     return Chart("The four families compared", figure, rows, caption)
 
 
-def adult_mortality_chart(findings: Findings) -> Chart:
-    rows = findings.details["By age"]
+def adult_mortality_chart(result: VitalEstimates) -> Chart:
+    rows = result.details["By age"]
     figure = _dated(rows, "q45_15", "respondent", "Women dying between 15 and 60 (per 1,000)")
     caption = (
         "Older respondents tell of earlier years; filled dots are used. Children’s answers run "
@@ -90,8 +90,8 @@ def adult_mortality_chart(findings: Findings) -> Chart:
     return Chart("Women’s adult mortality over time", figure, rows, caption)
 
 
-def mothers_alive_chart(findings: Findings) -> Chart:
-    rows = findings.details["By age"]
+def mothers_alive_chart(result: VitalEstimates) -> Chart:
+    rows = result.details["By age"]
     figure = new_figure("Age of respondent", "Mother alive (%)")
     ages, shares = group_labels(rows["age"]), 100 * rows["share_alive"]
     add_dots(figure, ages, shares, "Reported", OBSERVED, used=rows["used"], hovertemplate=_BY_GROUP)

@@ -1,34 +1,42 @@
-"""In-, out- and net migration from the question "Where did you live five years ago?"."""
+"""In-, out- and net migration from the question "Where did you live five years ago?".
+
+Borges (2018), sections 4.5 and 5.3.
+"""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated
 
 import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
+from popest_core.core.analysis import Analysis
+from popest_core.core.result import Draws
 from popest_core.core.settings import Slider
+from popest_core.core.tables import Column
 from popest_core.datasets.place import Address, Place
 from popest_core.demography.migration_ages import usual_migration_rates
 from popest_core.demography.topals import fit_topals
 from popest_core.errors import InputError
 from popest_core.intervals import SCORE_80
-from popest_core.methods.vital_rates.counts import Counts
-from popest_core.methods.vital_rates.findings import Findings, Input, Spread, truth
-from popest_core.methods.vital_rates.forms import Column, Form
-from popest_core.methods.vital_rates.method import (
-    BORGES,
-    GONZAGA_SCHMERTMANN,
+from popest_core.methods.vital_rates.age_tables import AGE, AgeTable, Counts
+from popest_core.methods.vital_rates.citations import BORGES, GONZAGA_SCHMERTMANN
+from popest_core.methods.vital_rates.result import (
+    Input,
+    Spread,
+    VitalEstimates,
+    truth,
+)
+from popest_core.methods.vital_rates.settings import (
     SIMULATION,
-    Method,
     MethodSettings,
     YearsApart,
-    idle_groups,
     method_error_slider,
+    of_other_input,
     sample_size_slider,
 )
-from popest_core.methods.vital_rates.migration import interpolate_schedule
-from popest_core.methods.vital_rates.simulation import AGES, Country
+from popest_core.methods.vital_rates.simulation import AGES, Country, no_country
 
 DIRECTIONS = ("in", "out")
 
@@ -44,23 +52,21 @@ _SIMULATED_YEARS_APART = 10
 # In the example, both flows were this much larger at the earlier census.
 _EARLIER_LEVEL = 1.3
 
-FORM = Form(
-    (
+TABLE = AgeTable(
+    columns=(
+        AGE,
         Column("population", "Population", "Residents at the census, in the same sample."),
-        Column(
-            "in_migrants", "In-migrants", "Lived elsewhere five years ago.", part_of="population"
-        ),
+        Column("in_migrants", "In-migrants", "Lived elsewhere five years ago."),
         Column("out_migrants", "Out-migrants", "Lived here five years ago, and now elsewhere."),
-        Column(_EARLIER[0], "Earlier population", "At the census before.", True),
-        Column(
-            _EARLIER[1], "Earlier in-migrants", "At the census before.", True, part_of=_EARLIER[0]
-        ),
-        Column(_EARLIER[2], "Earlier out-migrants", "At the census before.", True),
+        Column(_EARLIER[0], "Earlier population", "At the census before.", optional=True),
+        Column(_EARLIER[1], "Earlier in-migrants", "At the census before.", optional=True),
+        Column(_EARLIER[2], "Earlier out-migrants", "At the census before.", optional=True),
     ),
-    range(5, 86, 5),
-    "any",
-    "By age at the census, from 5; the last group is open. Give sample counts, not weighted ones. "
-    "The earlier census may be left empty.",
+    ages=range(5, 86, 5),
+    groups="any",
+    advice="By age at the census, from 5; the last group is open. Give sample counts, not "
+    "weighted ones. The earlier census may be left empty.",
+    parts={"in_migrants": "population", _EARLIER[1]: _EARLIER[0]},
 )
 
 
@@ -88,6 +94,24 @@ class MigrationRatesSettings(MethodSettings):
     method_error: Annotated[float, method_error_slider("Censuses miss migrants unevenly.")] = 10
 
 
+def interpolate_schedule(
+    means: tuple[Floats, Floats],
+    variances: tuple[Floats, Floats],
+    years_apart: float,
+    years_before_later: float,
+) -> tuple[Floats, Floats]:
+    """The mean and variance of log rates between an earlier and a later census, as a random walk.
+
+    The variance is the two censuses' average, times the years to the nearer one. Within a year of
+    a census it passes to that census's own variance, where the dissertation's would vanish.
+    """
+    back = years_before_later / years_apart
+    distance = min(years_before_later, years_apart - years_before_later)
+    nearer = variances[0] if back > 0.5 else variances[1]
+    variance = distance * (variances[0] + variances[1]) / 2 + max(1 - distance, 0) * nearer
+    return back * means[0] + (1 - back) * means[1], variance
+
+
 @dataclass(frozen=True)
 class _Flow:
     """Smoothed log rates at `ages`, then the log rate of all ages together, with variances."""
@@ -97,7 +121,7 @@ class _Flow:
     variances: Floats
 
 
-def run(place: Place, settings: MigrationRatesSettings) -> Findings:
+def run(place: Place, settings: MigrationRatesSettings) -> VitalEstimates:
     if settings.table is None:
         source, years_apart = _simulate(Country.of(place), settings), float(_SIMULATED_YEARS_APART)
     else:
@@ -141,11 +165,12 @@ def run(place: Place, settings: MigrationRatesSettings) -> Findings:
     if _EARLIER[0] in counts:
         details["Between the censuses"] = pd.DataFrame(trends)
     priors = {f"{name}_migration": spreads[name].scaled(1 / _PERIOD).prior for name in DIRECTIONS}
-    return Findings(source, tuple(figures), details, priors, tuple(cautions))
+    redraw = partial(Draws, {f"{name}_migration": ((), each) for name, each in draws.items()})
+    return VitalEstimates(source, tuple(figures), details, priors, tuple(cautions), redraw=redraw)
 
 
 def _read(settings: MigrationRatesSettings) -> Counts:
-    counts = FORM.read(settings.table or {})
+    counts = TABLE.counts(settings.table or {})
     if sum(name in counts for name in _EARLIER) in (1, 2):
         raise InputError("The earlier census needs all three of its columns. Fill or empty them.")
     if counts.ages[0] < _PERIOD:
@@ -199,7 +224,7 @@ def _reported(counts: Counts) -> pd.DataFrame:
 
 
 def _simulate(country: Country, settings: MigrationRatesSettings) -> Input:
-    random, ages = np.random.default_rng(settings.seed), np.array(FORM.ages)
+    random, ages = np.random.default_rng(settings.seed), np.array(TABLE.ages)
     people = country.sample("both", settings.sample_size, _PERIOD) * (AGES >= _PERIOD)
     # Those who arrive are a little older than the standard, as returning migrants are.
     patterns = {"in": usual_migration_rates(AGES - 6), "out": usual_migration_rates(AGES - 1)}
@@ -214,20 +239,26 @@ def _simulate(country: Country, settings: MigrationRatesSettings) -> Input:
     return country.simulated(Counts(1.0 * ages, columns), "a region’s migrants at two censuses")
 
 
-def _idle(place: Place, settings: MigrationRatesSettings) -> set[str]:
-    one_census = settings.table is not None and not settings.has_column(_EARLIER[0])
-    return idle_groups(settings) | ({"years_before", "years_apart"} if one_census else set())
+def _without_effect(place: Place, settings: MigrationRatesSettings) -> dict[str, str]:
+    unused = of_other_input(settings)
+    if settings.table is not None and not settings.has_column(_EARLIER[0]):
+        unused |= dict.fromkeys(
+            ("years_before", "years_apart"), "Your table has no earlier census."
+        )
+    return unused
 
 
-MIGRATION_RATES = Method(
+ANALYSIS = Analysis(
     name="migration_rates",
     title="In- and out-migration rates",
     settings_type=MigrationRatesSettings,
     run=run,
     example=Address("world", "BRA", 2010),
     citations=(BORGES, GONZAGA_SCHMERTMANN),
-    without_effect=_idle,
-    form=FORM,
+    without_effect=_without_effect,
+    missing_data=no_country,
+    would_simulate=lambda dataset: "Datasets hold no answers on earlier residence.",
+    tables=(TABLE,),
     assumptions=(
         "Migrants are counted as fully as others, here and wherever they went. Moves that were "
         "undone within the five years are not seen.",

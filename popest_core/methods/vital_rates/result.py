@@ -1,4 +1,4 @@
-"""The result of any classical method: a few estimates, their tables and the input behind them."""
+"""The result of any method: a few estimates, their tables and the input behind them."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import astuple, dataclass, field, replace
@@ -8,13 +8,14 @@ import pandas as pd
 from scipy.special import ndtri
 
 from popest_core.arrays import Floats
-from popest_core.core.analysis import Headline
-from popest_core.intervals import Range, levels
-from popest_core.methods.vital_rates.counts import Counts
+from popest_core.core.result import Draws, Headline, Note, Result
+from popest_core.intervals import SCORE_80, Range, levels
+from popest_core.methods.vital_rates.age_tables import Counts
 
 # The ends of the 90% range that priors take, around those of the 80% interval that pages show.
 _LEVELS = np.array(levels("q05", "q10", "q90", "q95"))
 _SCORES = ndtri(_LEVELS)
+DRAWS = 1000
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ class Input:
 
 
 @dataclass(frozen=True)
-class Findings:
+class VitalEstimates(Result):
     input: Input
     figures: tuple[Headline, ...]
     details: Mapping[str, pd.DataFrame]
@@ -76,27 +77,40 @@ class Findings:
     cautions: tuple[str, ...] = ()
     # When the estimate held, if that is well before the census.
     date: float | None = None
+    # Makes the draws again from their seed. It must pickle, so it is no lambda.
+    redraw: Callable[[], Draws] | None = None
 
-    def with_truth(self, figure: Headline) -> "Findings":
+    def with_truth(self, figure: Headline) -> "VitalEstimates":
         return replace(self, figures=(*self.figures, figure))
 
-    def with_dated_truth(self, label: str, true_at: Callable[[Floats], Floats]) -> "Findings":
+    def with_dated_truth(self, label: str, true_at: Callable[[Floats], Floats]) -> "VitalEstimates":
         """Add the truth at the date of the estimate, and at that of each row of "By age"."""
         rows = self.details["By age"]
         details = {**self.details, "By age": rows.assign(truth=true_at(rows["date"].to_numpy()))}
         figure = truth(label, float(true_at(np.array(self.date))), self.figures[0].unit)
         return replace(self, details=details).with_truth(figure)
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return (*self.input.counts.notes, *self.cautions)
-
     def headlines(self) -> list[Headline]:
         return list(self.figures)
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        notes = pd.DataFrame({"note": [f"Input: {self.input.origin}.", *self.notes]})
+    def notes(self) -> list[Note]:
+        remarks = (f"Input: {self.input.origin}.", *self.input.counts.notes)
+        return [*(Note(text, "remark") for text in remarks), *map(Note, self.cautions)]
+
+    def unmarked_tables(self) -> dict[str, pd.DataFrame]:
+        notes = pd.DataFrame({"note": list(map(str, self.notes()))})
         return {**self.details, "Input": self.input.counts.frame(), "Notes": notes}
+
+    def draws(self) -> Draws | None:
+        return self.redraw() if self.redraw else None
+
+
+def lognormal_draws(name: str, figure: Headline, seed: int, ceiling: float = np.inf) -> Draws:
+    """Draws of a figure whose interval is from `Spread.relative`."""
+    assert figure.low is not None
+    error = np.log(figure.value / figure.low) / SCORE_80
+    draws = figure.value * np.random.default_rng(seed).lognormal(0, error, DRAWS)
+    return Draws({name: ((), np.minimum(draws, ceiling))})
 
 
 def truth(label: str, value: float, unit: str, decimals: int = 1) -> Headline:

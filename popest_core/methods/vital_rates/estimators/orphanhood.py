@@ -1,45 +1,75 @@
-"""Women's adult mortality from the question "Is your mother alive?"."""
+"""Women's adult mortality from the share of people whose mother is alive (Timaeus 1992)."""
 
+from collections.abc import Mapping
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
+import pandas as pd
+from scipy.special import expit
 
 from popest_core.arrays import Floats
-from popest_core.core.analysis import Headline
+from popest_core.core.analysis import Analysis
+from popest_core.core.result import Headline
 from popest_core.core.settings import Slider
+from popest_core.core.tables import Column
 from popest_core.datasets.place import Address, Place
 from popest_core.demography.survival import ADULTHOOD, dying_between
 from popest_core.errors import InputError
-from popest_core.methods.vital_rates.counts import Counts
-from popest_core.methods.vital_rates.findings import Findings, Input, Spread, disagreement
-from popest_core.methods.vital_rates.forms import Column, Form
-from popest_core.methods.vital_rates.method import (
-    BORGES,
-    COALE_DEMENY,
+from popest_core.methods.vital_rates.age_tables import AGE, AgeTable, Counts
+from popest_core.methods.vital_rates.citations import BORGES, COALE_DEMENY
+from popest_core.methods.vital_rates.observed import place_date
+from popest_core.methods.vital_rates.result import (
+    Input,
+    Spread,
+    VitalEstimates,
+    disagreement,
+    lognormal_draws,
+)
+from popest_core.methods.vital_rates.settings import (
     OWN_FIGURES,
     SIMULATION,
     CensusDate,
-    Method,
     MethodSettings,
     MortalityDecline,
     groups_between,
     groups_slider,
-    idle_groups,
     method_error_slider,
-    place_date,
+    of_other_input,
     sample_size_slider,
-)
-from popest_core.methods.vital_rates.orphanhood import (
-    RESPONDENT_AGES,
-    maternal_orphanhood,
-    mean_age_of_mothers,
 )
 from popest_core.methods.vital_rates.simulation import (
     Country,
     in_groups,
     model_death_rates,
+    no_country,
     survival_to_census,
 )
+
+RESPONDENT_AGES = np.arange(5, 50, 5)
+
+# The constant, and the terms in the mothers' mean age and in the share alive, by respondents' age.
+_TIMAEUS = np.array(
+    [
+        [-0.2894, -0.1718, -0.1513, -0.1808, -0.2511, -0.3644, -0.5181, -0.6880, -0.8054],
+        [0.00125, 0.00222, 0.00372, 0.00586, 0.00885, 0.01287, 0.01795, 0.02342, 0.02721],
+        [1.2559, 1.1123, 1.0525, 1.0267, 1.0219, 1.0380, 1.0753, 1.1276, 1.1678],
+    ]
+)
+# Brass logits of Coale and Demeny's West table for women with a life expectancy of 60.
+WEST_FEMALE_LOGITS = {
+    15: -0.9956,
+    25: -0.8841,
+    35: -0.7564,
+    40: -0.6886,
+    45: -0.6163,
+    50: -0.5354,
+    55: -0.4371,
+    60: -0.3187,
+    65: -0.1664,
+    70: 0.0260,
+    75: 0.2779,
+}
 
 # 45q15 per 1,000. Below it, the regression's error is as large as the mortality to be measured.
 _LOW_MORTALITY = 100
@@ -48,15 +78,24 @@ _LEAST_SIMULATED = 200.0
 _Q5_OF_MODEL = 0.09
 _USUAL_MEAN_AGE = 27.0
 
-FORM = Form(
-    (
-        Column("respondents", "Respondents", "Leave it empty if the next column is a share.", True),
-        Column("mother_alive", "Mother alive", "A count, or a share.", part_of="respondents"),
-        Column("births_last_year", "Births in the last year", "To women this age, or 0.", True),
+TABLE = AgeTable(
+    columns=(
+        AGE,
+        Column(
+            "respondents",
+            "Respondents",
+            "Leave it empty if the next column is a share.",
+            optional=True,
+        ),
+        Column("mother_alive", "Mother alive", "A count, or a share."),
+        Column(
+            "births_last_year", "Births in the last year", "To women this age, or 0.", optional=True
+        ),
     ),
-    range(5, 50, 5),
-    "some",
-    "Respondents by five-year group. Births, if given, set the mothers’ mean age.",
+    ages=range(5, 50, 5),
+    groups="some",
+    advice="Respondents by five-year group. Births, if given, set the mothers’ mean age.",
+    parts={"mother_alive": "respondents"},
 )
 
 
@@ -94,9 +133,46 @@ class OrphanhoodSettings(MethodSettings):
     method_error: Annotated[float, method_error_slider("The default is a judgement.")] = 15
 
 
-def run(place: Place, settings: OrphanhoodSettings) -> Findings:
+def mean_age_of_mothers(ages: Floats, births: Floats) -> float:
+    """From last year's births by five-year group of age at the census (Borges 2018, eq. 4.49)."""
+    return float(np.average(ages + 2, weights=births))
+
+
+def maternal_orphanhood(
+    ages: Floats,
+    share_alive: Floats,
+    mean_age: float,
+    standard: Mapping[int, float] = WEST_FEMALE_LOGITS,
+) -> pd.DataFrame:
+    """Survival from 25, the level alpha, 45q15 and the years before the census, by age group.
+
+    `ages` are among RESPONDENT_AGES. Where survival falls outside 0 to 1, or beyond what any level
+    of the standard gives, alpha and 45q15 are NaN.
+    """
+    constant, per_year, per_share = _TIMAEUS[:, np.searchsorted(RESPONDENT_AGES, ages)]
+    survival = constant + per_year * mean_age + per_share * share_alive
+    odds_at_end = np.exp([2 * standard[int(age) + 30] for age in ages])
+    room = survival * odds_at_end - np.exp(2 * standard[25])
+    possible = (survival < 1) & (room > 0)
+    alpha = 0.5 * np.log((1 - survival) / np.where(possible, room, np.nan))
+    at_15, at_60 = (expit(-2 * (alpha + standard[age])) for age in (15, 60))
+
+    exposure, lifetime = ages + 2.5, 80 - mean_age
+    with np.errstate(divide="ignore", invalid="ignore"):
+        lead = np.log((lifetime - exposure) / lifetime / share_alive) / 3
+    return pd.DataFrame(
+        {
+            "survival_from_25": survival,
+            "alpha": alpha,
+            "q45_15": 1 - at_60 / at_15,
+            "years_before": np.where(np.isfinite(lead), exposure / 2 * (1 + lead), np.nan),
+        }
+    )
+
+
+def run(place: Place, settings: OrphanhoodSettings) -> VitalEstimates:
     if settings.table is not None:
-        counts = FORM.read(settings.table)
+        counts = TABLE.counts(settings.table)
         mean_age, date = settings.mean_age or _mean_age(counts), settings.date or place_date(place)
         return estimate(Input(counts, "your own figures"), mean_age, date, settings)
     country = Country.of(place)
@@ -108,11 +184,13 @@ def run(place: Place, settings: OrphanhoodSettings) -> Findings:
         fall = settings.mortality_decline / 100 * (country.date - date)
         return -1000 * np.expm1(-hazard * np.exp(fall))
 
-    findings = estimate(source, _mean_age(source.counts), country.date, settings)
-    return findings.with_dated_truth("True adult mortality", true_q45)
+    result = estimate(source, _mean_age(source.counts), country.date, settings)
+    return result.with_dated_truth("True adult mortality", true_q45)
 
 
-def estimate(source: Input, mean_age: float, date: float, settings: OrphanhoodSettings) -> Findings:
+def estimate(
+    source: Input, mean_age: float, date: float, settings: OrphanhoodSettings
+) -> VitalEstimates:
     counts = source.counts
     alive = _share_alive(counts)
     rows = maternal_orphanhood(counts.ages, alive, mean_age)
@@ -158,7 +236,10 @@ def estimate(source: Input, mean_age: float, date: float, settings: OrphanhoodSe
     if q45 < _LOW_MORTALITY:
         cautions.append("The method is unreliable at mortality this low, whatever the sample size.")
     priors = {"female_adult_mortality": spread.prior}
-    return Findings(source, figures, {"By age": rows}, priors, tuple(cautions), reference_date)
+    redraw = partial(lognormal_draws, "female_adult_mortality", figures[0], settings.seed, 1000)
+    return VitalEstimates(
+        source, figures, {"By age": rows}, priors, tuple(cautions), reference_date, redraw
+    )
 
 
 def _share_alive(counts: Counts) -> Floats:
@@ -219,10 +300,10 @@ def _un_adult_mortality(country: Country) -> float:
 def _defaults(place: Place, settings: OrphanhoodSettings) -> dict[str, Any]:
     if settings.table is None:
         return {"adult_mortality": max(_un_adult_mortality(Country.of(place)), _LEAST_SIMULATED)}
-    return {"date": place_date(place), "mean_age": _mean_age(FORM.read(settings.table))}
+    return {"date": place_date(place), "mean_age": _mean_age(TABLE.counts(settings.table))}
 
 
-ORPHANHOOD = Method(
+ANALYSIS = Analysis(
     name="orphanhood",
     title="Maternal orphanhood",
     settings_type=OrphanhoodSettings,
@@ -234,8 +315,10 @@ ORPHANHOOD = Method(
         BORGES,
     ),
     defaults_for=_defaults,
-    without_effect=lambda place, settings: idle_groups(settings),
-    form=FORM,
+    without_effect=lambda place, settings: of_other_input(settings),
+    missing_data=no_country,
+    would_simulate=lambda dataset: "Datasets hold no answers on whether mothers are alive.",
+    tables=(TABLE,),
     assumptions=(
         "People report on their birth mother, whose risk does not depend on how many living "
         "children she has.",

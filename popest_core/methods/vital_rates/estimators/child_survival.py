@@ -1,54 +1,108 @@
-"""Under-five mortality from the children that women have borne and lost."""
+"""Under-five mortality from children ever born and dead: Trussell's version of Brass's method.
 
+Manual X, chapter III. Parities and proportions are for mothers aged 15-19 to 45-49.
+"""
+
+from functools import partial
 from typing import Annotated, get_args
 
 import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
-from popest_core.core.analysis import Headline
+from popest_core.core.analysis import Analysis
+from popest_core.core.result import Headline
 from popest_core.core.settings import Choice
+from popest_core.core.tables import Column
 from popest_core.datasets.place import Address, Place
 from popest_core.demography.ages import Sex
 from popest_core.errors import InputError
-from popest_core.methods.vital_rates.child_survival import CHILD_AGES, brass_trussell
+from popest_core.methods.vital_rates.age_tables import AGE, MOTHERS_AGES, AgeTable, Counts
+from popest_core.methods.vital_rates.citations import COALE_DEMENY, MANUAL_X
 from popest_core.methods.vital_rates.coale_demeny import Family, convert, model_levels
-from popest_core.methods.vital_rates.counts import Counts
-from popest_core.methods.vital_rates.findings import Findings, Input, Spread, disagreement
-from popest_core.methods.vital_rates.forms import Column, Form
-from popest_core.methods.vital_rates.method import (
-    COALE_DEMENY,
-    MANUAL_X,
+from popest_core.methods.vital_rates.observed import place_date
+from popest_core.methods.vital_rates.result import (
+    Input,
+    Spread,
+    VitalEstimates,
+    disagreement,
+    lognormal_draws,
+)
+from popest_core.methods.vital_rates.settings import (
     CensusDate,
-    Method,
     MethodSettings,
     MortalityDecline,
     SexChoice,
     groups_between,
     groups_slider,
-    idle_groups,
     method_error_slider,
-    place_date,
+    of_other_input,
     sample_size_slider,
 )
-from popest_core.methods.vital_rates.pf_ratio import MOTHERS_AGES
 from popest_core.methods.vital_rates.simulation import (
     SHARE_OF_BIRTHS,
     Country,
     births_by_years_ago,
     in_groups,
+    no_country,
     survival_to_census,
 )
 
-FORM = Form(
-    (
+# The age by which each group of mothers gives the probability of dying.
+CHILD_AGES = (1, 2, 3, 5, 10, 15, 20)
+
+# Manual X, tables 47 and 48. Each row has the constant and the terms in P(1)/P(2) and P(2)/P(3),
+# first for the multiplier and then for the time.
+_TRUSSELL = {
+    "north": [
+        [1.1119, -2.9287, 0.8507, 1.0921, 5.4732, -1.9672],
+        [1.2390, -0.6865, -0.2745, 1.3207, 5.3751, 0.2133],
+        [1.1884, 0.0421, -0.5156, 1.5996, 2.6268, 4.3701],
+        [1.2046, 0.3037, -0.5656, 2.0779, -1.7908, 9.4126],
+        [1.2586, 0.4236, -0.5898, 2.7705, -7.3403, 14.9352],
+        [1.2240, 0.4222, -0.5456, 4.1520, -12.2448, 19.2349],
+        [1.1772, 0.3486, -0.4624, 6.9650, -13.9160, 19.9542],
+    ],
+    "south": [
+        [1.0819, -3.0005, 0.8689, 1.0900, 5.4443, -1.9721],
+        [1.2846, -0.6181, -0.3024, 1.3079, 5.5568, 0.2021],
+        [1.2223, 0.0851, -0.4704, 1.5173, 2.6755, 4.7471],
+        [1.1905, 0.2631, -0.4487, 1.9399, -2.2739, 10.3876],
+        [1.1911, 0.3152, -0.4291, 2.6157, -8.4819, 16.5153],
+        [1.1564, 0.3017, -0.3958, 4.0794, -13.8308, 21.1866],
+        [1.1307, 0.2596, -0.3538, 7.1796, -15.3880, 21.7892],
+    ],
+    "east": [
+        [1.1461, -2.2536, 0.6259, 1.0959, 5.5864, -1.9949],
+        [1.2231, -0.4301, -0.2245, 1.2921, 5.5897, 0.3631],
+        [1.1593, 0.0581, -0.3479, 1.5021, 2.4692, 5.0927],
+        [1.1404, 0.1991, -0.3487, 1.9347, -2.6419, 10.8533],
+        [1.1540, 0.2511, -0.3506, 2.6197, -8.9693, 17.0981],
+        [1.1336, 0.2556, -0.3428, 4.1317, -14.3550, 21.8247],
+        [1.1201, 0.2362, -0.3268, 7.3657, -15.8083, 22.3005],
+    ],
+    "west": [
+        [1.1415, -2.7070, 0.7663, 1.0970, 5.5628, -1.9956],
+        [1.2563, -0.5381, -0.2637, 1.3062, 5.5677, 0.2962],
+        [1.1851, 0.0633, -0.4177, 1.5305, 2.5528, 4.8962],
+        [1.1720, 0.2341, -0.4272, 1.9991, -2.4261, 10.4282],
+        [1.1865, 0.3080, -0.4452, 2.7632, -8.4065, 16.1787],
+        [1.1746, 0.3314, -0.4537, 4.3468, -13.2436, 20.1990],
+        [1.1639, 0.3190, -0.4435, 7.5242, -14.2013, 20.0162],
+    ],
+}
+
+TABLE = AgeTable(
+    columns=(
+        AGE,
         Column("women", "Women", "All women of this age, with or without children."),
         Column("children_ever_born", "Children ever born", "Of the chosen sex."),
-        Column("children_dead", "Children dead", "Of those.", part_of="children_ever_born"),
+        Column("children_dead", "Children dead", "Of those."),
     ),
-    range(15, 50, 5),
-    "these",
-    "Women by five-year group, 15–19 to 45–49.",
+    ages=range(15, 50, 5),
+    groups="these",
+    advice="Women by five-year group, 15–19 to 45–49.",
+    parts={"children_dead": "children_ever_born"},
 )
 
 
@@ -70,9 +124,16 @@ class ChildSurvivalSettings(MethodSettings):
     method_error: Annotated[float, method_error_slider("The default is a judgement.")] = 10
 
 
-def run(place: Place, settings: ChildSurvivalSettings) -> Findings:
+def brass_trussell(parities: Floats, share_dead: Floats, family: Family) -> tuple[Floats, Floats]:
+    """The probabilities of dying by CHILD_AGES, and the years before the census when each held."""
+    terms = np.array([1, parities[0] / parities[1], parities[1] / parities[2]])
+    multipliers, years_before = (np.reshape(_TRUSSELL[family], (7, 2, 3)) @ terms).T
+    return share_dead * multipliers, years_before
+
+
+def run(place: Place, settings: ChildSurvivalSettings) -> VitalEstimates:
     if settings.table is not None:
-        source = Input(FORM.read(settings.table), "your own figures")
+        source = Input(TABLE.counts(settings.table), "your own figures")
         return estimate(source, settings.date or place_date(place), settings)
     country = Country.of(place)
     rates, decline = country.death_rates(settings.sex), settings.mortality_decline / 100
@@ -80,11 +141,11 @@ def run(place: Place, settings: ChildSurvivalSettings) -> Findings:
     def true_q5(date: Floats) -> Floats:
         return -1000 * np.expm1(-rates[:5].sum() * np.exp(decline * (country.date - date)))
 
-    findings = estimate(_simulate(country, rates, settings), country.date, settings)
-    return findings.with_dated_truth("True under-five mortality", true_q5)
+    result = estimate(_simulate(country, rates, settings), country.date, settings)
+    return result.with_dated_truth("True under-five mortality", true_q5)
 
 
-def estimate(source: Input, date: float, settings: ChildSurvivalSettings) -> Findings:
+def estimate(source: Input, date: float, settings: ChildSurvivalSettings) -> VitalEstimates:
     counts = source.counts
     born, dead = counts["children_ever_born"], counts["children_dead"]
     if not ((counts["women"] > 0).all() and (born[1:] > 0).all()):
@@ -148,7 +209,16 @@ def estimate(source: Input, date: float, settings: ChildSurvivalSettings) -> Fin
         .reset_index(drop=True),
     }
     priors = {"child_mortality": spread.prior} if settings.sex == "both" else {}
-    return Findings(source, figures, details, priors, tuple(cautions), mean(chosen["date"]))
+    redraw = partial(lognormal_draws, "child_mortality", figures[0], settings.seed, 1000)
+    return VitalEstimates(
+        source,
+        figures,
+        details,
+        priors,
+        tuple(cautions),
+        mean(chosen["date"]),
+        redraw if deaths else None,
+    )
 
 
 def _by_mothers_age(counts: Counts, date: float, family: Family, sex: Sex) -> pd.DataFrame:
@@ -194,7 +264,7 @@ def _simulate(country: Country, death_rates: Floats, settings: ChildSurvivalSett
     return country.simulated(Counts(MOTHERS_AGES.astype(float), columns), "women’s answers")
 
 
-CHILD_SURVIVAL = Method(
+ANALYSIS = Analysis(
     name="child_survival",
     title="Brass-Trussell child mortality",
     settings_type=ChildSurvivalSettings,
@@ -202,8 +272,10 @@ CHILD_SURVIVAL = Method(
     example=Address("world", "KEN", 2010),
     citations=(MANUAL_X, COALE_DEMENY),
     defaults_for=lambda place, settings: {"date": place_date(place)},
-    without_effect=lambda place, settings: idle_groups(settings),
-    form=FORM,
+    without_effect=lambda place, settings: of_other_input(settings),
+    missing_data=no_country,
+    would_simulate=lambda dataset: "Datasets hold no answers on children ever born and dead.",
+    tables=(TABLE,),
     assumptions=(
         "Fertility has been steady, and child mortality has changed smoothly along one model "
         "age pattern.",

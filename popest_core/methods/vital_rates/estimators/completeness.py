@@ -1,29 +1,28 @@
-"""The completeness of death registration, for a place and the areas in view."""
+"""The completeness of death registration by every death distribution method, area by area."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from typing import Annotated, Any
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from popest_core.core.analysis import Headline
+from popest_core.core.analysis import Analysis
+from popest_core.core.result import Headline
 from popest_core.core.settings import Slider
+from popest_core.core.tables import Column
 from popest_core.datasets.censuses import death_years
+from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
 from popest_core.demography import death_distribution as ddm
+from popest_core.demography.ages import Sex
+from popest_core.demography.death_distribution import Intercensal, Trim
+from popest_core.demography.migration_ages import usual_migration_rates
 from popest_core.errors import InputError, MissingDataError
-from popest_core.methods.vital_rates.completeness import (
-    METHOD_NAMES,
-    Assessment,
-    Trial,
-    as_intercensal,
-    in_five_year_groups,
-)
-from popest_core.methods.vital_rates.counts import Counts
-from popest_core.methods.vital_rates.findings import Findings, Input, Spread, truth
-from popest_core.methods.vital_rates.forms import Column, Form
+from popest_core.methods.vital_rates.age_tables import AGE, AgeTable, Counts
+from popest_core.methods.vital_rates.citations import BORGES
 from popest_core.methods.vital_rates.intercensal import (
     CENSUS_ADVICE,
     CENSUS_AGES,
@@ -31,18 +30,34 @@ from popest_core.methods.vital_rates.intercensal import (
     IntercensalSettings,
     TwoCensuses,
     census_pair,
-    idle_controls,
+    censuses_without_effect,
     observed_censuses,
     simulated_censuses,
     typed_censuses,
 )
-from popest_core.methods.vital_rates.method import (
-    BORGES,
-    Method,
-    groups_slider,
-    method_error_slider,
+from popest_core.methods.vital_rates.mortality import (
+    has_deaths,
+    no_deaths,
+    no_rates,
 )
-from popest_core.methods.vital_rates.mortality import has_deaths
+from popest_core.methods.vital_rates.result import (
+    Input,
+    Spread,
+    VitalEstimates,
+    disagreement,
+    lognormal_draws,
+    truth,
+)
+from popest_core.methods.vital_rates.settings import groups_slider, method_error_slider
+
+METHOD_NAMES = {"ggb": "GGB", "seg": "SEG", "ggb-seg": "GGB-SEG", "brass": "Brass"}
+
+PUBLISHED_TRIMS: dict[str, dict[str, Trim]] = {
+    "Hill, You and Choi": dict.fromkeys(METHOD_NAMES, (5, 65)),
+    "Hill, You and Choi, with migration": dict.fromkeys(METHOD_NAMES, (30, 65)),
+    "Murray and others": {"ggb": (40, 70), "seg": (55, 80), "ggb-seg": (50, 70)},
+}
+CHOSEN = "Your choice"
 
 _ASSUMED = "Assumptions"
 _LOST_IN_SIMULATION = 25.0
@@ -55,15 +70,17 @@ _SOURCES = {
     "brass": "Brass’s growth balance, which holds only in a stable population.",
 }
 
-FORM = Form(
-    (
+TABLE = AgeTable(
+    columns=(
+        AGE,
         *CENSUS_COLUMNS,
         Column("deaths", "Deaths per year", "Registered, on average between the censuses."),
-        Column("net_migrants", "Net migrants per year", "Arrivals less departures.", True, True),
+        Column("net_migrants", "Net migrants per year", "Arrivals less departures.", optional=True),
     ),
-    CENSUS_AGES,
-    "any",
-    CENSUS_ADVICE,
+    ages=CENSUS_AGES,
+    groups="any",
+    advice=CENSUS_ADVICE,
+    signed=("net_migrants",),
 )
 
 
@@ -109,8 +126,101 @@ class CompletenessSettings(IntercensalSettings):
     ] = 10
 
 
-def run(place: Place, settings: CompletenessSettings) -> Findings:
-    censuses, lost = _censuses(place, settings, place.area_ids), _deaths_lost(place, settings)
+class Trial(NamedTuple):
+    """One method at one choice of ages. If it fails, the message says why."""
+
+    method: str
+    trim: str
+    ages: str
+    completeness: float
+    message: str
+
+
+def in_five_year_groups(counts: Counts) -> Counts:
+    """0-4, 5-9, ... up to the oldest open group below which neither census has an empty one."""
+    ages = np.arange(0, counts.ages[-1] + 1, 5)
+    grouped = counts.regroup(ages)
+    if not np.isin(ages, counts.ages).all():
+        grouped = grouped.noting("Uneven age groups were split into five-year ones by a spline.")
+    empty = np.flatnonzero(grouped["first_census"] * grouped["second_census"] == 0)
+    if len(empty):
+        grouped = grouped.regroup(ages[: max(empty[0], 1)]).noting(
+            f"A census has nobody in the group from age {ages[empty[0]]:.0f}, so the open group "
+            f"starts at {ages[max(empty[0], 1) - 1]:.0f}."
+        )
+    if len(grouped.ages) < ddm.FEWEST_POINTS + 2:
+        raise InputError("Too few age groups have people in both censuses. Pool several areas.")
+    if not grouped["deaths"][1:].any():
+        raise InputError("No deaths are registered above age 5, so there is nothing to correct.")
+    return grouped
+
+
+def as_intercensal(counts: Counts, years_apart: float, net_migration: float = 0) -> Intercensal:
+    """From five-year groups. Without a column of migrants, the rate is spread over usual ages."""
+    data = Intercensal(
+        counts["first_census"], counts["second_census"], counts["deaths"], years_apart
+    )
+    if "net_migrants" in counts:
+        return replace(data, net_migrants=counts["net_migrants"])
+    usual = usual_migration_rates(data.ages[:, None] + np.arange(0.5, 5)).mean(axis=1)
+    movers = usual * data.population
+    return replace(data, net_migrants=net_migration * data.population.sum() * movers / movers.sum())
+
+
+@dataclass(frozen=True)
+class Assessment:
+    data: Intercensal
+    open_expectancy: float
+
+    @classmethod
+    def of(cls, data: Intercensal, sex: Sex, open_expectancy: float | None) -> "Assessment":
+        return cls(data, open_expectancy or ddm.model_open_expectancy(data, sex))
+
+    def completeness(self, method: str, trim: Trim) -> float:
+        if method in ("ggb", "brass"):
+            balance = ddm.general_growth_balance if method == "ggb" else ddm.brass_growth_balance
+            return balance(self.data, trim).completeness
+        count = ddm.extinct_generations if method == "seg" else ddm.adjusted_extinct_generations
+        completeness = count(self.data, trim, self.open_expectancy).completeness
+        if not 0 < completeness < np.inf:
+            raise InputError(
+                "The oldest ages change too fast between the censuses for extinct generations to "
+                "be counted. Check that both censuses cover the same area."
+            )
+        return completeness
+
+    def trials(self, method: str, chosen: Trim) -> list[Trial]:
+        """The chosen ages first, then each published choice."""
+        trims = {CHOSEN: chosen} | {
+            source: by_method[method]
+            for source, by_method in PUBLISHED_TRIMS.items()
+            if method in by_method
+        }
+        return [self.trial(method, source, trim) for source, trim in trims.items()]
+
+    def spread(self, trials: list[Trial], method_error: float) -> Spread:
+        """Around the first trial: chance, the effect of the choice of ages, and an allowance."""
+        by_ages = {trial.ages: trial.completeness for trial in trials}
+        between_trims = disagreement(np.array(list(by_ages.values())))
+        chance = (self.data.deaths[1:].sum() * self.data.years_apart) ** -0.5
+        errors = [chance, between_trims, method_error]
+        if trials[0].method == "brass":
+            # GGB is the same line without the assumption of stability, so the gap is its cost.
+            general = self.trial("ggb", CHOSEN, (5, 65)).completeness
+            errors.append(abs(np.nan_to_num(np.log(trials[0].completeness / general))))
+        return Spread.relative(trials[0].completeness, *errors)
+
+    def trial(self, method: str, source: str, trim: Trim) -> Trial:
+        try:
+            used, completeness = self.data.shorten(trim), self.completeness(method, trim)
+        except InputError as error:
+            return Trial(method, source, f"{trim[0]}-{trim[1]}", np.nan, str(error))
+        message = "" if used == trim else f"Shortened from {trim[0]}-{trim[1]} to fit the data."
+        return Trial(method, source, f"{used[0]}-{used[1]}", completeness, message)
+
+
+def run(place: Place, settings: CompletenessSettings) -> VitalEstimates:
+    censuses, lost = censuses_for(place, settings, place.area_ids), deaths_lost(place, settings)
     source = censuses.input(place)
     counts, assessment = _assess(source.counts, censuses, settings, lost)
     trim = assessment.data.shorten(settings.ages)
@@ -146,7 +256,9 @@ def run(place: Place, settings: CompletenessSettings) -> Findings:
         details["Areas"] = place.dataset.with_names(by_area(censuses, settings, ["ggb-seg"], lost))
     priors = {"death_completeness": spreads["ggb-seg"].scaled(100).prior}
     cautions = _cautions(settings, assessment, values)
-    return Findings(replace(source, counts=counts), tuple(figures), details, priors, cautions)
+    redraw = partial(lognormal_draws, "completeness", figures[0], settings.seed)
+    source = replace(source, counts=counts)
+    return VitalEstimates(source, tuple(figures), details, priors, cautions, redraw=redraw)
 
 
 def by_area(
@@ -178,7 +290,20 @@ def by_area(
     return pd.DataFrame(rows, columns=columns)
 
 
-def registered_censuses(
+def cautions_by_area(
+    censuses: TwoCensuses, settings: CompletenessSettings, lost: float = 0
+) -> Iterator[tuple[str, str]]:
+    """Each area's identifier with each caution that a run for it would give."""
+    for area_id, counts in censuses.areas.items():
+        if isinstance(counts, str):
+            continue
+        with suppress(InputError):
+            _, assessment = _assess(counts, censuses, settings, lost)
+            values = {m: assessment.trial(m, CHOSEN, settings.ages).completeness for m in _SOURCES}
+            yield from ((area_id, text) for text in _cautions(settings, assessment, values))
+
+
+def _registered_censuses(
     place: Place, settings: CompletenessSettings, area_ids: list[str]
 ) -> TwoCensuses:
     """The dataset's own figures, which must include deaths between the censuses."""
@@ -192,15 +317,15 @@ def registered_censuses(
     return observed_censuses(place, settings, area_ids)
 
 
-def _censuses(place: Place, settings: CompletenessSettings, area_ids: list[str]) -> TwoCensuses:
+def censuses_for(place: Place, settings: CompletenessSettings, area_ids: list[str]) -> TwoCensuses:
     if settings.table is not None:
-        return typed_censuses(place, FORM, settings)
+        return typed_censuses(place, TABLE, settings)
     if not has_deaths(place):
         return simulated_censuses(place, settings)
-    return registered_censuses(place, settings, area_ids)
+    return _registered_censuses(place, settings, area_ids)
 
 
-def _deaths_lost(place: Place, settings: CompletenessSettings) -> float:
+def deaths_lost(place: Place, settings: CompletenessSettings) -> float:
     if settings.table is not None:
         return 0.0
     if settings.deaths_lost is not None:
@@ -267,24 +392,30 @@ def _cautions(
 
 
 def _defaults(place: Place, settings: CompletenessSettings) -> dict[str, Any]:
-    defaults = {"deaths_lost": _deaths_lost(place, settings)}
+    defaults = {"deaths_lost": deaths_lost(place, settings)}
     with suppress(InputError):
-        censuses = _censuses(place, settings, [place.area_id])
+        censuses = censuses_for(place, settings, [place.area_id])
         _, assessment = _assess(censuses.input(place).counts, censuses, settings, 0)
         defaults["open_expectancy"] = assessment.open_expectancy
     return defaults
 
 
-def _idle(place: Place, settings: CompletenessSettings) -> set[str]:
-    idle = idle_controls(place, settings, simulated=not has_deaths(place))
+def _without_effect(place: Place, settings: CompletenessSettings) -> dict[str, str]:
+    unused = censuses_without_effect(place, settings, simulated=not has_deaths(place))
     if settings.table is not None:
-        idle.add("deaths_lost")
+        unused["deaths_lost"] = "Your own figures are used as they are."
         if settings.has_column("net_migrants"):
-            idle.add("net_migration")
-    return idle
+            unused["net_migration"] = "Your table’s net migrants take its place."
+    return unused
 
 
-COMPLETENESS = Method(
+def _missing_data(dataset: Dataset) -> str | None:
+    if not no_deaths(dataset) and len(dataset.years) < 2:
+        return "It needs two censuses, and the deaths between them."
+    return no_rates(dataset)
+
+
+ANALYSIS = Analysis(
     name="completeness",
     title="Completeness of death registration",
     settings_type=CompletenessSettings,
@@ -297,8 +428,10 @@ COMPLETENESS = Method(
         BORGES,
     ),
     defaults_for=_defaults,
-    without_effect=_idle,
-    form=FORM,
+    without_effect=_without_effect,
+    missing_data=_missing_data,
+    would_simulate=no_deaths,
+    tables=(TABLE,),
     assumptions=(
         "The register and each census miss the same share of people at every adult age, and ages "
         "are reported correctly.",

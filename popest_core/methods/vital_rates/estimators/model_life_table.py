@@ -1,12 +1,14 @@
 """A whole life table from child mortality and, optionally, adult mortality."""
 
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
-from popest_core.core.analysis import Headline
+from popest_core.core.analysis import Analysis
+from popest_core.core.result import Headline
 from popest_core.core.settings import Slider, Switch
 from popest_core.datasets import un_rates
 from popest_core.datasets.place import Address, Place
@@ -21,19 +23,21 @@ from popest_core.demography.priors import prior_from_range
 from popest_core.demography.sexes import SEX_WORDS
 from popest_core.errors import MissingDataError
 from popest_core.intervals import Range
-from popest_core.methods.vital_rates.counts import Counts
-from popest_core.methods.vital_rates.findings import Findings, Input
-from popest_core.methods.vital_rates.method import Method, MethodSettings, SexChoice
+from popest_core.methods.vital_rates.age_tables import Counts
 from popest_core.methods.vital_rates.mortality import (
-    DEATHS_FORM,
-    DRAWS,
+    DEATHS_TABLE,
     deaths_by_age,
     has_deaths,
     life_table_columns,
+    life_table_draws,
+    no_deaths,
+    no_rates,
     rates_with_band,
     summarise,
     table_of,
 )
+from popest_core.methods.vital_rates.result import DRAWS, Input, VitalEstimates
+from popest_core.methods.vital_rates.settings import MethodSettings, SexChoice
 from popest_core.methods.vital_rates.simulation import Country
 
 # The default ranges reach this factor to either side of the place's own figures.
@@ -79,7 +83,7 @@ class ModelLifeTableSettings(MethodSettings):
     ] = None
 
 
-def run(place: Place, settings: ModelLifeTableSettings) -> Findings:
+def run(place: Place, settings: ModelLifeTableSettings) -> VitalEstimates:
     source, sex, known = _known_rates(place, settings)
     defaults = _ranges_around(known)
     # The first row of scores is the centre of the ranges; the others are draws.
@@ -122,7 +126,10 @@ def run(place: Place, settings: ModelLifeTableSettings) -> Findings:
             "This adult mortality is so far from what goes with this child mortality that the "
             "schedule is implausible, and may not reach it."
         )
-    return Findings(source, tuple(figures), details, summary.priors, tuple(cautions))
+    redraw = partial(life_table_draws, model_life_table, q5[1:], levels[1:], sex)
+    return VitalEstimates(
+        source, tuple(figures), details, summary.priors, tuple(cautions), redraw=redraw
+    )
 
 
 def _probabilities(per_1000: Range, scores: Floats) -> Floats:
@@ -165,7 +172,7 @@ def _ranges_around(known: LifeTable | None) -> dict[str, Any]:
     return ranges
 
 
-MODEL_LIFE_TABLE = Method(
+ANALYSIS = Analysis(
     name="model_life_table",
     title="Log-quadratic model life table",
     settings_type=ModelLifeTableSettings,
@@ -176,7 +183,8 @@ MODEL_LIFE_TABLE = Method(
         "Studies 66(1), 1-28.",
     ),
     defaults_for=lambda place, settings: _ranges_around(_known_rates(place, settings)[2]),
-    form=DEATHS_FORM,
+    missing_data=lambda dataset: None if no_deaths(dataset) else no_rates(dataset),
+    tables=(DEATHS_TABLE,),
     assumptions=(
         "Mortality follows the age patterns of countries with long and reliable records.",
         "Two figures fix the whole schedule, so epidemics, wars and very low old-age mortality "

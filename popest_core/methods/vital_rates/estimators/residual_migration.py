@@ -1,35 +1,45 @@
-"""Net migration as what is left between two censuses once deaths are allowed for."""
+"""Net migration as what deaths leave unexplained between two censuses (Borges 2018, 4.5)."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated
 
 import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
+from popest_core.core.analysis import Analysis
+from popest_core.core.result import Draws
 from popest_core.core.settings import Slider
+from popest_core.core.tables import Column
+from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
 from popest_core.demography.dates import population_at
 from popest_core.demography.priors import prior_from_range
+from popest_core.demography.survival import survival_from
 from popest_core.errors import InputError, MissingDataError
 from popest_core.intervals import SCORE_80, Range
-from popest_core.methods.vital_rates.counts import Counts
-from popest_core.methods.vital_rates.findings import Findings, Spread, truth
-from popest_core.methods.vital_rates.forms import Column, Form
+from popest_core.methods.vital_rates.age_tables import AGE, AgeTable, Counts
+from popest_core.methods.vital_rates.citations import BORGES
 from popest_core.methods.vital_rates.intercensal import (
     CENSUS_ADVICE,
     CENSUS_AGES,
     CENSUS_COLUMNS,
     IntercensalSettings,
     TwoCensuses,
-    idle_controls,
+    censuses_without_effect,
     observed_censuses,
     simulated_censuses,
     typed_censuses,
 )
-from popest_core.methods.vital_rates.method import BORGES, Method
-from popest_core.methods.vital_rates.migration import Residual, intercensal_residual
-from popest_core.methods.vital_rates.simulation import Country, in_groups
+from popest_core.methods.vital_rates.mortality import no_rates
+from popest_core.methods.vital_rates.result import (
+    DRAWS,
+    Spread,
+    VitalEstimates,
+    truth,
+)
+from popest_core.methods.vital_rates.simulation import Country, in_groups, no_country
 
 _ASSUMED = "Assumptions"
 _UNIT = "per 1,000 a year"
@@ -37,14 +47,17 @@ _UNIT = "per 1,000 a year"
 _COUNTERFLOW = (0.5, 1.5)
 _HIGHEST_DEATH_RATE = 1
 
-FORM = Form(
-    (
+TABLE = AgeTable(
+    columns=(
+        AGE,
         *CENSUS_COLUMNS,
-        Column("deaths", "Deaths per year", "If empty, the country’s UN rates are used.", True),
+        Column(
+            "deaths", "Deaths per year", "If empty, the country’s UN rates are used.", optional=True
+        ),
     ),
-    CENSUS_AGES,
-    "any",
-    CENSUS_ADVICE,
+    ages=CENSUS_AGES,
+    groups="any",
+    advice=CENSUS_ADVICE,
 )
 
 
@@ -88,6 +101,35 @@ class ResidualMigrationSettings(IntercensalSettings):
 
 
 @dataclass(frozen=True)
+class Residual:
+    """One entry per cohort, from those who are `years` old at the second census upwards."""
+
+    years: int
+    first: Floats
+    second: Floats
+    survival: Floats
+
+    @property
+    def net_migrants(self) -> Floats:
+        """Migrants arrive midway on average, so this counts those who then died as well."""
+        return (self.second - self.first * self.survival) / np.sqrt(self.survival)
+
+    @property
+    def person_years(self) -> Floats:
+        return self.years * (self.first + self.second) / 2
+
+
+def intercensal_residual(
+    first: Floats, second: Floats, death_rates: Floats, years: int
+) -> Residual:
+    """Follow the cohorts of two censuses. The arrays are by single age, with no open group."""
+    ages = np.arange(len(death_rates), dtype=float)
+    # A one-year cohort survives as do those at its middle age.
+    survival = survival_from(ages[:-years] + 0.5, years, ages, death_rates)
+    return Residual(years, first[:-years], second[years:], survival)
+
+
+@dataclass(frozen=True)
 class _Cohorts:
     """Five-year cohorts, by their age at the second census."""
 
@@ -103,6 +145,13 @@ class _Cohorts:
         rate, error = self.net_migrants.sum(), np.hypot(*self.effects.sum(axis=1))
         return per_migrant * rate, Spread.normal(rate, error).scaled(per_migrant)
 
+    def draws(self, seed: int) -> Draws:
+        scores = np.random.default_rng(seed).standard_normal((DRAWS, len(self.effects)))
+        migrants = self.net_migrants + scores @ self.effects
+        rate = 1000 * migrants.sum(axis=1) / self.person_years.sum()
+        variables = {"net_migration": ((), rate), "net_migrants": (("age",), migrants)}
+        return Draws(variables, {"age": self.ages.astype(int)})
+
     def frame(self) -> pd.DataFrame:
         """With Borges's eq. 4.50: net migrants per 1,000 counted at the second census."""
         per_migrant = 1000 / np.where(self.second > 0, self.second, np.nan)
@@ -115,7 +164,7 @@ class _Cohorts:
         return pd.DataFrame({"age": self.ages.astype(int), **counts, **rates})
 
 
-def run(place: Place, settings: ResidualMigrationSettings) -> Findings:
+def run(place: Place, settings: ResidualMigrationSettings) -> VitalEstimates:
     censuses = _censuses(place, settings)
     source = censuses.input(place)
     cohorts = _follow(place, place.area_id, censuses, settings)
@@ -157,19 +206,20 @@ def run(place: Place, settings: ResidualMigrationSettings) -> Findings:
         "in_migration": (least + max(low, 0), most + max(high, 0)),
         "out_migration": (least + max(-high, 0), most + max(-low, 0)),
     }
-    return Findings(source, tuple(figures), details, priors, tuple(cautions))
+    redraw = partial(cohorts.draws, settings.seed)
+    return VitalEstimates(source, tuple(figures), details, priors, tuple(cautions), redraw=redraw)
 
 
 def _censuses(place: Place, settings: ResidualMigrationSettings) -> TwoCensuses:
     if settings.table is not None:
-        return typed_censuses(place, FORM, settings)
-    if _has_one_census(place):
+        return typed_censuses(place, TABLE, settings)
+    if _one_census(place.dataset):
         return simulated_censuses(place, settings)
     return observed_censuses(place, settings, place.area_ids)
 
 
-def _has_one_census(place: Place) -> bool:
-    return len(place.dataset.years) < 2
+def _one_census(dataset: Dataset) -> str | None:
+    return "These data have just one census." if len(dataset.years) < 2 else None
 
 
 def _follow(
@@ -245,20 +295,28 @@ def _area_row(
     return area_id, rate, spread.q10, spread.q90, ""
 
 
-def _idle(place: Place, settings: ResidualMigrationSettings) -> set[str]:
-    idle = idle_controls(place, settings, simulated=_has_one_census(place))
-    return idle | ({"sex"} if settings.has_column("deaths") else set())
+def _without_effect(place: Place, settings: ResidualMigrationSettings) -> dict[str, str]:
+    unused = censuses_without_effect(place, settings, simulated=bool(_one_census(place.dataset)))
+    if settings.has_column("deaths"):
+        unused["sex"] = "Your table has its own deaths."
+    return unused
 
 
-RESIDUAL_MIGRATION = Method(
+def _missing_data(dataset: Dataset) -> str | None:
+    return no_country(dataset) if _one_census(dataset) else no_rates(dataset)
+
+
+ANALYSIS = Analysis(
     name="residual_migration",
     title="Net migration between two censuses",
     settings_type=ResidualMigrationSettings,
     run=run,
     example=Address("morocco"),
     citations=(BORGES,),
-    without_effect=_idle,
-    form=FORM,
+    without_effect=_without_effect,
+    missing_data=_missing_data,
+    would_simulate=_one_census,
+    tables=(TABLE,),
     assumptions=(
         "Whatever deaths do not explain is migration, so any error in census coverage, ages or "
         "mortality is counted as migration too.",

@@ -1,30 +1,34 @@
 """Smooth death rates by single age, for populations too small to show them."""
 
+from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
+from popest_core.core.analysis import Analysis
 from popest_core.core.settings import Choice
 from popest_core.datasets.place import Address, Place
 from popest_core.demography.ages import Sex
-from popest_core.demography.life_tables import life_table
-from popest_core.demography.topals import MORTALITY_KNOTS, fit_topals
+from popest_core.demography.life_tables import LifeTable, life_table
+from popest_core.demography.topals import MORTALITY_KNOTS, TopalsFit, fit_topals
 from popest_core.errors import MissingDataError
 from popest_core.intervals import SCORE_80
-from popest_core.methods.vital_rates.findings import Findings
-from popest_core.methods.vital_rates.method import GONZAGA_SCHMERTMANN, Method
+from popest_core.methods.vital_rates.citations import GONZAGA_SCHMERTMANN
 from popest_core.methods.vital_rates.mortality import (
-    DEATHS_FORM,
-    DRAWS,
+    DEATHS_TABLE,
     DeathsSettings,
     deaths_and_completeness,
+    deaths_without_effect,
     default_sample_size,
-    idle_controls,
     life_table_columns,
+    life_table_draws,
+    no_deaths,
+    no_rates,
     summarise,
 )
+from popest_core.methods.vital_rates.result import DRAWS, VitalEstimates
 from popest_core.methods.vital_rates.simulation import Country, model_death_rates
 
 _SIMULATED_PEOPLE = 20_000
@@ -47,14 +51,16 @@ class TopalsSettings(DeathsSettings):
     ] = "country"
 
 
-def run(place: Place, settings: TopalsSettings) -> Findings:
+def run(place: Place, settings: TopalsSettings) -> VitalEstimates:
     deaths, completeness = deaths_and_completeness(place, settings, _SIMULATED_PEOPLE)
     counts, sex = deaths.input.counts, deaths.sex
     standard, cautions = _standard(place, settings, sex)
     exposure, ends = counts["population"] * completeness, np.append(counts.ages[1:], np.inf)
     fit = fit_topals(counts["deaths"], exposure, counts.ages, ends, np.log(standard))
-    possible = fit.draw_log_rates(DRAWS, np.random.default_rng(settings.seed))
-    table, draws = (life_table(_AGES, np.exp(each), sex) for each in (fit.log_rates, possible))
+    table, draws = (
+        life_table(_AGES, np.exp(fit.log_rates), sex),
+        _draw_tables(fit, sex, settings.seed),
+    )
     how = "From the smoothed rates. The interval is for chance alone, given the standard."
     summary = summarise(table, draws, sex, how, deaths.true_table())
 
@@ -87,7 +93,14 @@ def run(place: Place, settings: TopalsSettings) -> Findings:
         "Groups": groups,
         "Offsets": pd.DataFrame({"age": MORTALITY_KNOTS, "offset": fit.offsets, "error": errors}),
     }
-    return Findings(deaths.input, summary.figures, details, summary.priors, tuple(cautions))
+    redraw = partial(life_table_draws, _draw_tables, fit, sex, settings.seed)
+    return VitalEstimates(
+        deaths.input, summary.figures, details, summary.priors, tuple(cautions), redraw=redraw
+    )
+
+
+def _draw_tables(fit: TopalsFit, sex: Sex, seed: int) -> LifeTable:
+    return life_table(_AGES, np.exp(fit.draw_log_rates(DRAWS, np.random.default_rng(seed))), sex)
 
 
 def _standard(place: Place, settings: TopalsSettings, sex: Sex) -> tuple[Floats, list[str]]:
@@ -100,7 +113,7 @@ def _standard(place: Place, settings: TopalsSettings, sex: Sex) -> tuple[Floats,
     return model_death_rates(_MODEL_Q5, sex)[_AGES], cautions
 
 
-TOPALS = Method(
+ANALYSIS = Analysis(
     name="topals",
     title="TOPALS smoothing",
     settings_type=TopalsSettings,
@@ -108,8 +121,10 @@ TOPALS = Method(
     example=Address("denmark"),
     citations=(GONZAGA_SCHMERTMANN,),
     defaults_for=lambda place, settings: default_sample_size(place, settings, _SIMULATED_PEOPLE),
-    without_effect=idle_controls,
-    form=DEATHS_FORM,
+    without_effect=deaths_without_effect,
+    missing_data=no_rates,
+    would_simulate=no_deaths,
+    tables=(DEATHS_TABLE,),
     assumptions=(
         "Log death rates differ from the standard by a broken line with corners at ages 0, 1, 10, "
         "20, 40, 70 and 99.",

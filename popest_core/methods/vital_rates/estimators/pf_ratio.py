@@ -1,52 +1,96 @@
-"""Total fertility from last year's births, scaled to the children that women have ever borne."""
+"""Total fertility from last year's births, scaled to the children that women have ever borne.
+
+Brass's P/F ratio (Manual X, chapter II), with the corrections of Borges (2018, section 4.3). Rates
+and parities are for the seven groups 15-19 to 45-49.
+"""
 
 from contextlib import suppress
+from functools import partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
-from popest_core.core.analysis import Headline
+from popest_core.core.analysis import Analysis
+from popest_core.core.result import Headline
 from popest_core.core.settings import Choice, Slider, Switch
+from popest_core.core.tables import Column
 from popest_core.datasets.place import Address, Place
+from popest_core.demography.graduation import to_single_ages
 from popest_core.errors import InputError
-from popest_core.methods.vital_rates import pf_ratio
-from popest_core.methods.vital_rates.counts import Counts
-from popest_core.methods.vital_rates.findings import Findings, Input, Spread, disagreement, truth
-from popest_core.methods.vital_rates.forms import Column, Form
-from popest_core.methods.vital_rates.method import (
-    BORGES,
-    MANUAL_X,
+from popest_core.methods.vital_rates.age_tables import AGE, MOTHERS_AGES, AgeTable, Counts
+from popest_core.methods.vital_rates.citations import BORGES, MANUAL_X
+from popest_core.methods.vital_rates.result import (
+    Input,
+    Spread,
+    VitalEstimates,
+    disagreement,
+    lognormal_draws,
+    truth,
+)
+from popest_core.methods.vital_rates.settings import (
     OWN_FIGURES,
-    Method,
     MethodSettings,
     YearsApart,
     groups_between,
     groups_slider,
-    idle_groups,
     method_error_slider,
+    of_other_input,
     sample_size_slider,
     simulation_slider,
 )
-from popest_core.methods.vital_rates.pf_ratio import MOTHERS_AGES
-from popest_core.methods.vital_rates.simulation import Country, births_by_years_ago, in_groups
+from popest_core.methods.vital_rates.simulation import (
+    Country,
+    births_by_years_ago,
+    in_groups,
+    no_country,
+)
+
+# Manual X's a, b and c, for births by the mother's age at the census and at the birth.
+_AT_CENSUS = np.array(
+    [
+        [2.531, 3.321, 3.265, 3.442, 3.518, 3.862, 3.828],
+        [-0.188, -0.754, -0.627, -0.563, -0.763, -2.481, 0.016],
+        [0.0024, 0.0161, 0.0145, 0.0029, 0.0006, -0.0001, -0.0002],
+    ]
+)
+_AT_BIRTH = np.array(
+    [
+        [2.147, 2.838, 2.760, 2.949, 3.029, 3.419, 3.535],
+        [-0.244, -0.758, -0.594, -0.566, -0.823, -2.966, -0.007],
+        [0.0034, 0.0162, 0.0133, 0.0025, 0.0006, -0.0001, -0.0002],
+    ]
+)
+# Its x, y and z, for the share of each next group's births that belong to this one.
+_REGROUPING = np.array(
+    [
+        [0.031, 0.068, 0.094, 0.120, 0.162, 0.270],
+        [2.287, 0.999, 1.219, 1.139, 1.739, 3.454],
+        [0.114, -0.233, -0.977, -1.531, -3.592, -21.497],
+    ]
+)
 
 _CORRECTIONS = "Corrections"
 _SELECTION = "Women who died or moved in"
 _SIMULATED_YEARS_APART = 10
 _UNIT = "children per woman"
 
-FORM = Form(
-    (
-        Column("women", "Women", "Leave it empty if the other columns are per woman.", True),
+TABLE = AgeTable(
+    columns=(
+        AGE,
+        Column(
+            "women", "Women", "Leave it empty if the other columns are per woman.", optional=True
+        ),
         Column("children_ever_born", "Children ever born", "To the women of this age."),
         Column("births_last_year", "Births in the last year", "To the women of this age."),
-        Column("earlier_rate", "Earlier rate", "Births per woman at the census before.", True),
+        Column(
+            "earlier_rate", "Earlier rate", "Births per woman at the census before.", optional=True
+        ),
     ),
-    range(10, 50, 5),
-    "these",
-    "Women by five-year group. Ages 10–14 and the earlier census’s rate may be left empty.",
+    ages=range(10, 50, 5),
+    groups="these",
+    advice="Women by five-year group. Ages 10–14 and the earlier census’s rate may be left empty.",
     optional_ages=(10,),
 )
 
@@ -133,15 +177,73 @@ class PFRatioSettings(MethodSettings):
     ] = 5
 
 
-def run(place: Place, settings: PFRatioSettings) -> Findings:
+def implied_parities(rates: Floats, age_at_census: bool = True, under_15: float = 0.0) -> Floats:
+    """F: the mean parities that these rates would produce. `under_15` is the rate at 10-14."""
+    own, neighbour, total = _AT_CENSUS if age_at_census else _AT_BIRTH
+    before = 5 * (np.cumsum(rates) - rates + under_15)
+    neighbours = np.append(rates[1:], rates[-2])
+    return before + own * rates + neighbour * neighbours + total * 5 * rates.sum()
+
+
+def rates_by_age_at_birth(rates: Floats) -> Floats:
+    """Last year's rates by age at the census, moved half a year back to age at the birth."""
+    constant, own, following = _REGROUPING
+    shares = constant + (own * rates[:-1] + following * rates[1:]) / (5 * rates.sum())
+    moved = shares * rates[1:]
+    return rates + np.append(moved, 0) - np.append(0, moved)
+
+
+def selection_factor(share_of_births: float, parity_ratio: float) -> float:
+    """The parity of all women over that of those outside a group (eqs. 4.23 and 4.24).
+
+    The group bore `share_of_births`, and its parity is `parity_ratio` times the others'. Multiply
+    P/F by this to take in women who died; divide by it to leave out immigrants (eq. 4.32).
+    """
+    return parity_ratio / (share_of_births + parity_ratio * (1 - share_of_births))
+
+
+def fertility_growth(rates: Floats, earlier_rates: Floats, years_apart: float) -> Floats:
+    """Each rate's yearly growth. Where either rate is zero, that of the neighbouring ages."""
+    known = (rates > 0) & (earlier_rates > 0)
+    if not known.any():
+        raise InputError("No age group has births in both censuses. Empty the earlier rates.")
+    growth = np.log(rates[known] / earlier_rates[known]) / years_apart
+    return np.interp(MOTHERS_AGES, MOTHERS_AGES[known], growth)
+
+
+def change_factors(rates: Floats, growth: Floats, at_mean_age: bool = True) -> Floats:
+    """The part of each P/F ratio that is due to fertility change (eq. 4.33): divide by it.
+
+    It is past over present fertility, either at the mean age and time of the cohort's births
+    (eq. 4.38) or averaged over all their ages (eq. 4.37).
+    """
+    single = to_single_ages(np.r_[0, rates, 0], np.arange(10.0, 51, 5))[5:-1]
+    ages = np.arange(15.5, 50)
+    # Rows are the women's ages now, in five-year blocks; columns are their ages at a birth.
+    years_ago = (ages[:, None] - ages).reshape(len(rates), 5, -1)
+    births = single * (years_ago >= 0)
+    totals = births.sum(axis=(1, 2))
+
+    def mean(values: Floats) -> Floats:
+        return (births * values).sum(axis=(1, 2)) / np.where(totals > 0, totals, np.nan)
+
+    def growth_at(age: Floats) -> Floats:
+        return np.interp(age, MOTHERS_AGES + 2.5, growth)
+
+    if at_mean_age:
+        return np.exp(-growth_at(mean(ages)) * mean(years_ago))
+    return mean(np.exp(-growth_at(ages) * years_ago))
+
+
+def run(place: Place, settings: PFRatioSettings) -> VitalEstimates:
     if settings.table is not None:
-        return estimate(Input(FORM.read(settings.table), "your own figures"), settings)
+        return estimate(Input(TABLE.counts(settings.table), "your own figures"), settings)
     source, true_tfr = _simulate(Country.of(place), settings)
     as_simulated = settings.replace(years_apart=_SIMULATED_YEARS_APART, age_at_census=True)
     return estimate(source, as_simulated).with_truth(truth("True TFR", true_tfr, _UNIT, 2))
 
 
-def estimate(source: Input, settings: PFRatioSettings) -> Findings:
+def estimate(source: Input, settings: PFRatioSettings) -> VitalEstimates:
     counts = source.counts
     parities, all_rates = (
         _per_woman(counts, c) for c in ("children_ever_born", "births_last_year")
@@ -150,13 +252,13 @@ def estimate(source: Input, settings: PFRatioSettings) -> Findings:
     girls = float(all_rates[:-7].sum()) if settings.under_15 else 0.0
     used = groups_between(MOTHERS_AGES, settings.ages or _usual_ages(counts))
     with np.errstate(divide="ignore", invalid="ignore"):
-        plain = pf_ratio.implied_parities(rates, settings.age_at_census)
-        implied = pf_ratio.implied_parities(rates, settings.age_at_census, girls)
+        plain = implied_parities(rates, settings.age_at_census)
+        implied = implied_parities(rates, settings.age_at_census, girls)
         classic = np.where(plain > 0, parities / plain, np.nan)
         change = _change_factors(counts, rates, settings)
         corrected = np.where(implied > 0, parities / implied, np.nan) / change
-    corrected *= pf_ratio.selection_factor(settings.dead_share / 100, settings.dead_ratio)
-    corrected /= pf_ratio.selection_factor(settings.immigrant_share / 100, settings.immigrant_ratio)
+    corrected *= selection_factor(settings.dead_share / 100, settings.dead_ratio)
+    corrected /= selection_factor(settings.immigrant_share / 100, settings.immigrant_ratio)
     if not ((classic[used] > 0) & (corrected[used] > 0)).all():
         raise InputError(
             "The women whose ratio is used report too few children, or too few births in the "
@@ -171,7 +273,7 @@ def estimate(source: Input, settings: PFRatioSettings) -> Findings:
         settings.method_error / 100,
     )
     spread = Spread.relative(tfr, *errors)
-    timed = pf_ratio.rates_by_age_at_birth(rates) if settings.age_at_census else rates
+    timed = rates_by_age_at_birth(rates) if settings.age_at_census else rates
     by_age = pd.DataFrame(
         {
             "age": MOTHERS_AGES,
@@ -202,7 +304,10 @@ def estimate(source: Input, settings: PFRatioSettings) -> Findings:
         )
     if not 0.8 < factor < 2:
         cautions.append(f"A P/F ratio of {factor:.2f} is implausible. Check the columns and units.")
-    return Findings(source, figures, {"By age": by_age}, {"tfr": spread.prior}, tuple(cautions))
+    redraw = partial(lognormal_draws, "tfr", figures[0], settings.seed)
+    return VitalEstimates(
+        source, figures, {"By age": by_age}, {"tfr": spread.prior}, tuple(cautions), redraw=redraw
+    )
 
 
 def _bears_late(counts: Counts) -> bool:
@@ -228,10 +333,10 @@ def _change_factors(counts: Counts, rates: Floats, settings: PFRatioSettings) ->
     if settings.change_correction == "none":
         return np.ones(7)
     if "earlier_rate" in counts:
-        growth = pf_ratio.fertility_growth(rates, counts["earlier_rate"][-7:], settings.years_apart)
+        growth = fertility_growth(rates, counts["earlier_rate"][-7:], settings.years_apart)
     else:
         growth = np.full(7, _fertility_change(settings) / 100)
-    return pf_ratio.change_factors(rates, growth, settings.change_correction == "mean_age")
+    return change_factors(rates, growth, settings.change_correction == "mean_age")
 
 
 def _sampling_error(counts: Counts, used: np.ndarray) -> float:
@@ -251,7 +356,7 @@ def _fertility_change(settings: PFRatioSettings) -> float:
 
 
 def _simulate(country: Country, settings: PFRatioSettings) -> tuple[Input, float]:
-    random, ages = np.random.default_rng(settings.seed), np.array(FORM.ages, dtype=float)
+    random, ages = np.random.default_rng(settings.seed), np.array(TABLE.ages, dtype=float)
     fertility, growth = country.fertility_rates(), _fertility_change(settings) / 100
     women = country.sample("female", settings.sample_size, 10, 49)
     births = women[:, None] * births_by_years_ago(fertility, growth)
@@ -273,22 +378,27 @@ def _defaults(place: Place, settings: PFRatioSettings) -> dict[str, Any]:
         if settings.table is None:
             defaults["ages"] = _usual_ages(_simulate(Country.of(place), settings)[0].counts)
         else:
-            defaults["ages"] = _usual_ages(FORM.read(settings.table))
+            defaults["ages"] = _usual_ages(TABLE.counts(settings.table))
     return defaults
 
 
-def _idle(place: Place, settings: PFRatioSettings) -> set[str]:
-    idle = idle_groups(settings)
-    idle |= {"dead_ratio"} if settings.dead_share == 0 else set()
-    idle |= {"immigrant_ratio"} if settings.immigrant_share == 0 else set()
-    if settings.table is not None:
-        idle.add("fertility_change" if settings.has_column("earlier_rate") else "years_apart")
-        if settings.change_correction == "none":
-            idle |= {"fertility_change", "years_apart"}
-    return idle
+def _without_effect(place: Place, settings: PFRatioSettings) -> dict[str, str]:
+    unused = of_other_input(settings)
+    for group in ("dead", "immigrant"):
+        if getattr(settings, f"{group}_share") == 0:
+            unused[f"{group}_ratio"] = f"Set {group}_share too."
+    if settings.table is None:
+        return unused
+    if settings.change_correction == "none":
+        return unused | dict.fromkeys(
+            ("fertility_change", "years_apart"), "No change is corrected."
+        )
+    if settings.has_column("earlier_rate"):
+        return unused | {"fertility_change": "Your table’s earlier rates take its place."}
+    return unused | {"years_apart": "Your table has no earlier rates."}
 
 
-PF_RATIO = Method(
+ANALYSIS = Analysis(
     name="pf_ratio",
     title="Brass P/F ratio",
     settings_type=PFRatioSettings,
@@ -296,8 +406,12 @@ PF_RATIO = Method(
     example=Address("world", "KEN", 2010),
     citations=(MANUAL_X, BORGES),
     defaults_for=_defaults,
-    without_effect=_idle,
-    form=FORM,
+    without_effect=_without_effect,
+    missing_data=no_country,
+    would_simulate=lambda dataset: (
+        "Datasets hold no answers on children ever born and recent births."
+    ),
+    tables=(TABLE,),
     assumptions=(
         "Young women report all their children, and last year’s births are off by the same "
         "share at every age.",

@@ -1,63 +1,42 @@
-"""What the classical methods share on top of being analyses: a form, and some controls."""
+"""The settings and sliders that the methods share."""
 
-from dataclasses import dataclass
-from typing import Annotated, Any, Generic
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
-from popest_core.core.analysis import Analysis, SettingsT
 from popest_core.core.settings import Choice, Settings, Slider
-from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex
 from popest_core.demography.sexes import SEX_NAMES
 from popest_core.errors import InputError
-from popest_core.methods.vital_rates.findings import Findings
-from popest_core.methods.vital_rates.forms import Form, Table
+from popest_core.methods.vital_rates.age_tables import Cells
 
 SIMULATION = "Simulated example"
 UNCERTAINTY = "Uncertainty"
 OWN_FIGURES = "Your figures"
 
 
-BORGES = (
-    "Borges, G. M. (2018). Consistent population estimates: an application to Brazil. "
-    "Dissertation, University of California, Berkeley."
-)
-MANUAL_X = "United Nations (1983). Manual X: Indirect Techniques for Demographic Estimation."
-COALE_DEMENY = (
-    "Coale, A. J. and Demeny, P. (1983). Regional Model Life Tables and Stable Populations."
-)
-GONZAGA_SCHMERTMANN = "De Beer, J. (2012); Gonzaga, M. R. and Schmertmann, C. P. (2016): TOPALS."
-
-
 class MethodSettings(Settings):
-    # The user's own figures. Without them, the method reads the dataset or simulates an example.
-    table: Table | None = None
+    table: Cells | None = Field(
+        default=None,
+        description="Your own figures. Without them, the method reads the dataset or simulates.",
+    )
 
     def has_column(self, name: str) -> bool:
         return any(cell is not None for cell in (self.table or {}).get(name, ()))
 
 
-@dataclass(frozen=True, kw_only=True)
-class Method(Analysis[SettingsT, Findings], Generic[SettingsT]):
-    form: Form
-    assumptions: tuple[str, str]
-    simulated: Any = lambda findings: findings.input.simulated
-
-
-def idle_groups(settings: MethodSettings, simulated: bool = True) -> set[str]:
-    """The controls of the simulation or of typed figures, whichever are not in use.
+def of_other_input(settings: MethodSettings, simulated: bool = True) -> dict[str, str]:
+    """The settings of the simulation or of typed figures, whichever are not in use, and why.
 
     `simulated` says whether the input would be simulated if there were no typed figures.
     """
-    idle = {SIMULATION} if settings.table is not None else {OWN_FIGURES}
-    if not simulated:
-        idle.add(SIMULATION)
-    return {name for name, control in settings.controls().items() if control.group in idle}
-
-
-def place_date(place: Place) -> float:
-    return place.dataset.manifest.decimal_date(place.year)
+    why = {}
+    if settings.table is None:
+        why[OWN_FIGURES] = "It describes a table of your own."
+    if settings.table is not None or not simulated:
+        why[SIMULATION] = "It belongs to the simulated example."
+    return {name: why[c.group] for name, c in settings.controls().items() if c.group in why}
 
 
 def groups_between(ages: np.ndarray, ends: tuple[int, int]) -> np.ndarray:

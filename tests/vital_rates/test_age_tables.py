@@ -2,8 +2,8 @@ import pytest
 
 from popest_core.datasets.reading.plain_table import read_plain_table
 from popest_core.errors import InputError
-from popest_core.methods.vital_rates.analysis import CHILD_SURVIVAL, LIFE_TABLE
-from popest_core.methods.vital_rates.files import match_columns, table_from_file
+from popest_core.methods.vital_rates.age_tables import as_table
+from tests.vital_rates.running import CHILD_SURVIVAL, LIFE_TABLE
 
 MOTHERS = {
     "age": [15, 20, 25, 30, 35, 40, 45],
@@ -24,27 +24,30 @@ MOTHERS = {
         ({"children_dead": [21, *[0] * 6]}, "At age 15, 'Children dead' exceeds"),
         ({"men": [1] * 7}, "column 'men'"),
         ({name: cells[:-1] for name, cells in MOTHERS.items()}, "Fill in the row for age 45"),
-        (CHILD_SURVIVAL.form.blank(), "Your table is empty"),
+        ({name: [None] * 7 for name in MOTHERS if name != "age"}, "Your table is empty"),
     ],
 )
 def test_a_faulty_table_is_told_where(change, message):
     with pytest.raises(InputError, match=message):
-        CHILD_SURVIVAL.form.read(MOTHERS | change)
+        CHILD_SURVIVAL.tables[0].counts(MOTHERS | change)
 
 
 def test_rows_may_come_in_any_order():
     backwards = {name: cells[::-1] for name, cells in MOTHERS.items()}
-    assert CHILD_SURVIVAL.form.read(backwards)["children_dead"].tolist() == MOTHERS["children_dead"]
+    assert (
+        CHILD_SURVIVAL.tables[0].counts(backwards)["children_dead"].tolist()
+        == MOTHERS["children_dead"]
+    )
 
 
 def test_a_file_keeps_its_age_labels_and_leaves_unknown_headings_to_the_user():
     content = b"AGE;Pessoas;Deaths\nUnder 1;10;1,5\n1-4;40;0\n5+;900;9\nTotal;950;10,5\n"
-    rows, form = read_plain_table("deaths.csv", content), LIFE_TABLE.form
-    headings = match_columns(form, list(rows.columns))
+    rows, form = read_plain_table("deaths.csv", content), LIFE_TABLE.tables[0]
+    headings = form.match(list(rows.columns))
     assert headings == {"age": "AGE", "population": None, "deaths": "Deaths"}
     with pytest.raises(InputError, match="no column 'population'"):
-        table_from_file(form, rows, headings)
-    table = table_from_file(form, rows, headings | {"population": "Pessoas"})
+        form.read(rows, headings)
+    table = as_table(form.read(rows, headings | {"population": "Pessoas"})[0])
     assert (table["age"], table["deaths"]) == ((0, 1, 5, None), (1.5, 0, 9, 10.5))
     with pytest.raises(InputError, match="if it is a total"):
-        form.read(table)
+        form.counts(table)

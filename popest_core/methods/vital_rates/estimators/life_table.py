@@ -1,27 +1,35 @@
 """A period life table from deaths and population."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Annotated
 
 import numpy as np
 
+from popest_core.arrays import Floats
+from popest_core.core.analysis import Analysis
 from popest_core.core.settings import Choice
 from popest_core.datasets.place import Address, Place
-from popest_core.demography.life_tables import InfantRule, life_table
-from popest_core.methods.vital_rates.findings import Findings
-from popest_core.methods.vital_rates.method import COALE_DEMENY, Method
+from popest_core.demography.ages import Sex
+from popest_core.demography.life_tables import InfantRule, LifeTable, life_table
+from popest_core.methods.vital_rates.age_tables import Counts
+from popest_core.methods.vital_rates.citations import COALE_DEMENY
 from popest_core.methods.vital_rates.mortality import (
-    DEATHS_FORM,
+    DEATHS_TABLE,
     DeathsSettings,
     deaths_and_completeness,
+    deaths_without_effect,
     default_sample_size,
     draw_deaths,
-    idle_controls,
     life_table_columns,
+    life_table_draws,
+    no_deaths,
+    no_rates,
     rates_with_band,
     summarise,
     with_finite_rates,
 )
+from popest_core.methods.vital_rates.result import VitalEstimates
 
 _SIMULATED_PEOPLE = 1_000_000
 _EARLY_OPEN_AGE = 80
@@ -38,15 +46,13 @@ class LifeTableSettings(DeathsSettings):
     ] = "andreev-kingkade"
 
 
-def run(place: Place, settings: LifeTableSettings) -> Findings:
+def run(place: Place, settings: LifeTableSettings) -> VitalEstimates:
     deaths, completeness = deaths_and_completeness(place, settings, _SIMULATED_PEOPLE)
     counts = with_finite_rates(deaths.input.counts)
     exposure = counts["population"] * completeness
-    possible = draw_deaths(counts, np.random.default_rng(settings.seed))
-    table, draws = (
-        life_table(counts.ages, each / exposure, deaths.sex, settings.infant_rule)
-        for each in (counts["deaths"], possible)
-    )
+    table = life_table(counts.ages, counts["deaths"] / exposure, deaths.sex, settings.infant_rule)
+    basis = (counts, exposure, deaths.sex, settings)
+    draws = _draw_tables(*basis)
     how = "From the life table. The interval is for chance alone, not for missed deaths or people."
     summary = summarise(table, draws, deaths.sex, how, deaths.true_table())
     cautions = []
@@ -59,10 +65,20 @@ def run(place: Place, settings: LifeTableSettings) -> Findings:
         cautions.append("Infants have no group of their own, so child mortality is approximate.")
     details = {"Life table": life_table_columns(table), "Rates": rates_with_band(table, draws)}
     source = replace(deaths.input, counts=counts)
-    return Findings(source, summary.figures, details, summary.priors, tuple(cautions))
+    redraw = partial(life_table_draws, _draw_tables, *basis)
+    return VitalEstimates(
+        source, summary.figures, details, summary.priors, tuple(cautions), redraw=redraw
+    )
 
 
-LIFE_TABLE = Method(
+def _draw_tables(
+    counts: Counts, exposure: Floats, sex: Sex, settings: LifeTableSettings
+) -> LifeTable:
+    deaths = draw_deaths(counts, np.random.default_rng(settings.seed))
+    return life_table(counts.ages, deaths / exposure, sex, settings.infant_rule)
+
+
+ANALYSIS = Analysis(
     name="life_table",
     title="Life table",
     settings_type=LifeTableSettings,
@@ -73,8 +89,10 @@ LIFE_TABLE = Method(
         COALE_DEMENY,
     ),
     defaults_for=lambda place, settings: default_sample_size(place, settings, _SIMULATED_PEOPLE),
-    without_effect=idle_controls,
-    form=DEATHS_FORM,
+    without_effect=deaths_without_effect,
+    missing_data=no_rates,
+    would_simulate=no_deaths,
+    tables=(DEATHS_TABLE,),
     assumptions=(
         "Deaths and population cover the same people, or differ by the completeness that you set.",
         "Deaths from age 5 fall midway through each group, and the open group is stationary.",

@@ -1,1 +1,0 @@
-"""One module per method of the Vital rates page: its settings, input, run and description."""
