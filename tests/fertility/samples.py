@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.fertility_data import WHOLE, dataset_of
+from popest_core.datasets.place import Place
 from popest_core.methods.fertility.estimates import estimate_tfr
+from popest_core.methods.fertility.input_tables import KNOWN_TFR, LIFE_TABLES
 from popest_core.methods.fertility.settings import FertilitySettings
 
 YEAR = 2020
@@ -39,3 +41,11 @@ def life_tables(area_id, under_five=0.02, adult=0.01, relative_error=0.1):
     table = pd.DataFrame({"age": ages, "age_span": np.diff([*ages, 60]), "qx": qx})
     table = table.assign(area_id=area_id, year=YEAR, qx_se=relative_error * qx)
     return pd.concat([table.assign(sex=sex) for sex in ("female", "male")])
+
+
+def with_known_tfr(data, table):
+    return KNOWN_TFR.take(Place.of(data), FertilitySettings(), table)[0].dataset
+
+
+def with_life_tables(data, table):
+    return LIFE_TABLES.take(Place.of(data), FertilitySettings(), table)[0].dataset

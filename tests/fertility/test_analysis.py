@@ -12,9 +12,8 @@ from popest_core.datasets.place import Place
 from popest_core.datasets.storage import save_folder
 from popest_core.errors import MissingDataError
 from popest_core.methods.fertility.analysis import FERTILITY
-from popest_core.methods.fertility.charts.area import series_chart
+from popest_core.methods.fertility.charts import series_chart
 from popest_core.methods.fertility.comparisons import (
-    explain_official_gap,
     known_series,
     men_over_women,
     tfr_series,
@@ -118,7 +117,7 @@ def test_the_detail_agrees_with_the_estimate(morocco):
 def test_the_gap_to_moroccos_official_figures_is_shown(morocco):
     gap = next(item for item in morocco.headlines() if "gap" in item.label)
     assert gap.value == pytest.approx(0.18, abs=0.03)
-    assert "above it" in explain_official_gap(morocco)
+    assert "above it" in morocco.official_gap()
 
 
 def test_the_ratio_of_the_sexes_is_surer_than_either(morocco):

@@ -13,9 +13,16 @@ from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.demography.log_quadratic import log_death_rates
 from popest_core.demography.priors import prior_from_range
-from popest_core.methods.fertility import age_patterns, comparisons, doubts
-from popest_core.methods.fertility.own_tables import with_known_tfr, with_life_tables
-from tests.fertility.samples import YEAR, dataset, estimates, life_tables, pyramid
+from popest_core.methods.fertility import age_patterns, comparisons, pyramids
+from tests.fertility.samples import (
+    YEAR,
+    dataset,
+    estimates,
+    life_tables,
+    pyramid,
+    with_known_tfr,
+    with_life_tables,
+)
 
 DECILES, FIGURES = [0.1, 0.5, 0.9], ["q10", "tfr", "q90"]
 Z_90, Z_80 = 1.6449, 1.2816
@@ -314,7 +321,7 @@ def test_the_gap_from_official_figures_is_ours_minus_theirs():
     lines = {line.label: line.value for line in result.headlines()}
     assert lines["Typical area’s gap"] == pytest.approx(0.6)
     excess = 0.6 / known.at[1, "tfr"]
-    assert f"0.60 ({excess:.0%}) above" in comparisons.explain_official_gap(result)
+    assert f"0.60 ({excess:.0%}) above" in result.official_gap()
 
 
 def test_a_sex_ratio_is_doubted_beyond_a_quarter_at_20_to_39():
@@ -324,7 +331,7 @@ def test_a_sex_ratio_is_doubted_beyond_a_quarter_at_20_to_39():
     counts = (790, 810, 1240, 1260)
     data = dataset(*(pyramid(f"a{n}", 2000, 1000, men(n)) for n in counts))
     messages = estimates(data, sex="male")["message"].loc[[f"a{n}" for n in counts]]
-    assert messages.tolist() == [doubts.MEN_ABSENT, "", "", doubts.MEN_IN_EXCESS]
+    assert messages.tolist() == [pyramids.MEN_ABSENT, "", "", pyramids.MEN_IN_EXCESS]
 
 
 @pytest.mark.parametrize(("share", "words"), [(0.25, "run low"), (0.32, "run high")])

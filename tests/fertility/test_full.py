@@ -9,9 +9,9 @@ from popest_core.datasets.place import Place
 from popest_core.errors import InputError
 from popest_core.methods.fertility.estimates import QUANTILES
 from popest_core.methods.fertility.full import run_full
-from popest_core.methods.fertility.own_tables import with_life_tables
+from popest_core.methods.fertility.result import estimate_fertility
 from popest_core.methods.fertility.settings import FertilitySettings
-from tests.fertility.samples import dataset, life_tables, pyramid
+from tests.fertility.samples import dataset, life_tables, pyramid, with_life_tables
 
 pytestmark = pytest.mark.mcmc
 
@@ -19,7 +19,14 @@ pytestmark = pytest.mark.mcmc
 def assert_within_monte_carlo_error(full):
     assert full.diagnostics.divergences <= 0.005 * full.diagnostics.draws
     assert full.diagnostics.worst_r_hat < 1.05
-    rows = full.areas
+    rows = full.result.engines
+    shown = full.result.tables()["TFR by area"]
+    assert (shown["engine"] == "full").all()
+    both = shown.merge(rows, on=["area_id", "sex"], suffixes=("", "_mcmc"), validate="1:1")
+    for q in QUANTILES:
+        assert both[q].to_numpy() == pytest.approx(both[f"{q}_mcmc"].to_numpy())
+    main = full.result.main
+    assert main.detail.quantiles[2] == main.methods["tfr"].iloc[-1] == main.chosen["tfr"]
     scores = np.concatenate(
         [(rows[q] - rows[f"quick_{q}"]) / rows[f"{q}_error"] for q in QUANTILES]
     )
@@ -28,7 +35,10 @@ def assert_within_monte_carlo_error(full):
 
 
 def test_georgia_pooled(reference_data):
-    assert_within_monte_carlo_error(run_full(georgia(), POOLED, draws=500, chains=2))
+    full = run_full(georgia(), POOLED, draws=500, chains=2)
+    assert_within_monte_carlo_error(full)
+    for name, quantiles in estimate_fertility(georgia(), POOLED).main.pool.items():
+        assert full.result.main.pool[name] == pytest.approx(quantiles, abs=0.01)
 
 
 def test_both_sexes_with_miscount_priors_and_life_tables():

@@ -12,14 +12,25 @@ from popest_core.datasets.dataset import Dataset
 from popest_core.demography.expected_children import shares_from_log_ratios
 from popest_core.demography.fertility_patterns import PATTERNS
 from popest_core.errors import InputError
-from popest_core.methods.fertility import doubts
+from popest_core.methods.fertility import pyramids
 from popest_core.methods.fertility.age_patterns import age_moments, with_moments
 from popest_core.methods.fertility.estimates import CONFLICT, METHODS, NOT_POOLED
-from popest_core.methods.fertility.likelihood import flat_posterior, with_prior
-from popest_core.methods.fertility.model import NO_MORTALITY, NO_UN_PATTERN
-from popest_core.methods.fertility.own_tables import with_known_tfr, with_life_tables
-from popest_core.methods.fertility.tfr_priors import flat_prior, national_gap_mixture
-from tests.fertility.samples import YEAR, dataset, estimates, life_tables, pyramid
+from popest_core.methods.fertility.model import (
+    NO_MORTALITY,
+    NO_UN_PATTERN,
+    flat_prior,
+    national_gap_mixture,
+)
+from popest_core.methods.fertility.posteriors import flat_posterior, with_prior
+from tests.fertility.samples import (
+    YEAR,
+    dataset,
+    estimates,
+    life_tables,
+    pyramid,
+    with_known_tfr,
+    with_life_tables,
+)
 
 DECILES = [0.1, 0.5, 0.9]
 FIGURES = ["q10", "tfr", "q90"]
@@ -181,7 +192,7 @@ def test_skewed_sex_ratios_are_flagged_beyond_chance():
     areas = {"even": (1000, 1000), "camp": (1000, 2000), "away": (1000, 600), "tiny": (2, 3)}
     data = dataset(*(pyramid(name, 2 * w, w, m) for name, (w, m) in areas.items()))
     messages = estimates(data, sex="male")["message"].tolist()
-    assert messages == ["", doubts.MEN_IN_EXCESS, doubts.MEN_ABSENT, ""]
+    assert messages == ["", pyramids.MEN_IN_EXCESS, pyramids.MEN_ABSENT, ""]
 
 
 @pytest.mark.parametrize("sex", ["female", "male"])

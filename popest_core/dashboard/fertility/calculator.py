@@ -15,7 +15,7 @@ from popest_core.dashboard.text import show_note
 from popest_core.datasets.paper_examples import PAPER_CREDITS
 from popest_core.demography.ages import age_labels
 from popest_core.demography.expected_children import PARENT_EDGES
-from popest_core.methods.fertility.charts.area import methods_chart, posterior_chart
+from popest_core.methods.fertility.charts import methods_chart, posterior_chart
 from popest_core.methods.fertility.result import estimate_fertility
 from popest_core.methods.fertility.settings import FertilitySettings
 from popest_core.methods.subgroups.calculator import (

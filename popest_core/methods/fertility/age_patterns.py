@@ -1,13 +1,17 @@
 """Priors for the shares of lifetime fertility by age."""
 
+from functools import cache
+
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from popest_core.arrays import Floats
+from popest_core.datasets import un_rates
+from popest_core.datasets.bundled import load_bundled
 from popest_core.demography.expected_children import PARENT_EDGES, shares_from_log_ratios
 from popest_core.demography.fertility_patterns import PATTERNS, PatternModel
 from popest_core.methods.fertility.settings import FertilitySettings, ParentSex
-from popest_core.methods.fertility.un_schedules import un_fertility_shares
 
 # Schmertmann and Hauer (2019), appendix B.
 DIRICHLET = np.array([4.7, 14.3, 17.7, 13.5, 7.1, 2.7, 0.7])
@@ -16,6 +20,8 @@ TRUNCATION = 2.0
 # Drawing wider than the prior and weighting back fills the tails, into which pooling pulls areas.
 _PROPOSAL_SD = 1.5
 _NEWTON_STEPS = 25
+# Later rates are projections.
+_UN_YEARS = range(1950, 2021, 10)
 
 
 def pattern_kind(settings: FertilitySettings, sex: ParentSex) -> str:
@@ -80,3 +86,23 @@ def draw_patterns(
 
 def scaled_components(settings: FertilitySettings, sex: ParentSex) -> Floats:
     return PATTERNS[sex].components * settings.pattern_doubt / 100
+
+
+def un_shares(country: str, date: float) -> Floats:
+    """A country's shares of fertility by age. Rates rounded to zero keep a sliver."""
+    rates = np.maximum(un_rates.fertility_rates(country, date).to_numpy(), 1e-5)
+    return rates / rates.sum()
+
+
+@cache
+def un_fertility_shares() -> Floats:
+    """The shares of every country in every tenth year, a schedule to a row."""
+    keys = un_country_rows("fertility_rates")[["area_id", "year"]].drop_duplicates()
+    return np.array([un_shares(country, year + 0.5) for country, year in keys.to_numpy()])
+
+
+def un_country_rows(table: str) -> pd.DataFrame:
+    """One of the bundled UN tables, for every country in every tenth year."""
+    world = load_bundled("world")
+    countries = world.areas.ids[world.areas.table["level"] == "country"]
+    return world.rows(table, list(countries), _UN_YEARS)

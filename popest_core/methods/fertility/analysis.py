@@ -5,20 +5,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from popest_core.core.analysis import Analysis
+from popest_core.core.analysis import Analysis, Page
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
 from popest_core.demography.expected_children import shares_from_log_ratios
 from popest_core.methods.fertility.age_patterns import age_moments
-from popest_core.methods.fertility.model import build_model
-from popest_core.methods.fertility.mortality import usual_adult_mortality
-from popest_core.methods.fertility.national import national_centres
-from popest_core.methods.fertility.own_life_tables import has_life_tables
+from popest_core.methods.fertility.charts import methods_chart, posterior_chart
+from popest_core.methods.fertility.estimates import national_centres
+from popest_core.methods.fertility.full import run_full
+from popest_core.methods.fertility.input_tables import KNOWN_TFR, LIFE_TABLES
+from popest_core.methods.fertility.model import build_model, is_centred
+from popest_core.methods.fertility.mortality import has_life_tables, usual_adult_mortality
 from popest_core.methods.fertility.pooling import FEWEST_POOLED
 from popest_core.methods.fertility.pyramids import read_pyramids
 from popest_core.methods.fertility.result import estimate_fertility
+from popest_core.methods.fertility.sections import SECTIONS
 from popest_core.methods.fertility.settings import FertilitySettings
-from popest_core.methods.fertility.tfr_priors import is_centred
+
+# What other methods may build on.
+__all__ = ["FERTILITY", "PAGE", "PYRAMID_PAPERS", "methods_chart", "posterior_chart"]
 
 PYRAMID_PAPERS = (
     "Schmertmann and Hauer (2019), Bayesian estimation of total fertility from a population's "
@@ -49,18 +54,20 @@ def _defaults_for(place: Place, settings: FertilitySettings) -> dict[str, Any]:
     return defaults
 
 
-def _idle(place: Place, settings: FertilitySettings) -> set[str]:
-    idle = set()
+def _without_effect(place: Place, settings: FertilitySettings) -> set[str]:
+    names = set()
     if not has_life_tables(place.dataset):
-        idle.add("life_tables")
+        names.add("life_tables")
     if settings.pool == "none" and len(place.in_view) < FEWEST_POOLED:
-        idle.add("pool")
+        names.add("pool")
     if settings.sex == "female" and settings.age_pattern in ("empirical", "dirichlet"):
-        idle |= {"pattern_doubt", "truncate_pattern"}
-    return idle
+        names |= {"pattern_doubt", "truncate_pattern"}
+    if settings.pattern_doubt == 0:
+        names.add("truncate_pattern")
+    return names
 
 
-def _lacks(dataset: Dataset) -> str | None:
+def _missing_data(dataset: Dataset) -> str | None:
     if "population" not in dataset.tables:
         return "It needs a population by age and sex."
     rows = dataset.tables["population"]
@@ -77,6 +84,9 @@ FERTILITY = Analysis(
     title="Total fertility from the pyramid",
     settings_type=FertilitySettings,
     run=estimate_fertility,
+    full=run_full,
+    tables=(KNOWN_TFR, LIFE_TABLES),
+    sections=SECTIONS,
     example=Address("morocco", level="province"),
     citations=(
         *PYRAMID_PAPERS,
@@ -86,8 +96,11 @@ FERTILITY = Analysis(
         "indirect estimation, Population Studies 66(1), 1-28.",
     ),
     defaults_for=_defaults_for,
-    without_effect=_idle,
-    missing_data=_lacks,
+    without_effect=_without_effect,
+    missing_data=_missing_data,
 )
 
-ANALYSES = (FERTILITY,)
+PAGE = Page.of(
+    FERTILITY,
+    "How many children are people having, judging by the under-fives and their likely parents?",
+)

@@ -1,6 +1,4 @@
-"""Comparisons at one place: years, priors, men and women, and official figures."""
-
-from dataclasses import replace
+"""Further fits at one place: other years, other priors, and men against women."""
 
 import numpy as np
 import pandas as pd
@@ -11,23 +9,25 @@ from popest_core.datasets.lookups import PERIOD_YEARS, official_series
 from popest_core.datasets.place import Place
 from popest_core.intervals import SCORE_80, Range
 from popest_core.methods.fertility.estimates import estimate_tfr
-from popest_core.methods.fertility.exposure import draw_schedules
 from popest_core.methods.fertility.model import build_model
 from popest_core.methods.fertility.pyramids import read_pyramids
+from popest_core.methods.fertility.quick import variance_from_parents
 from popest_core.methods.fertility.result import FertilityResult
 from popest_core.methods.fertility.settings import FertilitySettings, ParentSex
+from popest_core.progress import Progress, silent
 
 # The alternatives of Schmertmann and Hauer (2019), appendix B.
 ALTERNATIVE_PRIORS = {
     "Empirical schedules": {"age_pattern": "empirical", "mortality_pattern": "empirical"},
     "Dirichlet, raised mortality": {"age_pattern": "dirichlet", "mortality_pattern": "raised"},
 }
-# A relative gap from official figures that is worth explaining.
-_NOTABLE_GAP = 0.03
 
 
-def tfr_series(place: Place, settings: FertilitySettings) -> pd.DataFrame:
+def tfr_series(
+    place: Place, settings: FertilitySettings, progress: Progress = silent
+) -> pd.DataFrame:
     """The chosen area in every year of its data, pooled each year as it is in this one."""
+    progress(0.0, "Fitting every year")
     pooled = settings.pool != "none" and place.area_id in place.in_view
     area_ids = place.in_view if pooled else [place.area_id]
     dataset = place.dataset
@@ -47,7 +47,7 @@ def known_series(place: Place, sex: ParentSex) -> pd.DataFrame:
     return of_countries[rows].assign(area_id=place.area_id, source="UN")
 
 
-def under_other_priors(result: FertilityResult) -> pd.DataFrame:
+def under_other_priors(result: FertilityResult, progress: Progress = silent) -> pd.DataFrame:
     """For each alternative, area in view and quantile: its TFR, and the `current` one."""
     place, main = result.place, result.main
 
@@ -57,6 +57,7 @@ def under_other_priors(result: FertilityResult) -> pd.DataFrame:
 
     tables = []
     for name, changes in ALTERNATIVE_PRIORS.items():
+        progress(len(tables) / len(ALTERNATIVE_PRIORS), f"Refitting: {name}")
         settings = result.settings.replace(sex=main.sex, life_tables=False, **changes)
         other = estimate_tfr(place.dataset, place.in_view, [place.year], settings)
         both = by_quantile(main.areas, "current").merge(by_quantile(other, "alternative"))
@@ -83,52 +84,10 @@ def men_over_women(result: FertilityResult) -> pd.DataFrame:
 def _variance_from_parents(result: FertilityResult, sex: ParentSex) -> Floats:
     place = result.place
     pyramids = read_pyramids(place.dataset, place.area_ids, [place.year], sex)
-    model = build_model(place.dataset, pyramids, result.settings)
-    middle = np.sqrt(model.q5_range.prod(axis=1, keepdims=True))
-    variances = np.empty(len(model))
-    for rows, drawn in draw_schedules(replace(model, q5_range=middle.repeat(2, axis=1))):
-        # To first order, the variance of log exposure is its squared coefficient of variation.
-        per_parent, parents = drawn.counted_per_parent, model.parents[rows]
-        covariance = np.cov(per_parent.T, aweights=drawn.weights)
-        mean = np.maximum(parents @ (drawn.weights @ per_parent), 1e-9)
-        variances[rows] = (parents @ covariance * parents).sum(axis=1) / mean**2
-    return variances
+    return variance_from_parents(build_model(place.dataset, pyramids, result.settings))
 
 
-def range_over_years(place: Place, sex: ParentSex) -> Range | None:
-    """About the span of TFR in the areas in view over all years, if there are several years."""
-    if len(place.dataset.years) == 1:
-        return None
-    settings = FertilitySettings(sex=sex)
+def range_over_years(place: Place, settings: FertilitySettings) -> Range:
+    """About the span of TFR in the areas in view, over all years."""
     rough = estimate_tfr(place.dataset, place.in_view, place.dataset.years, settings, "itfr")["tfr"]
     return rough.quantile(0.01), rough.quantile(0.99)
-
-
-def explain_official_gap(result: FertilityResult) -> str:
-    """How the estimates in view compare with the official figures, and what could lie behind it."""
-    rows = result.beside_official()
-    inside = rows["official"].between(rows["q10"], rows["q90"])
-    gap = (rows["tfr"] - rows["official"]).median()
-    excess = (rows["tfr"] / rows["official"]).median() - 1
-    text = (
-        f"The official figure lies inside the 80% interval in {inside.sum():,} of {len(rows):,} "
-        f"areas. The middle area’s estimate is {abs(gap):.2f} ({abs(excess):.0%}) "
-        f"{'above' if gap > 0 else 'below'} it."
-    )
-    if abs(excess) < _NOTABLE_GAP:
-        return text
-    if (years := rows["official_years"].median()) < PERIOD_YEARS:
-        text += (
-            f" The official figures cover {years:.0f} of the five years that a pyramid describes, "
-            f"so {'falling' if gap > 0 else 'rising'} fertility would open such a gap."
-        )
-    causes = (
-        "births missed by the official source, five-year-olds counted as younger, or adults missed"
-        if gap > 0
-        else "young children missed by the count, or child mortality above your range"
-    )
-    return (
-        f"{text} Possible causes include {causes}. If you trust the official figures for the same "
-        "period, move “Children missed” until the gap closes; if you cannot tell, widen “Error "
-        "shared by all areas”."
-    )

@@ -7,23 +7,27 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from popest_core.arrays import Floats
 from popest_core.datasets.dataset import Dataset
-from popest_core.datasets.lookups import PERIOD_YEARS
+from popest_core.datasets.lookups import PERIOD_YEARS, countries, official_tfr, parent_areas
+from popest_core.datasets.place import Place
 from popest_core.demography.child_woman_ratios import extended_tfr, implied_tfr, ratio_interval
 from popest_core.demography.expected_children import HIGHEST_TFR
 from popest_core.demography.sexes import PERSON
 from popest_core.errors import InputError
 from popest_core.intervals import LEVELS
-from popest_core.methods.fertility.child_mortality import child_mortality_priors
-from popest_core.methods.fertility.doubts import sex_ratio_doubts
-from popest_core.methods.fertility.messages import join_messages, where
-from popest_core.methods.fertility.model import Model, build_model
-from popest_core.methods.fertility.national import national_centres
+from popest_core.methods.fertility.model import FertilityModel, build_model, is_centred
+from popest_core.methods.fertility.mortality import child_mortality_priors
 from popest_core.methods.fertility.pooling import FEWEST_POOLED
-from popest_core.methods.fertility.pyramids import Pyramids, read_pyramids
-from popest_core.methods.fertility.quick import Fit, fit_quick
+from popest_core.methods.fertility.pyramids import (
+    Pyramids,
+    join_messages,
+    read_pyramids,
+    sex_ratio_doubts,
+    where,
+)
+from popest_core.methods.fertility.quick import QuickFit, fit_quick
 from popest_core.methods.fertility.settings import FertilitySettings, ParentSex
-from popest_core.methods.fertility.tfr_priors import is_centred
 
 METHODS = {"itfr": "iTFR", "xtfr": "xTFR", "itfr+": "iTFR+", "xtfr+": "xTFR+", "btfr": "bTFR"}
 QUANTILES = {"q10": LEVELS["q10"], "tfr": LEVELS["q50"], "q90": LEVELS["q90"]}
@@ -39,7 +43,7 @@ class Batch:
     """Areas fitted together, by their rows in the pyramids."""
 
     rows: NDArray[np.intp]
-    fit: Fit
+    fit: QuickFit
 
 
 def estimate_tfr(
@@ -63,7 +67,7 @@ def estimate_tfr(
     for sex in settings.sexes:
         pyramids = read_pyramids(dataset, area_ids, years, sex)
         if method == "btfr":
-            batches = fit_batches(model_of(dataset, pyramids, settings), pyramids, pooled_ids)
+            batches = _fit_batches(model_of(dataset, pyramids, settings), pyramids, pooled_ids)
             figures = bayesian_figures(pyramids, batches)
         else:
             q5 = child_mortality_priors(dataset, pyramids.index, settings)["q5"].to_numpy()
@@ -72,7 +76,7 @@ def estimate_tfr(
     return pd.concat(tables, ignore_index=True)
 
 
-def model_of(dataset: Dataset, pyramids: Pyramids, settings: FertilitySettings) -> Model:
+def model_of(dataset: Dataset, pyramids: Pyramids, settings: FertilitySettings) -> FertilityModel:
     model = build_model(dataset, pyramids, settings)
     if pyramids.sex == "male":
         doubts = sex_ratio_doubts(dataset, pyramids)
@@ -83,8 +87,17 @@ def model_of(dataset: Dataset, pyramids: Pyramids, settings: FertilitySettings) 
     return replace(model, tfr_centre=centres)
 
 
-def fit_batches(
-    model: Model, pyramids: Pyramids, pooled_ids: Sequence[str] | None
+def fit_place(
+    place: Place, settings: FertilitySettings, sex: ParentSex
+) -> tuple[Pyramids, list[Batch]]:
+    """The chosen area, then the others in view. Only those in view are pooled."""
+    pyramids = read_pyramids(place.dataset, place.area_ids, [place.year], sex)
+    model = model_of(place.dataset, pyramids, settings)
+    return pyramids, list(_fit_batches(model, pyramids, place.in_view))
+
+
+def _fit_batches(
+    model: FertilityModel, pyramids: Pyramids, pooled_ids: Sequence[str] | None
 ) -> Iterator[Batch]:
     """The areas fitted alone, then each year's pool."""
     usable = pyramids.problems() == ""
@@ -148,3 +161,41 @@ def labelled_figures(dataset: Dataset, figures: pd.DataFrame, sex: ParentSex) ->
     dates = {year: dataset.manifest.decimal_date(year) for year in table["year"].unique()}
     end = table["year"].map(dates).astype(float)
     return table.assign(period_start=end - PERIOD_YEARS, period_end=end)
+
+
+def national_centres(
+    dataset: Dataset, index: pd.MultiIndex, settings: FertilitySettings, sex: ParentSex
+) -> Floats:
+    """The user's figure, else the nearest enclosing area's official one, else the whole's own.
+
+    NaN for an area that lies in no larger area of its country: its prior stays flat.
+    """
+    if (given := settings.of_sex(sex, "centre")) is not None:
+        return np.full(len(index), given)
+    years, own_country = index.get_level_values("year"), np.array(countries(dataset, index))
+    centres, whole = np.full(len(index), np.nan), np.full(len(index), "", dtype=object)
+    enclosing = parent_areas(dataset, index.get_level_values("area_id"))
+    while (enclosing != "").any():
+        keys = pd.MultiIndex.from_arrays([enclosing, years], names=index.names)
+        same_country = (enclosing != "") & (own_country == countries(dataset, keys))
+        official = np.where(same_country, official_tfr(dataset, keys, sex)["mean"], np.nan)
+        centres = np.where(np.isnan(centres), official, centres)
+        whole = np.where(same_country, enclosing, whole)
+        enclosing = parent_areas(dataset, enclosing)
+
+    missing = np.isnan(centres) & (whole != "")
+    if missing.any():
+        keys = pd.MultiIndex.from_arrays([whole[missing], years[missing]], names=index.names)
+        centres[missing] = _own_estimates(dataset, keys, settings, sex).reindex(keys)
+    return centres
+
+
+def _own_estimates(
+    dataset: Dataset, keys: pd.MultiIndex, settings: FertilitySettings, sex: ParentSex
+) -> pd.Series:
+    pyramids = read_pyramids(dataset, list(keys.unique("area_id")), list(keys.unique("year")), sex)
+    usable = pyramids.problems() == ""
+    if not usable.any():
+        return pd.Series(np.nan, pyramids.index)
+    fit = fit_quick(build_model(dataset, pyramids, settings)[usable], pooled=False)
+    return pd.Series(fit.posterior.quantiles([0.5])[:, 0], pyramids.index[usable][fit.possible])

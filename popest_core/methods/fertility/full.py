@@ -1,19 +1,22 @@
-"""The full engine: the same model by MCMC, set beside the quick engine's answer."""
+"""The full engine: the same model by MCMC."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from popest_core.arrays import Floats
+from popest_core.core.result import FullFit
 from popest_core.datasets.place import Place
 from popest_core.errors import InputError, MissingDataError
-from popest_core.mcmc.diagnostics import Diagnostics, diagnose, to_netcdf
+from popest_core.mcmc.diagnostics import diagnose, to_netcdf
 from popest_core.mcmc.sampling import sample
-from popest_core.methods.fertility.estimates import QUANTILES, fit_batches, model_of
-from popest_core.methods.fertility.pyramids import read_pyramids
-from popest_core.methods.fertility.quick import Fit
-from popest_core.methods.fertility.settings import FertilitySettings, ParentSex
+from popest_core.methods.fertility.chosen_area import sampled_detail
+from popest_core.methods.fertility.estimates import QUANTILES, fit_place
+from popest_core.methods.fertility.quick import QuickFit
+from popest_core.methods.fertility.result import FertilityResult, SexResult, estimate_fertility
+from popest_core.methods.fertility.settings import FertilitySettings
 from popest_core.progress import Progress, silent
 
 # Areas fitted alone tell each other nothing, so an even sample of them checks the engines.
@@ -23,26 +26,21 @@ MOST_POOLED = 1600
 
 
 @dataclass(frozen=True)
-class FullResult:
-    # By sex and area: q10, tfr and q90 from MCMC, each with its Monte Carlo `_error` and the
-    # `quick_` engine's figure.
-    areas: pd.DataFrame
-    diagnostics: Diagnostics
-    netcdf: bytes
-
-    @property
-    def gaps(self) -> pd.Series:
-        """Each area's median by MCMC minus the quick engine's."""
-        return self.areas["tfr"] - self.areas["quick_tfr"]
-
-
-@dataclass(frozen=True)
 class _Selection:
     """The rows of a quick fit that MCMC repeats."""
 
-    fit: Fit
+    fit: QuickFit
     rows: np.ndarray
     area_ids: list[str]
+    # The PyMC submodel that holds them: none, but for a whole that stands beside its parts' pool.
+    submodel: str
+
+    @property
+    def dimension(self) -> str:
+        return "_".join(filter(None, (self.submodel, self.fit.model.sex, "area")))
+
+    def variable(self, name: str) -> str:
+        return "::".join(filter(None, (self.submodel, f"{self.fit.model.sex}_{name}")))
 
 
 def run_full(
@@ -51,13 +49,22 @@ def run_full(
     progress: Progress = silent,
     draws: int = 1000,
     chains: int = 4,
-) -> FullResult:
+) -> FullFit[FertilityResult]:
+    """The quick engine's result, with MCMC's figures for every area that it samples."""
+    quick, selections = estimate_fertility(place, settings), _select(place, settings)
     inference = sample_posterior(place, settings, progress, draws, chains)
     progress(1.0, "Checking convergence")
-    tables = [_compare(inference, sex, part) for sex, part in _select(place, settings).items()]
+    by_sex = {
+        sex: replace(part, areas=part.areas.assign(engine="quick"))
+        for sex, part in quick.by_sex.items()
+    }
+    for selection in selections:
+        sex = selection.fit.model.sex
+        by_sex[sex] = _with_draws(by_sex[sex], selection, inference.posterior)
+    engines = pd.concat([_compare(inference, each) for each in selections], ignore_index=True)
+    result = replace(quick, by_sex=by_sex, engines=place.dataset.with_names(engines))
     reported = [name for name in inference.posterior if name.endswith(("_tfr", "_mean", "_spread"))]
-    areas = place.dataset.with_names(pd.concat(tables, ignore_index=True))
-    return FullResult(areas, diagnose(inference, reported), to_netcdf(inference))
+    return FullFit(result, diagnose(inference, reported), to_netcdf(inference))
 
 
 def sample_posterior(
@@ -74,9 +81,10 @@ def sample_posterior(
 
     from popest_core.methods.fertility.pymc_model import add_areas
 
-    with pm.Model(coords={f"{s}_area": part.area_ids for s, part in selections.items()}) as joint:
-        for sex, part in selections.items():
-            add_areas(part.fit.model[part.rows], part.fit.pool is not None, f"{sex}_area")
+    with pm.Model(coords={part.dimension: part.area_ids for part in selections}) as joint:
+        for part in selections:
+            with pm.Model(part.submodel):
+                add_areas(part.fit.model[part.rows], part.fit.pool is not None, part.dimension)
     return sample(
         joint,
         draws=draws,
@@ -88,13 +96,11 @@ def sample_posterior(
     )
 
 
-def _select(place: Place, settings: FertilitySettings) -> dict[ParentSex, _Selection]:
-    selections = {}
+def _select(place: Place, settings: FertilitySettings) -> list[_Selection]:
+    selections = []
     for sex in settings.sexes:
-        pyramids = read_pyramids(place.dataset, place.area_ids, [place.year], sex)
-        model = model_of(place.dataset, pyramids, settings)
-        # The pool, if there is one, comes last.
-        for batch in list(fit_batches(model, pyramids, place.in_view))[-1:]:
+        pyramids, batches = fit_place(place, settings, sex)
+        for batch in batches:
             rows = np.flatnonzero(~batch.fit.conflicts)
             if batch.fit.pool is None:
                 rows = rows[:: max(1, -(-len(rows) // MOST_ALONE))]
@@ -105,7 +111,9 @@ def _select(place: Place, settings: FertilitySettings) -> dict[ParentSex, _Selec
                 )
             if len(rows):
                 area_ids = list(pyramids.index.get_level_values("area_id")[batch.rows[rows]])
-                selections[sex] = _Selection(batch.fit, rows, area_ids)
+                # The pool, if there is one, comes last.
+                submodel = "" if batch is batches[-1] else "whole"
+                selections.append(_Selection(batch.fit, rows, area_ids, submodel))
     if not selections:
         raise MissingDataError(
             "No area in view has counts that agree with the TFR prior. Widen the prior, or "
@@ -114,11 +122,31 @@ def _select(place: Place, settings: FertilitySettings) -> dict[ParentSex, _Selec
     return selections
 
 
-def _compare(inference: Any, sex: ParentSex, part: _Selection) -> pd.DataFrame:
+def _with_draws(part: SexResult, selection: _Selection, posterior: Any) -> SexResult:
+    def draws_of(name: str) -> Floats:
+        return np.concatenate(posterior[selection.variable(name)].to_numpy())
+
+    tfr, levels = draws_of("tfr"), list(QUANTILES.values())
+    areas, methods, detail, pool = part.areas.copy(), part.methods.copy(), part.detail, part.pool
+    sampled = areas["area_id"].isin(selection.area_ids)
+    areas.loc[sampled, list(QUANTILES)] = np.quantile(tfr, levels, axis=0).T
+    areas.loc[sampled, "chance_above"] = (tfr > selection.fit.model.settings.threshold).mean(axis=0)
+    areas.loc[sampled, "engine"] = "full"
+    if detail and sampled.iloc[0]:
+        detail = sampled_detail(detail, tfr[:, 0])
+        methods.loc[methods["method"] == "bTFR", list(QUANTILES)] = np.quantile(tfr[:, 0], levels)
+    if selection.fit.pool:
+        sd = selection.fit.model.shared_sd
+        shared = np.exp(sd * draws_of("shared_miscount")) if sd else 1.0
+        pool = {name: np.quantile(draws_of(name) * shared, levels) for name in pool}
+    return replace(part, areas=areas, methods=methods, detail=detail, pool=pool)
+
+
+def _compare(inference: Any, part: _Selection) -> pd.DataFrame:
     import arviz as az
 
-    name = f"{sex}_tfr"
-    table = pd.DataFrame({"area_id": part.area_ids, "sex": sex})
+    name = part.variable("tfr")
+    table = pd.DataFrame({"area_id": part.area_ids, "sex": part.fit.model.sex})
     for column, probability in QUANTILES.items():
         error = az.mcse(inference, var_names=[name], method="quantile", prob=probability)
         table[column] = inference.posterior[name].quantile(probability, ["chain", "draw"]).values

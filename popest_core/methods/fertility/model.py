@@ -1,25 +1,32 @@
 """The counts and priors of every area, in the form that both engines fit."""
 
 from dataclasses import dataclass, fields, replace
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
+from scipy import special
 
 from popest_core.arrays import Floats
 from popest_core.datasets.child_mortality import UNKNOWN
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.lookups import countries, period_middle
-from popest_core.demography.expected_children import shares_from_log_ratios
+from popest_core.demography.expected_children import HIGHEST_TFR, shares_from_log_ratios
 from popest_core.demography.fertility_patterns import PATTERNS
+from popest_core.demography.priors import prior_from_range
 from popest_core.errors import MissingDataError
-from popest_core.methods.fertility.age_patterns import pattern_kind, with_moments
-from popest_core.methods.fertility.child_mortality import UNKNOWN_RANGE, child_mortality_priors
-from popest_core.methods.fertility.messages import Texts, join_messages, where
-from popest_core.methods.fertility.own_life_tables import has_life_tables, own_person_years
-from popest_core.methods.fertility.pyramids import Pyramids
+from popest_core.methods.fertility.age_patterns import pattern_kind, un_shares, with_moments
+from popest_core.methods.fertility.mortality import (
+    UNKNOWN_RANGE,
+    child_mortality_priors,
+    has_life_tables,
+    own_person_years,
+)
+from popest_core.methods.fertility.posteriors import PriorCdf
+from popest_core.methods.fertility.pyramids import Pyramids, Texts, join_messages, where
 from popest_core.methods.fertility.settings import FertilitySettings, ParentSex
-from popest_core.methods.fertility.un_schedules import un_shares
 
 NO_MORTALITY = (
     "Neither the data nor the UN rates give child mortality here, so anything from "
@@ -28,9 +35,12 @@ NO_MORTALITY = (
 )
 NO_UN_PATTERN = "The UN has no age pattern of fertility here, so the world average serves."
 
+# Omenti and Alexander (2023) give each area's standard deviation a half-normal prior.
+_HALF_NORMAL_VARIANCE = 2.0
+
 
 @dataclass(frozen=True)
-class Model:
+class FertilityModel:
     """Every array has a row for each area and year."""
 
     sex: ParentSex
@@ -56,6 +66,10 @@ class Model:
         return len(self.children)
 
     @property
+    def has_life_table(self) -> NDArray[np.bool_]:
+        return np.isfinite(self.person_years[:, 0, 0])
+
+    @property
     def coverage(self) -> float:
         """The share of children that the count most likely includes."""
         return 1.0 if self.settings.published else 1 - self.settings.undercount / 100
@@ -69,7 +83,9 @@ class Model:
         return self.local_sd if pooled else np.hypot(self.local_sd, self.shared_sd)
 
 
-def build_model(dataset: Dataset, pyramids: Pyramids, settings: FertilitySettings) -> Model:
+def build_model(
+    dataset: Dataset, pyramids: Pyramids, settings: FertilitySettings
+) -> FertilityModel:
     """The model of these pyramids, as yet with no national centre."""
     sex, index = pyramids.sex, pyramids.index
     mortality = child_mortality_priors(dataset, index, settings)
@@ -90,7 +106,7 @@ def build_model(dataset: Dataset, pyramids: Pyramids, settings: FertilitySetting
     local_sd = np.zeros(len(index))
     if not settings.published:
         local_sd = np.hypot(settings.local_miscount / 100, _rounding_sd(pyramids, pattern))
-    return Model(
+    return FertilityModel(
         sex=sex,
         settings=settings,
         children=pyramids.children,
@@ -125,3 +141,52 @@ def _rounding_sd(pyramids: Pyramids, pattern: Floats) -> Floats:
     of_children = 2 / np.maximum(pyramids.children, 1) ** 2
     of_parents = (shares**2).sum(axis=1) / likely_parents**2
     return np.minimum(np.sqrt(pyramids.rounding_variance * (of_children + of_parents)), 0.5)
+
+
+def own_prior(centres: Floats, settings: FertilitySettings, sex: ParentSex) -> PriorCdf:
+    """Centred where an area has a national TFR (else NaN); otherwise the user's range, or flat."""
+    if log_normal := range_prior(settings, sex):
+        mean, sd = log_normal
+        return lambda tfr: special.ndtr((np.log(tfr) - mean) / sd)
+    centred = np.isfinite(centres)[:, None]
+    if not centred.any():
+        return flat_prior
+
+    def below(tfr: Floats) -> Floats:
+        gaps = np.minimum(tfr, HIGHEST_TFR) - centres[:, None]
+        return np.where(centred, np.interp(gaps, *_national_gap_table()), flat_prior(tfr))
+
+    return below
+
+
+def flat_prior(tfr: Floats) -> Floats:
+    return np.minimum(tfr / HIGHEST_TFR, 1)
+
+
+def range_prior(settings: FertilitySettings, sex: ParentSex) -> tuple[float, float] | None:
+    """Mean and standard deviation of log TFR, if the user's range is in force."""
+    if settings.tfr is None or settings.pool != "none" or is_centred(settings, sex):
+        return None
+    mean, sd = prior_from_range("lognormal", *settings.tfr)
+    return mean, max(sd, 1e-3)
+
+
+def is_centred(settings: FertilitySettings, sex: ParentSex) -> bool:
+    return settings.pool == "none" and (sex == "male" or settings.tfr_prior == "national")
+
+
+def national_gap_mixture() -> tuple[Floats, Floats]:
+    """Weights and standard deviations of the normals that an area's gap from the centre follows.
+
+    Summing the half-normal out spares both engines a parameter, and NUTS a funnel.
+    """
+    edges = np.append(0, np.geomspace(0.04, 8, 32))
+    weights = np.diff(special.erf(edges / np.sqrt(2 * _HALF_NORMAL_VARIANCE)))
+    return weights / weights.sum(), (edges[:-1] + edges[1:]) / 2
+
+
+@cache
+def _national_gap_table() -> tuple[Floats, Floats]:
+    weights, sds = national_gap_mixture()
+    gaps = 0.02 * np.sinh(np.linspace(-7.7, 7.7, 2001))
+    return gaps, special.ndtr(gaps[:, None] / sds) @ weights

@@ -12,8 +12,7 @@ from scipy import special
 
 from popest_core.arrays import Floats
 from popest_core.demography.expected_children import HIGHEST_TFR
-from popest_core.methods.fertility.curves import Curves, read_rows
-from popest_core.methods.fertility.likelihood import LEAST_OVERLAP, PriorCdf
+from popest_core.methods.fertility.posteriors import LEAST_OVERLAP, Curves, PriorCdf, read_rows
 
 # With fewer areas, flat priors leave the standard deviation undetermined.
 FEWEST_POOLED = 3

@@ -21,16 +21,15 @@ from popest_core.methods.fertility.age_patterns import (
     pattern_kind,
     scaled_components,
 )
-from popest_core.methods.fertility.model import Model
+from popest_core.methods.fertility.model import FertilityModel, national_gap_mixture, range_prior
 from popest_core.methods.fertility.mortality import adult_level_prior
 from popest_core.methods.fertility.pooling import SPREAD_LIMITS
-from popest_core.methods.fertility.tfr_priors import national_gap_mixture, range_prior
 
 # NUTS diverges at a wall, so the flat prior ends in a slope about 1% of its limit wide.
 _EDGE_WIDTH = 0.01
 
 
-def add_areas(model: Model, pooled: bool, dimension: str) -> None:
+def add_areas(model: FertilityModel, pooled: bool, dimension: str) -> None:
     """Add these areas' variables to the PyMC model in context, named after their sex."""
     settings, sex, children = model.settings, model.sex, model.children
     if settings.mortality_pattern != "model" or pattern_kind(settings, sex) == "empirical":
@@ -58,19 +57,18 @@ def add_areas(model: Model, pooled: bool, dimension: str) -> None:
     pm.Deterministic(f"{sex}_tfr", tfr, dims=dimension)
 
 
-def _exposure(model: Model) -> Any:
+def _exposure(model: FertilityModel) -> Any:
     sex, shares = model.sex, _shares(model)
-    has_table = np.isfinite(model.person_years[:, 0, 0])
     exposure = pt.zeros(len(model))
-    for own_tables in np.unique(has_table):
-        rows = np.flatnonzero(has_table == own_tables)
+    for own_tables in np.unique(model.has_life_table):
+        rows = np.flatnonzero(model.has_life_table == own_tables)
         survival = (_table_prior if own_tables else _log_quadratic_prior)(model[rows])
         per_parent = children_per_parent(shares[rows], survival, sex)
         exposure = exposure[rows].set((per_parent * model.parents[rows]).sum(axis=1))
     return exposure
 
 
-def _shares(model: Model) -> Any:
+def _shares(model: FertilityModel) -> Any:
     settings, sex, name = model.settings, model.sex, f"{model.sex}_age_pattern"
     if pattern_kind(settings, sex) == "dirichlet":
         return pm.Dirichlet(name, DIRICHLET, shape=model.parents.shape)
@@ -83,7 +81,7 @@ def _shares(model: Model) -> Any:
     return shares_from_log_ratios(scores @ scaled_components(settings, sex) + model.pattern, pt)
 
 
-def _log_quadratic_prior(model: Model) -> Any:
+def _log_quadratic_prior(model: FertilityModel) -> Any:
     sex, ranges = model.sex, [(low, high) for low, high in model.q5_range.tolist()]
     a, b = np.array([prior_from_range("beta", *ends) for ends in ranges]).T
     mean, sd = np.array([adult_level_prior(ends, model.settings, sex) for ends in ranges]).T
@@ -92,12 +90,12 @@ def _log_quadratic_prior(model: Model) -> Any:
     return model_survival(q5, adult_level, sex, pt)
 
 
-def _table_prior(model: Model) -> Any:
+def _table_prior(model: FertilityModel) -> Any:
     mean, error = model.person_years[:, 0], model.person_years[:, 1]
     return table_survival(pm.Normal(f"{model.sex}_person_years", shape=mean.shape) * error + mean)
 
 
-def _pooled_prior(model: Model, tfr: Any) -> Any:
+def _pooled_prior(model: FertilityModel, tfr: Any) -> Any:
     mean = pm.Uniform(f"{model.sex}_mean", 0, HIGHEST_TFR)
     spread = model.settings.pool_spread
     if model.settings.pool == "learned":
@@ -105,7 +103,7 @@ def _pooled_prior(model: Model, tfr: Any) -> Any:
     return pm.logp(pm.Normal.dist(mean, spread), tfr)
 
 
-def _own_prior(model: Model, tfr: Any) -> Any:
+def _own_prior(model: FertilityModel, tfr: Any) -> Any:
     if log_normal := range_prior(model.settings, model.sex):
         return pm.logp(pm.LogNormal.dist(*log_normal), tfr)
     flat = -pt.softplus(pt.log(tfr / HIGHEST_TFR) / _EDGE_WIDTH)

@@ -1,18 +1,33 @@
-"""The counts of children and possible parents, for many areas and years at once."""
+"""The counts of children and possible parents in many areas and years, and their faults."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
 from popest_core.arrays import Floats
 from popest_core.datasets.dataset import Dataset
 from popest_core.demography.ages import Sex, age_labels, for_sex, group_ages
 from popest_core.demography.expected_children import PARENT_EDGES
 from popest_core.demography.sexes import PEOPLE
-from popest_core.methods.fertility.messages import Texts
 from popest_core.methods.fertility.settings import ParentSex
+
+MEN_ABSENT = (
+    "Women of 20–39 outnumber men by over a quarter: if fathers live elsewhere, "
+    "the men’s TFR is too high."
+)
+MEN_IN_EXCESS = (
+    "Men of 20–39 outnumber women by over a quarter: barracks, prisons or work camps make the "
+    "men’s TFR too low, and absent mothers make the women’s too high."
+)
+
+_SKEWED = 1.25
+# In a small area a skew must also be more than chance.
+_STANDARD_ERRORS = 2.5
+
+Texts = NDArray[np.object_]
 
 
 @dataclass(frozen=True)
@@ -36,10 +51,10 @@ class Pyramids:
         messages = np.full(len(self.index), "", dtype=object)
         messages[self.all_parents == 0] = f"No {adults} aged {span} were counted."
         unknown = np.isnan(self.parents)
-        lacking = unknown.any(axis=1) if by_age else np.isnan(self.all_parents)
+        missing = unknown.any(axis=1) if by_age else np.isnan(self.all_parents)
         for position, ages in reversed(list(enumerate(age_labels(edges)))):
-            messages[lacking & unknown[:, position]] = f"The count of {adults} {ages} is missing."
-        messages[lacking & unknown.all(axis=1)] = (
+            messages[missing & unknown[:, position]] = f"The count of {adults} {ages} is missing."
+        messages[missing & unknown.all(axis=1)] = (
             f"The counts of {adults} {span} by five-year age group are missing."
         )
         messages[np.isnan(self.children)] = "The count of children 0–4 of both sexes is missing."
@@ -66,3 +81,24 @@ def read_pyramids(
         rounding_step = dataset.manifest.share_rounding * everyone
     children = counts(rows[rows["age"] < 5], "both", [0, 5])[:, 0]
     return Pyramids(sex, index, children, parents, all_parents, rounding_step**2 / 12)
+
+
+def sex_ratio_doubts(dataset: Dataset, men: Pyramids) -> Texts:
+    area_ids, years = (list(men.index.unique(level)) for level in ("area_id", "year"))
+    women = read_pyramids(dataset, area_ids, years, "female")
+    males, females = (pyramids.parents[:, 1:5].sum(axis=1) for pyramids in (men, women))
+    beyond_chance = np.abs(males - females) > _STANDARD_ERRORS * np.sqrt(males + females)
+    return join_messages(
+        where(beyond_chance & (females > _SKEWED * males), MEN_ABSENT),
+        where(beyond_chance & (males > _SKEWED * females), MEN_IN_EXCESS),
+    )
+
+
+def where(condition: ArrayLike, message: str) -> Texts:
+    return np.array(["", message], dtype=object)[np.asarray(condition, dtype=int)]
+
+
+def join_messages(first: Texts, *others: Texts) -> Texts:
+    for other in others:
+        first = first + where((first != "") & (other != ""), " ") + other
+    return first

@@ -1,24 +1,35 @@
-"""The quick engine: posteriors on grids, with no Markov chain."""
+"""The quick engine: posteriors on grids, with no Markov chain.
+
+It draws from the priors each area's exposure: the children that its count would show at a TFR of 1.
+"""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
+from scipy import special
 
 from popest_core.arrays import Floats
-from popest_core.demography.expected_children import HIGHEST_TFR
-from popest_core.methods.fertility.curves import CELLS, Curves
-from popest_core.methods.fertility.exposure import draw_schedules
-from popest_core.methods.fertility.likelihood import (
+from popest_core.demography.expected_children import (
+    HIGHEST_TFR,
+    children_per_parent,
+    table_survival,
+)
+from popest_core.methods.fertility.age_patterns import draw_patterns
+from popest_core.methods.fertility.model import FertilityModel, flat_prior, own_prior
+from popest_core.methods.fertility.mortality import draw_survival
+from popest_core.methods.fertility.pooling import FEWEST_POOLED, Pool, pool_areas
+from popest_core.methods.fertility.posteriors import (
+    CELLS,
     LEAST_OVERLAP,
+    Curves,
     PriorCdf,
     flat_posterior,
     with_prior,
 )
-from popest_core.methods.fertility.model import Model
-from popest_core.methods.fertility.pooling import FEWEST_POOLED, Pool, pool_areas
-from popest_core.methods.fertility.tfr_priors import flat_prior, own_prior
 
 # Work is done in blocks that fit the processor's cache.
 _BLOCK_AREAS = 256
@@ -26,15 +37,21 @@ _BLOCK_DRAWS = 65_536
 # An area with less than this chance of a TFR under the flat prior's limit has impossible counts.
 _LEAST_POSSIBLE = 1e-4
 
+# Mortality matters less than the age pattern, so each of its draws is used several times over.
+_MORTALITY_DRAWS = 256
+_PATTERN_NUMBERS, _MORTALITY_NUMBERS = 7, 10
+
 
 @dataclass(frozen=True)
-class Fit:
+class QuickFit:
     # Which of the areas offered have possible counts; all else has a row for each of those.
     possible: NDArray[np.bool_]
-    model: Model
+    model: FertilityModel
     posterior: Curves
     # The medians under the flat prior, with no help from other areas.
     unpooled: Floats
+    # The variance of log TFR under the flat prior.
+    flat_variance: Floats
     # Areas too far from their prior for both to be right; they get the flat prior.
     conflicts: NDArray[np.bool_]
     pool: Pool | None
@@ -45,7 +62,7 @@ class Fit:
         return flat_prior if self.conflicts[row] else _prior(self.model, self.pool, rows)
 
 
-def fit_quick(model: Model, pooled: bool) -> Fit:
+def fit_quick(model: FertilityModel, pooled: bool) -> QuickFit:
     """The posterior of every area's TFR. Too few areas to pool are fitted alone."""
     flat = _flat_posteriors(model, model.miscount_sd(pooled))
     within_limit = flat.below([HIGHEST_TFR])
@@ -66,23 +83,64 @@ def fit_quick(model: Model, pooled: bool) -> Fit:
             _store(block, conflict, with_prior(flat[rows][conflict], flat_prior)[0])
         _store(posterior, rows, block.blurred(model.shared_sd if pooled else 0))
     unpooled = flat.quantiles(within_limit[possible] / 2)[:, 0]
-    return Fit(possible, model, posterior, unpooled, conflicts, pool)
+    return QuickFit(possible, model, posterior, unpooled, flat.log_variance(), conflicts, pool)
 
 
-def _prior(model: Model, pool: Pool | None, rows: slice) -> PriorCdf:
+def variance_from_parents(model: FertilityModel) -> Floats:
+    """What the age pattern and the parents' mortality add to the variance of each log TFR."""
+    middle = np.sqrt(model.q5_range.prod(axis=1, keepdims=True))
+    variances = np.empty(len(model))
+    for rows, drawn in draw_schedules(replace(model, q5_range=middle.repeat(2, axis=1))):
+        # To first order, the variance of log exposure is its squared coefficient of variation.
+        per_parent, parents = drawn.counted_per_parent, model.parents[rows]
+        covariance = np.cov(per_parent.T, aweights=drawn.weights)
+        mean = np.maximum(parents @ (drawn.weights @ per_parent), 1e-9)
+        variances[rows] = (parents @ covariance * parents).sum(axis=1) / mean**2
+    return variances
+
+
+def draw_tfr(fit: QuickFit, shared: Floats, counts: Floats, random: np.random.Generator) -> Floats:
+    """Joint draws (rows) of the areas' TFRs: their exact posteriors, tied by a Gaussian copula.
+
+    `shared` and `counts` are standard normal scores of the miscount common to all areas, and of
+    the error in each area's births, which women and men have in common. A pool's mean ties its
+    areas too. The correlations are those of a normal approximation to each log TFR.
+    """
+    model, variance = fit.model, fit.posterior.log_variance()
+    # A pool adds the shared miscount last; an area alone has it in its likelihood.
+    added, in_likelihood = (model.shared_sd, 0.0) if fit.pool else (0.0, model.shared_sd)
+    # How far the posterior follows the likelihood, and not the prior.
+    weight = np.clip((variance - added**2) / fit.flat_variance, 0, 1)
+    of_counts = np.maximum(fit.flat_variance - in_likelihood**2 - variance_from_parents(model), 0)
+    pool_sd = fit.pool.draw(random, len(shared))[0].std() if fit.pool else 0.0
+    terms = [
+        (added + weight * in_likelihood, shared),
+        (weight * np.sqrt(of_counts), counts),
+        (
+            (1 - weight) * pool_sd / fit.posterior.quantiles([0.5])[:, 0],
+            random.standard_normal(shared.shape),
+        ),
+    ]
+    explained = sum(loading**2 for loading, _ in terms)
+    own = np.sqrt(np.maximum(variance - explained, 0))
+    total = own * random.standard_normal(counts.shape) + sum(a * scores for a, scores in terms)
+    return fit.posterior.quantiles(special.ndtr(total / np.sqrt(explained + own**2)).T).T
+
+
+def _prior(model: FertilityModel, pool: Pool | None, rows: slice) -> PriorCdf:
     if pool:
         return pool.prior_from_others(rows)
     return own_prior(model.tfr_centre[rows], model.settings, model.sex)
 
 
-def _flat_posteriors(model: Model, sd: Floats) -> Curves:
+def _flat_posteriors(model: FertilityModel, sd: Floats) -> Curves:
     flat = _blank(len(model))
     for rows, exposures, weights in _exposures(model):
         _store(flat, rows, flat_posterior(model.children[rows], exposures, weights, sd[rows]))
     return flat
 
 
-def _exposures(model: Model) -> Iterator[tuple[NDArray[np.intp], Floats, Floats]]:
+def _exposures(model: FertilityModel) -> Iterator[tuple[NDArray[np.intp], Floats, Floats]]:
     """Blocks of areas with their draws of exposure; small sets of areas share a block."""
     rows: list[NDArray[np.intp]] = []
     exposures: list[Floats] = []
@@ -103,3 +161,51 @@ def _blank(areas: int) -> Curves:
 
 def _store(curves: Curves, rows: NDArray[np.generic] | slice, new: Curves) -> None:
     curves.start[rows], curves.step[rows], curves.mass[rows] = new.start, new.step, new.mass
+
+
+@dataclass(frozen=True)
+class Schedules:
+    """Weighted draws (rows) of the schedules that some areas share."""
+
+    shares: Floats
+    weights: Floats
+    counted_per_parent: Floats
+
+
+def draw_schedules(model: FertilityModel) -> Iterator[tuple[NDArray[np.intp], Schedules]]:
+    """Each set of areas with the same priors, and the draws from those priors."""
+    settings, sex = model.settings, model.sex
+    # With little miscount to smooth them, the draws alone shape the posterior's tails.
+    size = 4096 if settings.published or settings.local_miscount < 2 else 1024
+    uniforms = _quasi_random(size, settings.seed)
+    scores = special.ndtri(uniforms[:_MORTALITY_DRAWS, _PATTERN_NUMBERS:])
+    mortality = np.hstack([model.q5_range, model.person_years.reshape(len(model), -1)])
+    for same_pattern in _equal_rows(model.pattern):
+        centre = model.pattern[same_pattern[0]]
+        shares, weights = draw_patterns(centre, settings, sex, uniforms[:, :_PATTERN_NUMBERS])
+        in_rounds = shares.reshape(-1, _MORTALITY_DRAWS, len(centre))
+        for same_mortality in _equal_rows(mortality[same_pattern]):
+            rows = same_pattern[same_mortality]
+            mean, error = model.person_years[rows[0]]
+            if np.isnan(mean[0]):
+                low, high = model.q5_range[rows[0]]
+                survival = draw_survival((low, high), settings, sex, scores)
+            else:
+                lived = mean + error * scores[:, : len(mean)]
+                survival = table_survival(np.maximum(lived, mean / 10))
+            surviving = children_per_parent(in_rounds, survival, sex).reshape(shares.shape)
+            yield rows, Schedules(shares, weights, model.coverage * surviving)
+
+
+def _equal_rows(table: Floats) -> list[NDArray[np.intp]]:
+    digests = pd.util.hash_pandas_object(pd.DataFrame(table), index=False).to_numpy()
+    order = np.argsort(digests, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(digests[order])) + 1)
+
+
+@lru_cache(maxsize=8)
+def _quasi_random(size: int, seed: int) -> Floats:
+    from scipy.stats import qmc
+
+    numbers = qmc.Sobol(_PATTERN_NUMBERS + _MORTALITY_NUMBERS, rng=seed).random(size)
+    return np.clip(numbers, 1e-9, 1 - 1e-9)

@@ -1,6 +1,6 @@
-"""One area up close: its prior and posterior of TFR, and the age schedules that they imply."""
+"""One area up close: its prior and posterior, its rates by age, and the method that suits it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,14 +8,19 @@ import pandas as pd
 from popest_core.arrays import Floats
 from popest_core.demography.expected_children import HIGHEST_TFR, PARENT_EDGES
 from popest_core.methods.fertility.age_patterns import age_moments
-from popest_core.methods.fertility.curves import Curves
-from popest_core.methods.fertility.exposure import draw_schedules
-from popest_core.methods.fertility.likelihood import flat_posterior, with_prior
-from popest_core.methods.fertility.quick import Fit
+from popest_core.methods.fertility.posteriors import Curves, flat_posterior, with_prior
+from popest_core.methods.fertility.pyramids import Pyramids
+from popest_core.methods.fertility.quick import QuickFit, draw_schedules
 
 _DECILES = {"q10": 0.1, "q50": 0.5, "q90": 0.9}
+_DETAIL_LEVELS = (0.1, 0.25, 0.5, 0.75, 0.9)
 _POINTS = 200
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
+
+_HIGH_CHILD_MORTALITY = 0.03
+_FEW_CHILDREN = 1000
+# The share aged 25-34 is 2/7 where ages are even; this far from it, iTFR is about 5% out.
+_UNEVEN = 0.028
 
 
 @dataclass(frozen=True)
@@ -30,14 +35,25 @@ class AreaDetail:
     mean_age: Floats
 
 
-def area_detail(fit: Fit, row: int) -> AreaDetail:
+def area_detail(fit: QuickFit, row: int) -> AreaDetail:
     posterior = fit.posterior[row : row + 1]
-    quantiles = posterior.quantiles([0.1, 0.25, 0.5, 0.75, 0.9])[0]
+    quantiles = posterior.quantiles(_DETAIL_LEVELS)[0]
     schedules, mean_age = _schedules(fit, row, median=quantiles[2])
     return AreaDetail(_densities(fit, row), schedules, quantiles, mean_age)
 
 
-def _densities(fit: Fit, row: int) -> pd.DataFrame:
+def sampled_detail(detail: AreaDetail, draws: Floats) -> AreaDetail:
+    """`detail` with the posterior of TFR taken from MCMC's draws."""
+    from scipy.stats import gaussian_kde
+
+    tfr = detail.densities["tfr"].to_numpy()
+    densities = detail.densities.assign(
+        posterior=gaussian_kde(draws)(tfr), chance_above=(draws > tfr[:, None]).mean(axis=1)
+    )
+    return replace(detail, densities=densities, quantiles=np.quantile(draws, _DETAIL_LEVELS))
+
+
+def _densities(fit: QuickFit, row: int) -> pd.DataFrame:
     posterior, prior = fit.posterior[row : row + 1], fit.prior(row)
     low, high = posterior.quantiles([0.001, 0.999])[0]
     start, end = low - (high - low) / 3, high + (high - low) / 3
@@ -61,7 +77,7 @@ def _densities(fit: Fit, row: int) -> pd.DataFrame:
     )
 
 
-def _schedules(fit: Fit, row: int, median: float) -> tuple[pd.DataFrame, Floats]:
+def _schedules(fit: QuickFit, row: int, median: float) -> tuple[pd.DataFrame, Floats]:
     """Fit the area once for each draw of the schedules, and weigh the draws by how well they do."""
     model, one = fit.model[row : row + 1], np.ones((1, 1))
     _, drawn = next(draw_schedules(model))
@@ -93,3 +109,37 @@ def _schedules(fit: Fit, row: int, median: float) -> tuple[pd.DataFrame, Floats]
     ]
     table = pd.concat(tables, ignore_index=True)[["stage", "age", *_DECILES]]
     return table, deciles(age_moments(drawn.shares, model.sex)[0], weights)
+
+
+def advise(pyramids: Pyramids, row: int, q5: float) -> str:
+    """Which method suits an area, after Hauer and Schmertmann (2020), sections 4 and 5.
+
+    `q5` is NaN where child mortality is unknown.
+    """
+    children, parents = pyramids.children[row], pyramids.parents[row]
+    if np.isnan(parents).any():
+        return "Without five-year age groups, only iTFR and iTFR+ can be found. Prefer iTFR+."
+    if np.isnan(q5):
+        return (
+            "Child mortality is unknown, so set it if you can. Until then prefer xTFR if it is "
+            "low, and iTFR if it may be high: there iTFR’s two errors cancel and xTFR’s do not."
+        )
+    advice = ["Use bTFR: it takes in both child mortality and the adults’ ages."]
+    if q5 > _HIGH_CHILD_MORTALITY:
+        advice.append(
+            f"With {1000 * q5:.0f} in 1,000 children dying before age 5, the methods without a "
+            "“+” leave out many births."
+        )
+    else:
+        advice.append("Child mortality is low, so the “+” makes little difference.")
+    if pyramids.sex == "female":
+        share = parents[2:4].sum() / max(parents.sum(), 1)
+        if abs(share - 2 / 7) > _UNEVEN:
+            advice.append(
+                f"Women of 25–34 are {share:.0%} of those 15–49, against 29% if ages were even, "
+                f"so iTFR and iTFR+ run {'high' if share > 2 / 7 else 'low'}."
+            )
+        advice.append("If you distrust the women’s reported ages, prefer iTFR+.")
+    if children < _FEW_CHILDREN:
+        advice.append(f"With only {children:,.0f} children, chance matters: consider pooling.")
+    return " ".join(advice)

@@ -1,1 +1,0 @@
-"""Charts of TFR from pyramids."""
