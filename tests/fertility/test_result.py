@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 import popest_core as popest
-from benchmarks.fertility_data import WHOLE
 from popest_core.datasets.storage import save_folder
 from popest_core.methods.fertility.comparisons import men_over_women
 from popest_core.methods.fertility.model import NO_MORTALITY
@@ -23,7 +22,7 @@ def draws_of(run):
 
 def test_cautions_of_every_section_are_notes():
     data = dataset(pyramid("a", 2000, 1000, 1000), pyramid("b", 5, 0, 0), q5=None)
-    run = popest.fertility(data, sex="both", known_tfr=KNOWN)
+    run = popest.fertility(popest.Place.of(data, "a"), sex="both", known_tfr=KNOWN)
     levels = {note: note.level for note in run.notes}
     assert levels[f"{run.place.name}: {NO_MORTALITY}"] == "caution"
     assert levels[MALE_PATTERN] == "remark"
@@ -40,7 +39,7 @@ def test_tables_go_in_with_headings_in_any_case():
     assert added.at["a", "official"] == 1.7
     assert added.at["a", "tfr"] > 1.2 * plain.at["a", "tfr"]
     assert added.at["b", "tfr"] == pytest.approx(plain.at["b", "tfr"])
-    assert any(note.startswith("1 of 3 areas use their own") for note in run.notes)
+    assert any(note.startswith("1 of 2 areas use their own") for note in run.notes)
 
 
 @pytest.mark.parametrize(
@@ -51,7 +50,7 @@ def test_tables_go_in_with_headings_in_any_case():
         ({"pattern_doubt": 0, "truncate_pattern": False}, "truncate_pattern"),
         (
             {
-                "life_tables": pd.concat(map(life_tables, ("a", "b", WHOLE))),
+                "life_tables": pd.concat(map(life_tables, ("a", "b"))),
                 "female_adult_mortality": (300, 400),
             },
             "no use of: female_adult_mortality",
@@ -102,7 +101,7 @@ def test_the_shared_miscount_does_not_average_away_in_draws(pool):
 
 
 def test_draws_of_women_and_men_share_their_children():
-    run = popest.fertility(dataset(pyramid("a", 2000, 1000, 1000)), sex="both")
+    run = popest.fertility(popest.Place.of(TWO_AREAS, "a"), sex="both")
     women, men = draws_of(run)[:, :, 0].T
     expected = men_over_women(run.result).iloc[0]
     low, high = np.quantile(men / women, [0.1, 0.9])
