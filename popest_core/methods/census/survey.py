@@ -1,5 +1,7 @@
 """A post-enumeration survey of the chosen place: the visitor's own counts, or a simulated one."""
 
+from functools import partial
+
 import pandas as pd
 
 from popest_core.core.tables import Column, InputTable, filled_rows
@@ -10,17 +12,18 @@ from popest_core.methods.census.result import CoverageSurvey
 from popest_core.methods.census.settings import Stratum, SurveySettings
 from popest_core.methods.census.sexes import totals_by_sex
 
+_count = partial(Column, format="%,.0f")
 COUNTS = (
-    Column("census", "In the census", "People in the whole census, not only the survey's blocks."),
-    Column("surveyed", "Surveyed", "People whom the survey found (the P-sample)."),
-    Column("matched", "Matched", "Of those surveyed, the people found in the census too."),
-    Column(
+    _count("census", "In the census", "People in the whole census, not only the survey's blocks."),
+    _count("surveyed", "Surveyed", "People whom the survey found (the P-sample)."),
+    _count("matched", "Matched", "Of those surveyed, the people found in the census too."),
+    _count(
         "checked",
         "Records checked",
         "Census records in the survey's blocks (the E-sample).",
         optional=True,
     ),
-    Column(
+    _count(
         "erroneous",
         "Erroneous",
         "Of those checked, the duplicated, invented or misplaced.",
