@@ -30,7 +30,7 @@ class Listing:
 PAGES = {
     "explore": Listing("Explore", "explore"),
     "fertility": Listing("Fertility", "fertility"),
-    "fertility_subgroups": Listing("Subgroups"),
+    "fertility_subgroups": Listing("Subgroups", "subgroups"),
     "fertility_trends": Listing("Fertility trends", "trends"),
     "census_quality": Listing("Census quality", "census"),
     "vital_rates": Listing("Vital rates", "vital_rates"),

@@ -47,6 +47,8 @@ def _bytes_held(value: Any, seen: set[int]) -> int:
     if id(value) in seen or isinstance(value, Dataset | type):
         return 0
     seen.add(id(value))
+    if isinstance(value, bytes):
+        return len(value)
     if isinstance(value, np.ndarray | pd.Series):
         return int(value.nbytes)
     if isinstance(value, pd.DataFrame):

@@ -12,7 +12,7 @@ from popest_core.dashboard.display import choose_section, show_headlines, show_n
 from popest_core.dashboard.entry import show_tables
 from popest_core.dashboard.footer import close_page
 from popest_core.dashboard.navigation import ensure_navigation
-from popest_core.dashboard.page import open_page, run_analysis, start_page
+from popest_core.dashboard.page import open_page, run_analysis, show_notices, start_page
 from popest_core.dashboard.text import show_note
 from popest_core.dashboard.visit import visit
 from popest_core.datasets.bundled import bundled_place
@@ -29,6 +29,7 @@ def show_page() -> None:
         tabs = page.tabs_for(place) if page.tabs_for else page.tabs
     else:
         start_page(page.introduction)
+        show_notices()
         place, tabs = bundled_place(_open_tab(page).analysis.example), page.tabs
     tab = tabs[0]
     if len(tabs) > 1:

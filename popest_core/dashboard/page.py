@@ -35,10 +35,15 @@ def open_page(introduction: str, opens_on: Address, year: bool = True, areas: bo
     start_page(introduction)
     place = current_place(opens_on)
     show_picker(place, year, areas)
+    show_notices()
+    return place
+
+
+def show_notices() -> None:
+    """What the last click or file had to say."""
     with st.container():
         while visit().notices:
             show_note(visit().notices.pop(0), "warning")
-    return place
 
 
 def run_analysis(analysis: Analysis[SettingsT, ResultT], place: Place) -> Run[SettingsT, ResultT]:

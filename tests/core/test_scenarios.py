@@ -17,6 +17,8 @@ from tests.support import run_command
 
 # Saved by the first release. They are never to be edited or saved again.
 VERSION_1 = sorted((Path(__file__).parent / "scenarios-version-1").glob("*.json"))
+# Each saved when its analysis was added, and likewise never again.
+KEPT = [*VERSION_1, *sorted((Path(__file__).parent / "scenarios-added").glob("*.json"))]
 
 
 def run_at(analysis, place, **settings):
@@ -41,8 +43,8 @@ def test_popest_run_repeats_every_analysis_to_the_same_numbers(analysis, capsys,
     assert to_workbook(run).startswith(b"PK")
 
 
-@pytest.mark.parametrize("path", VERSION_1, ids=lambda path: path.stem)
-def test_a_version_1_scenario_opens_whole(path):
+@pytest.mark.parametrize("path", KEPT, ids=lambda path: path.stem)
+def test_a_kept_scenario_opens_whole(path):
     saved = json.loads(path.read_bytes())
     scenario = Scenario.from_json(path.read_bytes())
     opened = scenario.read_settings().model_dump(mode="json")
@@ -52,7 +54,7 @@ def test_a_version_1_scenario_opens_whole(path):
 
 
 def test_every_analysis_has_a_scenario_kept():
-    assert {path.stem for path in VERSION_1} == set(all_analyses())
+    assert {path.stem for path in KEPT} == set(all_analyses())
 
 
 def test_a_scenario_of_ones_own_data_asks_for_them_and_notices_other_figures(capsys, tmp_path):

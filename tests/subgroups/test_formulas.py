@@ -11,8 +11,9 @@ from popest_core.datasets import un_rates
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
 from popest_core.methods.subgroups import calculator, examples
-from popest_core.methods.subgroups.households import RecordLayout, tfr_by_group
+from popest_core.methods.subgroups.households import tfr_by_group
 from popest_core.methods.subgroups.rasters import raster_tfr
+from popest_core.methods.subgroups.records import RecordLayout
 
 LAYOUT = RecordLayout(age="age", sex="sex", female="f", household=("home",), weight="weight")
 
@@ -46,7 +47,7 @@ def test_any_spans_scale_the_ratio_and_keep_itfrs_error():
 def test_the_typed_kanamari_counts_give_the_papers_figures():
     counts = [191, 40, 34, 29, 19, 14, 9, 8]
     assert calculator.kanamari_counts() == counts
-    place = calculator.typed_place(counts, 2010, (0.023, 0.032))
+    place = calculator.typed_place(counts, 2010, (0.023, 0.032), "Kanamari")
     run = analyse("fertility", place, published=True, truncate_pattern=False)
     row = run.result.tables()["TFR by area"].iloc[0]
     assert run.values()["child_mortality"] == pytest.approx((11.5, 64))

@@ -12,7 +12,8 @@ from popest_core.datasets.place import Place
 from popest_core.errors import InputError
 from popest_core.methods.subgroups import calculator, examples, rasters
 from popest_core.methods.subgroups.bands import rasters_in
-from popest_core.methods.subgroups.households import RecordLayout, tfr_by_group
+from popest_core.methods.subgroups.households import tfr_by_group
+from popest_core.methods.subgroups.records import RecordLayout
 from tests.support import open_app, run_command
 
 COLUMNS = {"age": "age", "sex": "sex", "female": "female", "household": ("household",)}
@@ -44,12 +45,12 @@ def test_groups_by_hand():
 def test_no_weights_is_said():
     result = tfr_by_group(few_records(), RecordLayout(**COLUMNS), by_age=False)
     assert result.table["tfr"].tolist() == [pytest.approx(7 * 2 / 3)]
-    assert "no weights" in result.notes[0]
+    assert "no weights" in result.notes()[0]
 
 
 def test_groups_that_split_households_are_warned_of():
     result = tfr_by_group(few_records(), RecordLayout(**COLUMNS, weight="weight", groups=("sex",)))
-    assert "different groups" in result.notes[0]
+    assert "different groups" in result.notes()[0]
 
 
 @pytest.mark.parametrize(

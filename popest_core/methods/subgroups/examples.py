@@ -1,5 +1,6 @@
 """Simulated households and rasters, for trying the subgroup tools where no real ones may ship."""
 
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -49,8 +50,9 @@ def simulated_households(households: int = 8000, seed: int = 1) -> pd.DataFrame:
     return pd.concat(members).sort_values("household", kind="stable", ignore_index=True)
 
 
-def example_areas() -> Place:
-    return Place.of(load_bundled("morocco"), level="province")
+@cache
+def example_records() -> pd.DataFrame:
+    return simulated_households()
 
 
 def write_simulated_rasters(folder: Path) -> list[Path]:

@@ -3,18 +3,33 @@
 Hauer and Schmertmann (2020), section 4.6.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
+from popest_core.core.result import Draws, Headline, Note, Result
+from popest_core.datasets.place import Place
 from popest_core.demography.child_woman_ratios import extended_tfr, implied_tfr
-from popest_core.errors import InputError
+from popest_core.errors import InputError, MissingDataError
 from popest_core.intervals import levels
+from popest_core.methods.subgroups.examples import TRUE_TFR_BY_INCOME
+from popest_core.methods.subgroups.records import (
+    NO_WEIGHT,
+    RecordLayout,
+    records_in,
+    sex_codes,
+    usual_column,
+    written,
+)
+from popest_core.methods.subgroups.rows import row_headline, row_notes
+from popest_core.methods.subgroups.settings import HouseholdSettings
 
 MOST_GROUPS = 200
 NOT_STATED = "(not stated)"
+EVERYONE = "Everyone"
 
 _RESAMPLES = 1000
 _FEW_HOUSEHOLDS = 30
@@ -22,31 +37,88 @@ _FEW_HOUSEHOLDS = 30
 _BLOCK = 2_000_000
 
 
-@dataclass(frozen=True, kw_only=True)
-class RecordLayout:
-    """Which columns of a table of persons hold what."""
-
-    age: str
-    sex: str
-    # The value in the sex column that means female.
-    female: object
-    # The columns that together identify a household.
-    household: tuple[str, ...]
-    # None counts every person once.
-    weight: str | None = None
-    groups: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class GroupFertility:
+@dataclass(frozen=True, eq=False)
+class HouseholdResult(Result):
     # Columns: group, tfr, q10, q90, households, children, women (all unweighted), message.
     table: pd.DataFrame
-    notes: tuple[str, ...]
+    # The same for all the records together, in one row.
+    everyone: pd.DataFrame
+    # Each group's TFR (columns) in each resample; NaN where there is no estimate.
+    resampled: Floats
+    # Such as "xTFR+".
+    method: str
+    groups: tuple[str, ...]
+    cautions: tuple[str, ...]
+    simulated: bool = False
+
+    def headlines(self) -> list[Headline]:
+        source = f"{self.method}, with the interval from resampling households."
+        rows = {"TFR, everyone": self.everyone.iloc[0]} if self.everyone["tfr"].count() else {}
+        if self.table["tfr"].count() > 1:
+            ranked = self.table.dropna(subset="tfr").sort_values("tfr")
+            for word, row in (("Highest", ranked.iloc[-1]), ("Lowest", ranked.iloc[0])):
+                rows[f"{word} group ({row['group']})"] = row
+        return [row_headline(label, row, source) for label, row in rows.items()]
+
+    def unmarked_tables(self) -> dict[str, pd.DataFrame]:
+        return {"TFR by group": self.table, "All groups together": self.everyone}
+
+    def notes(self) -> list[Note]:
+        limits = (
+            "Intervals come from resampling households; they leave out the survey’s clustering and "
+            "the method’s own error. A figure is the recent fertility of those now in the group."
+        )
+        return [*map(Note, self.cautions), *row_notes(self.table, "group"), Note(limits, "remark")]
+
+    def draws(self) -> Draws:
+        return Draws({"tfr": (["group"], self.resampled)}, {"group": self.table["group"].tolist()})
+
+
+def household_fertility(place: Place, settings: HouseholdSettings) -> HouseholdResult:
+    records, layout = records_in(settings.records), _layout(place, settings)
+    by_age, q5 = settings.method == "xtfr", settings.child_mortality / 1000
+    result = tfr_by_group(records, layout, by_age, q5, settings.seed)
+    if settings.records:
+        return result
+    table = result.table
+    if layout.groups == ("income",):
+        table = table.assign(known=table["group"].map(TRUE_TFR_BY_INCOME))
+    return replace(result, table=table, simulated=True)
+
+
+def usual_columns(place: Place, settings: HouseholdSettings) -> dict[str, Any]:
+    records = records_in(settings.records)
+    found = {role: usual_column(records, role) for role in ("age", "sex", "weight", "household")}
+    codes = sex_codes(records, settings.sex or found["sex"])
+    return found | {
+        # Numeric codes differ between surveys, so only a word is taken for granted.
+        "female": next((code for code in codes if code.lower() in ("female", "woman")), None),
+        "weight": found["weight"] or NO_WEIGHT,
+        "household": (found["household"],) if found["household"] else (),
+        "groups": () if settings.records else ("income",),
+    }
+
+
+def _layout(place: Place, settings: HouseholdSettings) -> RecordLayout:
+    records, usual = records_in(settings.records), usual_columns(place, settings)
+    chosen = usual | {name: v for name, v in settings.changes().items() if name in usual}
+    if unnamed := [role for role in ("age", "sex") if chosen[role] is None]:
+        raise MissingDataError(
+            f"Say which column holds {' and which '.join(unnamed)}. The records have "
+            f"{', '.join(records.columns)}."
+        )
+    codes = sex_codes(records, chosen["sex"])
+    if chosen["female"] is None and chosen["sex"] in records:
+        raise MissingDataError(
+            f"Say which value is female: the column '{chosen['sex']}' holds {', '.join(codes)}."
+        )
+    chosen["female"] = codes.get(chosen["female"], chosen["female"])
+    return RecordLayout(**chosen | ({"weight": None} if chosen["weight"] == NO_WEIGHT else {}))
 
 
 def tfr_by_group(
     records: pd.DataFrame, layout: RecordLayout, by_age: bool = True, q5: float = 0.0, seed: int = 1
-) -> GroupFertility:
+) -> HouseholdResult:
     """xTFR, or iTFR if not `by_age`; the "+" variant if under-five mortality `q5` is given."""
     if not 0 <= q5 < 1:
         raise InputError(f"Child mortality is {q5:g}. Give a probability: 25 per 1,000 is 0.025.")
@@ -58,12 +130,28 @@ def tfr_by_group(
             "mothers. Group by a trait of the whole household, such as its head’s."
         )
     random = np.random.default_rng(seed)
-    rows = [
-        {"group": group, **_estimate(members, by_age, q5, random)}
+    estimates = {
+        group: _estimate(members, by_age, q5, random)
         for group, members in households.groupby("group", observed=True)
-    ]
+    }
+    whole = estimates
+    if layout.groups:
+        together = households.groupby("household").sum()
+        whole = {EVERYONE: _estimate(together, by_age, q5, random)}
+    resampled = [row.get("resampled", np.full(_RESAMPLES, np.nan)) for row in estimates.values()]
+    return HouseholdResult(
+        table=_table(estimates),
+        everyone=_table(whole),
+        resampled=np.column_stack(resampled),
+        method=("xTFR" if by_age else "iTFR") + ("+" if q5 else ""),
+        groups=layout.groups,
+        cautions=tuple(notes),
+    )
+
+
+def _table(estimates: dict[Any, dict[str, Any]]) -> pd.DataFrame:
     columns = ["group", "tfr", "q10", "q90", "households", "children", "women", "message"]
-    return GroupFertility(pd.DataFrame(rows, columns=columns), tuple(notes))
+    return pd.DataFrame([{"group": g, **row} for g, row in estimates.items()], columns=columns)
 
 
 def _persons(records: pd.DataFrame, layout: RecordLayout) -> tuple[pd.DataFrame, list[str]]:
@@ -132,7 +220,7 @@ def _numbers(records: pd.DataFrame, column: str, what: str) -> pd.Series:
 
 def _group_labels(records: pd.DataFrame, columns: tuple[str, ...]) -> pd.Categorical:
     if not columns:
-        return pd.Categorical(["Everyone"] * len(records))
+        return pd.Categorical([EVERYONE] * len(records))
     grouped = records.groupby(list(columns), dropna=False)
     if grouped.ngroups > MOST_GROUPS:
         raise InputError(
@@ -140,19 +228,17 @@ def _group_labels(records: pd.DataFrame, columns: tuple[str, ...]) -> pd.Categor
             "Choose fewer columns, or put incomes and the like into bands."
         )
 
-    def written(value: object) -> str:
-        if pd.isna(value) or value == "":
-            return NOT_STATED
-        return f"{value:.12g}" if isinstance(value, float) else str(value)
+    def label(value: Any) -> str:
+        return NOT_STATED if pd.isna(value) or value == "" else written(value)
 
     keys = grouped.size().index.to_frame().itertuples(index=False)
-    labels = np.array([", ".join(map(written, key)) for key in keys])
+    labels = np.array([", ".join(map(label, key)) for key in keys])
     return pd.Categorical(labels[grouped.ngroup()], list(dict.fromkeys(labels)))
 
 
 def _estimate(
     households: pd.DataFrame, by_age: bool, q5: float, random: np.random.Generator
-) -> dict[str, object]:
+) -> dict[str, Any]:
     def tfr(totals: Floats) -> Floats:
         children, women, aged_25_34 = totals.T
         if by_age:
@@ -167,11 +253,14 @@ def _estimate(
     if counts["children"] and not estimate:
         return counts | {"message": "Nearly all the women are 25–34: use iTFR, not xTFR."}
     totals = _resampled_totals(weighted, random)
-    low, high = np.quantile(tfr(totals[totals[:, 1] > 0]), levels("q10", "q90"))
+    totals[totals[:, 1] == 0] = np.nan
+    resampled = tfr(totals)
+    low, high = np.nanquantile(resampled, levels("q10", "q90"))
     message = ""
     if (with_children := (households["children"] > 0).sum()) < _FEW_HOUSEHOLDS:
         message = f"Households with young children: only {with_children}. Distrust the interval."
-    return counts | {"tfr": estimate, "q10": low, "q90": high, "message": message}
+    figures = {"tfr": estimate, "q10": low, "q90": high, "resampled": resampled}
+    return counts | figures | {"message": message}
 
 
 def _resampled_totals(weighted: Floats, random: np.random.Generator) -> Floats:

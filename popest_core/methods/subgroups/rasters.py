@@ -1,5 +1,6 @@
 """An iTFR+ raster and totals by area from age-sex GeoTIFFs, read in windows. Needs rasterio."""
 
+import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -8,14 +9,21 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from popest_core.arrays import Floats
+from popest_core.core.result import Headline, Note, Result
+from popest_core.core.settings import Attachment
 from popest_core.datasets.child_mortality import known_child_mortality
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.demography.child_woman_ratios import implied_tfr
-from popest_core.errors import InputError
-from popest_core.methods.subgroups.bands import Band, needed_bands
+from popest_core.errors import InputError, MissingDataError
+from popest_core.methods.fertility.result import estimate_tfr
+from popest_core.methods.subgroups.bands import SUFFIXES, Band, needed_bands
+from popest_core.methods.subgroups.examples import write_simulated_rasters
+from popest_core.methods.subgroups.rows import UNIT, row_headline, row_notes
+from popest_core.methods.subgroups.settings import RasterSettings
 from popest_core.methods.subgroups.zones import Zones, totals_dataset
 from popest_core.progress import Progress, silent
 
@@ -23,15 +31,91 @@ WINDOW = 1024
 _PREVIEW = 400
 # GDAL would otherwise keep a twentieth of the machine's memory in tiles that are read once.
 _CACHE_BYTES = 128 * 2**20
+# Longitude and latitude of a point in the simulated rasters.
+_FEZ = (-5.0, 34.0)
 
 
 @dataclass(frozen=True)
-class RasterFertility:
+class ConvertedRasters:
     # The rasters' counts added up in each area, to estimate like any other data.
     totals: Dataset
     # At most 400 cells a side; the index is y and the columns x.
     preview: pd.DataFrame
     notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RasterResult(Result):
+    converted: ConvertedRasters
+    # iTFR+ of the whole raster, then of each area.
+    areas: pd.DataFrame
+    # iTFR+ of every cell, as a file.
+    geotiff: bytes
+    simulated: bool
+
+    def headlines(self) -> list[Headline]:
+        whole, parts = self.areas.iloc[0], self.areas["tfr"].iloc[1:].dropna()
+        source = "iTFR+ of the cells’ totals; the interval allows for chance and its usual error."
+        found = [row_headline("TFR, whole raster", whole, source)] if pd.notna(whole["tfr"]) else []
+        if len(parts):
+            source = "The median of the areas’ iTFR+."
+            middle = Headline("TFR of the middle area", parts.median(), UNIT, source=source)
+            found.append(middle)
+        return found
+
+    def unmarked_tables(self) -> dict[str, pd.DataFrame]:
+        totals = self.converted.totals
+        return {"TFR by area": self.areas, "Counts": totals.with_names(totals.rows("population"))}
+
+    def notes(self) -> list[Note]:
+        example = "The rasters are Morocco’s communes, spread evenly over cells of about 5 km."
+        remarks = (*[example] * self.simulated, *self.converted.notes)
+        return [*row_notes(self.areas, "area_name"), *(Note(text, "remark") for text in remarks)]
+
+
+def raster_fertility(place: Place, settings: RasterSettings) -> RasterResult:
+    _import_rasterio()
+    if settings.by_area and (missing := missing_for_rasters(place.dataset, settings)):
+        raise MissingDataError(missing)
+    q5 = None if settings.child_mortality is None else settings.child_mortality / 1000
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, out = Path(scratch), Path(scratch, "itfr.tif")
+        files = settings.rasters
+        paths = _write_needed(files, folder) if files else write_simulated_rasters(folder)
+        converted = raster_tfr(paths, out, place if settings.by_area else None, q5)
+        geotiff = out.read_bytes()
+    return RasterResult(
+        converted, _area_tfr(converted.totals, settings), geotiff, simulated=not files
+    )
+
+
+def missing_for_rasters(dataset: Dataset, settings: RasterSettings | None = None) -> str | None:
+    if not len(dataset.outlines):
+        return (
+            "These areas have no outlines to lay over rasters. Choose areas that have, or do not "
+            "total by area."
+        )
+    outlines = dataset.outlines.to_numpy()
+    if not (settings and settings.rasters) and not shapely.intersects_xy(outlines, *_FEZ).any():
+        return "It needs age-sex rasters of these areas: the simulated ones cover Morocco alone."
+    return None
+
+
+def _write_needed(files: Sequence[Attachment], folder: Path) -> list[Path]:
+    named = {folder / str(n) / Path(file.name).name: file for n, file in enumerate(files)}
+    bands = needed_bands(path for path in named if path.suffix.lower() in SUFFIXES)
+    for band in bands:
+        band.path.parent.mkdir()
+        band.path.write_bytes(named[band.path].content)
+    return [band.path for band in bands]
+
+
+def _area_tfr(totals: Dataset, settings: RasterSettings) -> pd.DataFrame:
+    place, counted = Place.of(totals), totals.rows("population").astype({"area_id": str})
+    table = estimate_tfr(totals, place.area_ids, [place.year], settings.for_fertility(), "itfr+")
+    for name, rows in (("children", counted["age"] < 5), ("women", counted["age"] >= 15)):
+        table[name] = table["area_id"].map(counted[rows].groupby("area_id")["population"].sum())
+    return totals.with_names(table)
 
 
 def raster_tfr(
@@ -41,7 +125,7 @@ def raster_tfr(
     q5: float | None = None,
     year: int | None = None,
     progress: Progress = silent,
-) -> RasterFertility:
+) -> ConvertedRasters:
     """Write iTFR+ for every cell with women to the GeoTIFF `out`, and add the counts up by area.
 
     The areas are those in view in `areas`; a cell belongs to the one that holds its centre.
@@ -67,7 +151,7 @@ def raster_tfr(
     notes = _notes(cells, zones)
     totals = totals_dataset(areas, zones.area_ids, bands, year, sums, notes)
     with rasterio.open(out) as written:
-        return RasterFertility(totals, _preview(written), notes)
+        return ConvertedRasters(totals, _preview(written), notes)
 
 
 def _import_rasterio() -> Any:

@@ -1,0 +1,74 @@
+"""A file of persons, and which of its columns hold what."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import pandas as pd
+
+from popest_core.core.settings import Attachment
+from popest_core.datasets.areas import plain_name
+from popest_core.datasets.reading.plain_table import read_plain_table
+from popest_core.errors import InputError
+from popest_core.methods.subgroups.examples import example_records
+
+NO_WEIGHT = "(none)"
+
+# Headings as IPUMS, the DHS and plain files have them.
+_USUAL_NAMES = {
+    "age": "age|hv105|idade|edad",
+    "sex": "sex|gender|hv104|sexo|sexe",
+    "weight": "weight|perwt|asecwt|hv005|peso|poids",
+    "household": "household|household id|hhid|serial",
+}
+_MOST_SEX_CODES = 10
+
+# A file's table, or why it has none. It is read once, and goes when its attachment does.
+_tables: WeakKeyDictionary[Attachment, pd.DataFrame | str] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecordLayout:
+    """Which columns of a table of persons hold what."""
+
+    age: str
+    sex: str
+    # The value in the sex column that means female.
+    female: object
+    # The columns that together identify a household.
+    household: tuple[str, ...]
+    # None counts every person once.
+    weight: str | None = None
+    groups: tuple[str, ...] = ()
+
+
+def records_in(file: Attachment | None) -> pd.DataFrame:
+    """The file's rows, or the simulated ones. Never alter them."""
+    if file is None:
+        return example_records()
+    if (table := _tables.get(file)) is None:
+        try:
+            table = read_plain_table(file.name, file.content)
+        except InputError as error:
+            table = str(error)
+        _tables[file] = table
+    if isinstance(table, str):
+        raise InputError(table)
+    return table
+
+
+def usual_column(records: pd.DataFrame, role: str) -> str | None:
+    return next((c for c in records if re.fullmatch(_USUAL_NAMES[role], plain_name(str(c)))), None)
+
+
+def sex_codes(records: pd.DataFrame, column: str | None) -> dict[str, Any]:
+    """The commonest values of a column, by how they are written."""
+    if column is None or column not in records:
+        return {}
+    codes = records[column].value_counts().index[:_MOST_SEX_CODES].sort_values()
+    return {written(code): code for code in codes if code != ""}
+
+
+def written(value: object) -> str:
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
