@@ -6,8 +6,6 @@ from dataclasses import dataclass
 import pandas as pd
 import plotly.graph_objects as go
 
-from popest_core.datasets.areas import listed as listed
-
 PLOTLY_CONFIG = {
     # Without this, a map asks a CDN for a base map and draws nothing offline.
     "topojsonURL": 'data:application/json,{"type":"Topology","objects":{},"arcs":[]}#',

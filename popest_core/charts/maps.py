@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from popest_core.charts.chart import Chart, listed
+from popest_core.charts.chart import Chart
 from popest_core.charts.outlines import WHOLE_WORLD, framing, geojson_url
 from popest_core.charts.ranking import hover_texts, ranking, values_in_view
 from popest_core.charts.style import (
@@ -17,6 +17,7 @@ from popest_core.charts.style import (
     SEQUENTIAL_SCALE,
     new_figure,
 )
+from popest_core.datasets.areas import listed
 from popest_core.datasets.place import Place
 
 # Among this many areas, a few extreme ones would leave the rest in a single colour.

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from popest_core.charts.chart import Chart, listed, plain
+from popest_core.charts.chart import Chart, plain
 from popest_core.charts.style import ESTIMATE, FLAGGED, REFERENCE, new_figure, translucent
+from popest_core.datasets.areas import listed
 from popest_core.datasets.place import Place
 
 # Beyond this many areas their names no longer fit on an axis.

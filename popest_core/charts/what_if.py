@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from popest_core.charts.chart import Chart, plain
 from popest_core.charts.style import COMPARISON, ESTIMATE, GUIDE, PRIOR, new_figure
-from popest_core.core.analysis import Headline
+from popest_core.core.result import Headline
 
 
 def with_pinned(current: Chart, pinned: Chart) -> Chart:

@@ -42,14 +42,6 @@ def note(text: str) -> None:
     typer.echo(text, err=True)
 
 
-def parse_numbers(text: str, option: str, example: str) -> tuple[float, ...]:
-    """The numbers in an option such as `--years 2014,2024`."""
-    try:
-        return tuple(float(part) for part in text.split(","))
-    except ValueError:
-        raise InputError(f"{option} cannot be '{text}'. Write it as {option} {example}.") from None
-
-
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A progress callback that draws a bar on a terminal and nothing elsewhere."""

@@ -10,11 +10,9 @@ from typing import Any, Generic, Literal
 
 import pandas as pd
 
-from popest_core.core.result import SIMULATED, FullFit, Note, Result, ResultT, Unused
-from popest_core.core.result import Headline as Headline
+from popest_core.core.result import SIMULATED, FullFit, Note, ResultT, Unused
 from popest_core.core.sections import Blocks, Section
-from popest_core.core.settings import Control
-from popest_core.core.settings import SettingsT as SettingsT
+from popest_core.core.settings import Control, SettingsT
 from popest_core.core.tables import InputTable
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
@@ -90,7 +88,7 @@ class Analysis(Generic[SettingsT, ResultT]):
                 raise InputError(f"{self.title} has no MCMC engine. Use the quick one.")
             fit = self.full(place, settings, progress=progress)
         result = fit.result if fit else self.run(place, settings)
-        if self.is_simulated(place, result) and isinstance(result, Result):
+        if self.is_simulated(place, result):
             result = result.as_simulated()
         return Run(self, place, settings, result, fit, tuple(input_notes))
 
@@ -187,7 +185,7 @@ class Run(Generic[SettingsT, ResultT]):
         notes = [
             *([Note(SIMULATED)] if self.simulated else []),
             *self.input_notes,
-            *(self.result.notes() if isinstance(self.result, Result) else ()),
+            *self.result.notes(),
             *map(Note, self.mcmc.diagnostics.warnings if self.mcmc else ()),
             *self.analysis.unused(self.place, self.settings),
             *(Note(text, "background") for text in about_data),

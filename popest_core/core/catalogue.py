@@ -20,10 +20,7 @@ class Listing:
         return import_module(f"popest_core.methods.{self.method}.analysis").PAGE
 
     def analyses(self) -> "tuple[Analysis[Any, Any], ...]":
-        if self.method is None:
-            return ()
-        module = import_module(f"popest_core.methods.{self.method}.analysis")
-        return tuple(module.PAGE.analyses if hasattr(module, "PAGE") else module.ANALYSES)
+        return self.page().analyses if self.method else ()
 
 
 # In the order of the menu, by address.

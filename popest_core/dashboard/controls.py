@@ -9,8 +9,16 @@ import numpy as np
 import streamlit as st
 from pydantic import TypeAdapter
 
-from popest_core.core.analysis import Analysis, SettingsT
-from popest_core.core.settings import Attachment, Choice, Control, DataChoice, Slider, Upload
+from popest_core.core.analysis import Analysis
+from popest_core.core.settings import (
+    Attachment,
+    Choice,
+    Control,
+    DataChoice,
+    SettingsT,
+    Slider,
+    Upload,
+)
 from popest_core.dashboard.text import show_note
 from popest_core.dashboard.url import check_settings, settings_parameters
 from popest_core.dashboard.visit import bind, drawing, visit

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from popest_core.core.analysis import ResultT, Run
+from popest_core.core.analysis import Run
 from popest_core.core.catalogue import find_analysis, page_of
 from popest_core.core.settings import Slider
 from popest_core.dashboard.display import file_stem, offer_download
@@ -24,7 +24,7 @@ from popest_core.exports.workbook import to_workbook
 _UPLOADER = "scenario.upload"
 
 
-def close_page(run: Run[Any, ResultT], report_charts: Any = None) -> None:
+def close_page(run: Run[Any, Any]) -> None:
     if background := [note for note in run.notes if note.level == "background"]:
         with st.expander(f"Further notes on these data ({len(background)})"):
             for note in background:
@@ -32,7 +32,7 @@ def close_page(run: Run[Any, ResultT], report_charts: Any = None) -> None:
     st.divider()
     if run.analysis.uses_place:
         show_note(f"Data: {run.place.dataset.manifest.credit()}", "caption")
-    _downloads(run, report_charts)
+    _downloads(run)
     if any(isinstance(control, Slider) for control in run.settings.controls().values()):
         panel = st.expander(
             "Which prior moves the answer most?", key="influence", on_change="rerun"
@@ -51,7 +51,7 @@ def close_page(run: Run[Any, ResultT], report_charts: Any = None) -> None:
         st.file_uploader("Scenario file", type="json", key=_UPLOADER, on_change=_open_scenario)
 
 
-def _downloads(run: Run[Any, Any], report_charts: Any) -> None:
+def _downloads(run: Run[Any, Any]) -> None:
     stem = file_stem(run.title)
     page = visit().page
     sections = {k: v for k, v in visit().sections.get(page, {}).items() if k in drawing().url}
@@ -59,7 +59,7 @@ def _downloads(run: Run[Any, Any], report_charts: Any) -> None:
         offer_download(
             "Report",
             f"{stem}.html",
-            lambda: to_report(run, report_charts and report_charts(run.result)),
+            lambda: to_report(run),
             type="secondary",
             help="One HTML file with the charts, priors, sources and methods. It opens offline.",
         )
@@ -99,5 +99,6 @@ def _open_scenario() -> None:
     if find_analysis(scenario.analysis).uses_place:
         this.address = replace(scenario.place, data=dataset.manifest.name)
     this.changes[scenario.analysis] = settings.changes()
-    this.sections[scenario.page] = dict(scenario.sections)
-    go_to(scenario.page or page_of(scenario.analysis))
+    page = page_of(scenario.analysis)
+    this.sections[page] = dict(scenario.sections)
+    go_to(page, scenario.analysis)

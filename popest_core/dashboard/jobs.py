@@ -7,7 +7,7 @@ from weakref import WeakSet
 import streamlit as st
 
 from popest_core.charts.mcmc import trace_chart
-from popest_core.core.analysis import Headline
+from popest_core.core.result import Headline
 from popest_core.core.settings import Settings
 from popest_core.dashboard.cache import result_key
 from popest_core.dashboard.display import offer_download, show_chart, show_headlines, show_table

@@ -90,9 +90,7 @@ def ensure_navigation() -> None:
 def go_to(page: str, analysis: str | None = None) -> None:
     """Change page, to a tab that shows `analysis`. For use in a widget's callback."""
     visit().next_page = page
-    if analysis and hasattr(
-        import_module(f"popest_core.methods.{PAGES[page].method}.analysis"), "PAGE"
-    ):
+    if analysis:
         declared, sections = PAGES[page].page(), visit().sections.setdefault(page, {})
         tabs = [tab.name for tab in declared.tabs if tab.analysis.name == analysis]
         if len(declared.tabs) > 1 and sections.get(declared.switch) not in tabs:

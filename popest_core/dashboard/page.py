@@ -6,8 +6,10 @@ from typing import Any
 
 import streamlit as st
 
-from popest_core.core.analysis import Analysis, ResultT, Run, SettingsT
+from popest_core.core.analysis import Analysis, Run
 from popest_core.core.catalogue import PAGES
+from popest_core.core.result import ResultT
+from popest_core.core.settings import SettingsT
 from popest_core.dashboard.cache import cached
 from popest_core.dashboard.controls import current_settings, reset_settings, show_controls
 from popest_core.dashboard.display import show_simulated_badge
@@ -30,11 +32,11 @@ def start_page(introduction: str) -> None:
         drawing().beside_title = st.container(width="content").empty()
 
 
-def open_page(introduction: str, opens_on: Address, year: bool = True, areas: bool = True) -> Place:
-    """`start_page` and the place picker, without its year or area lists if they have no effect."""
+def open_page(introduction: str, opens_on: Address, year: bool = True) -> Place:
+    """`start_page` and the place picker, without its list of years if that has no effect."""
     start_page(introduction)
     place = current_place(opens_on)
-    show_picker(place, year, areas)
+    show_picker(place, year)
     show_notices()
     return place
 

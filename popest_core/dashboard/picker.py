@@ -55,16 +55,16 @@ def choose_area(place: Place, area_id: str, level: str | None = None) -> None:
     choose_place(replace(place.address, area=area_id, level=level))
 
 
-def show_picker(place: Place, year: bool = True, areas: bool = True) -> None:
+def show_picker(place: Place, year: bool = True) -> None:
     with st.container(horizontal=True, gap="small"):
         _country_and_source(place)
-        if areas and place.dataset.manifest.name != WORLD:
+        if place.dataset.manifest.name != WORLD:
             _areas(place)
         if year:
             years = {year: str(year) for year in reversed(place.dataset.years)}
             _select("Year", years, place.year, lambda y: replace(place.address, year=y), width=95)
         levels = view_levels(place.dataset, place.area_id)
-        if areas and len(levels) > 1:
+        if len(levels) > 1:
             own_level = place.dataset.areas.level(place.area_id)
             labels = {level: level.capitalize() for level in levels}
             if place.area_id == place.dataset.areas.root:

@@ -6,10 +6,7 @@ from typing import Any
 import pandas as pd
 
 from popest_core.core.analysis import Run
-from popest_core.core.result import SIMULATED as SIMULATED
 from popest_core.core.result import marked
-
-labelled = marked
 
 
 def provenance(run: Run[Any, Any]) -> pd.DataFrame:
@@ -29,10 +26,6 @@ def provenance(run: Run[Any, Any]) -> pd.DataFrame:
         ("Program", f"popest {version('popest')}"),
     ]
     return pd.DataFrame(rows, columns=["item", "detail"])
-
-
-def result_tables(run: Run[Any, Any]) -> dict[str, pd.DataFrame]:
-    return {title: marked(table, run.simulated) for title, table in run.result.tables().items()}
 
 
 def headline_table(run: Run[Any, Any]) -> pd.DataFrame:

@@ -1,6 +1,5 @@
 """A result as one HTML file that opens anywhere, offline."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +17,10 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
-def to_report(run: Run[Any, Any], charts: Iterable[Chart] | None = None) -> str:
+def to_report(run: Run[Any, Any]) -> str:
     return _TEMPLATES.get_template("report.html").render(
         run=run,
-        contents=contents(run) if charts is None else {"": list(charts)},
+        contents=contents(run),
         drawing=_drawing,
         settings=run.settings_table().itertuples(),
         provenance=provenance(run).itertuples(),

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from popest_core.core.analysis import Run
-from popest_core.exports.provenance import headline_table, notes_table, provenance, result_tables
+from popest_core.exports.provenance import headline_table, notes_table, provenance
 
 _TEXT_STAYS_TEXT = {"strings_to_formulas": False, "strings_to_urls": False}
 _ROWS_PER_SHEET = 1_000_000
@@ -26,7 +26,7 @@ def to_workbook(run: Run[Any, Any]) -> bytes:
         "Headlines": headline_table(run),
         **({"Notes": notes_table(run)} if run.notes else {}),
         # A result's own table of notes holds nothing that the run's does not.
-        **{title: table for title, table in result_tables(run).items() if title != "Notes"},
+        **{title: table for title, table in run.result.tables().items() if title != "Notes"},
         "Sources and settings": pd.concat([provenance(run), described]),
     }
     buffer = io.BytesIO()

@@ -10,6 +10,10 @@ from popest_core.interface.run import Run
 __all__ = [
     "explore",
     "fertility",
+    "household_fertility",
+    "raster_fertility",
+    "counted_fertility",
+    "species_fertility",
     "trends",
     "census",
     "cohort_survival",
@@ -50,7 +54,7 @@ def fertility(
     female_adult_mortality: tuple[float, float] | None = None,
     male_adult_mortality: tuple[float, float] | None = None,
     mortality_pattern: Literal['model', 'empirical', 'raised'] = 'model',
-    life_tables: bool = True,
+    life_tables: DataFrame | None = None,
     pool: Literal['none', 'learned', 'set'] = 'none',
     pool_spread: float = 0.2,
     tfr_prior: Literal['range', 'national'] = 'range',
@@ -68,9 +72,57 @@ def fertility(
     pattern_doubt: float = 100,
     truncate_pattern: bool = True,
     threshold: float = 2.1,
+    known_tfr: DataFrame | None = None,
     seed: int = 1,
+    engine: Literal['quick', 'full'] = 'quick',
 ) -> Run[Any, Any]:
     """Total fertility from the pyramid."""
+
+def household_fertility(
+    place: None = None,
+    *,
+    records: DataFrame | Path | None = None,
+    groups: tuple[str, ...] | None = None,
+    method: Literal['xtfr', 'itfr'] = 'xtfr',
+    child_mortality: float = 0,
+    age: str | None = None,
+    sex: str | None = None,
+    female: str | None = None,
+    weight: str | None = None,
+    household: tuple[str, ...] | None = None,
+    seed: int = 1,
+) -> Run[Any, Any]:
+    """Total fertility from household records."""
+
+def raster_fertility(
+    place: Where,
+    *,
+    rasters: tuple[DataFrame | Path, ...] = (),
+    by_area: bool = True,
+    child_mortality: float | None = None,
+    seed: int = 1,
+) -> Run[Any, Any]:
+    """Total fertility from rasters."""
+
+def counted_fertility(
+    place: None = None,
+    *,
+    counts: DataFrame | None = None,
+    year: int | None = None,
+    child_mortality_estimates: tuple[float, float] = (23, 32),
+    published: bool = False,
+    truncate_pattern: bool = True,
+    seed: int = 1,
+) -> Run[Any, Any]:
+    """Total fertility from typed counts."""
+
+def species_fertility(
+    place: None = None,
+    *,
+    populations: DataFrame | None = None,
+    seed: int = 1,
+) -> Run[Any, Any]:
+    """Total fertility for other ages and species."""
 
 def trends(
     place: Where,
@@ -82,9 +134,9 @@ def trends(
     pace: tuple[float, float] | None = None,
     decline_end: tuple[float, float] | None = None,
     long_run_level: tuple[float, float] | None = None,
-    own_series: tuple[Any, ...] = (),
-    observations: tuple[Any, ...] = (),
-    source_errors: tuple[Any, ...] = (),
+    own_series: DataFrame | None = None,
+    observations: DataFrame | None = None,
+    source_errors: DataFrame | None = None,
     seed: int = 1,
 ) -> Run[Any, Any]:
     """Fertility trends."""
@@ -123,7 +175,7 @@ def dual_system(
     sample_size: float = 20000,
     design_effect: float = 4,
     reach: float = 100,
-    strata: tuple[Any, ...] = (),
+    strata: DataFrame | None = None,
     seed: int = 1,
 ) -> Run[Any, Any]:
     """Post-enumeration survey."""
@@ -142,7 +194,7 @@ def census_lab(
 def completeness(
     place: Where,
     *,
-    table: dict[str, tuple[float | None, ...]] | None = None,
+    table: DataFrame | None = None,
     years: tuple[float, float] | None = None,
     sex: Literal['both', 'female', 'male'] = 'both',
     years_apart: float = 10,
@@ -161,7 +213,7 @@ def completeness(
 def life_table(
     place: Where,
     *,
-    table: dict[str, tuple[float | None, ...]] | None = None,
+    table: DataFrame | None = None,
     sex: Literal['both', 'female', 'male'] = 'both',
     sample_size: float | None = None,
     completeness: float = 100,
@@ -173,7 +225,7 @@ def life_table(
 def topals(
     place: Where,
     *,
-    table: dict[str, tuple[float | None, ...]] | None = None,
+    table: DataFrame | None = None,
     sex: Literal['both', 'female', 'male'] = 'both',
     sample_size: float | None = None,
     completeness: float = 100,
@@ -185,7 +237,7 @@ def topals(
 def model_life_table(
     place: Where,
     *,
-    table: dict[str, tuple[float | None, ...]] | None = None,
+    table: DataFrame | None = None,
     sex: Literal['both', 'female', 'male'] = 'both',
     child_mortality: tuple[float, float] | None = None,
     match_adults: bool = True,
@@ -197,7 +249,7 @@ def model_life_table(
 def household_deaths(
     place: Where,
     *,
-    table: dict[str, tuple[float | None, ...]] | None = None,
+    table: DataFrame | None = None,
     sex: Literal['both', 'female', 'male'] = 'both',
     living_alone: float = 35,
     not_asked: float = 5,
@@ -209,7 +261,7 @@ def household_deaths(
 def child_survival(
     place: Where,
     *,
-    table: dict[str, tuple[float | None, ...]] | None = None,
+    table: DataFrame | None = None,
     family: Literal['north', 'south', 'east', 'west'] = 'west',
     sex: Literal['both', 'female', 'male'] = 'both',
     ages: tuple[int, int] = (20, 30),
@@ -224,7 +276,7 @@ def child_survival(
 def orphanhood(
     place: Where,
     *,
-    table: dict[str, tuple[float | None, ...]] | None = None,
+    table: DataFrame | None = None,
     ages: tuple[int, int] = (20, 35),
     mean_age: float | None = None,
     date: float | None = None,
@@ -239,7 +291,7 @@ def orphanhood(
 def pf_ratio(
     place: Where,
     *,
-    table: dict[str, tuple[float | None, ...]] | None = None,
+    table: DataFrame | None = None,
     ages: tuple[int, int] | None = None,
     change_correction: Literal['mean_age', 'by_age', 'none'] = 'mean_age',
     fertility_change: float | None = None,
@@ -260,7 +312,7 @@ def pf_ratio(
 def residual_migration(
     place: Where,
     *,
-    table: dict[str, tuple[float | None, ...]] | None = None,
+    table: DataFrame | None = None,
     years: tuple[float, float] | None = None,
     sex: Literal['both', 'female', 'male'] = 'both',
     years_apart: float = 10,
@@ -277,7 +329,7 @@ def residual_migration(
 def migration_rates(
     place: Where,
     *,
-    table: dict[str, tuple[float | None, ...]] | None = None,
+    table: DataFrame | None = None,
     years_before: float = 0,
     years_apart: float = 10,
     true_in: float = 40,
@@ -292,7 +344,7 @@ def reconcile(
     place: Where,
     *,
     years: tuple[int, ...] | None = None,
-    sex: Literal['female', 'male', 'both'] = 'both',
+    sex: Literal['both', 'female', 'male'] = 'both',
     rates_from: str | None = None,
     by_year: dict[int, Any] = {},
     evidence: Literal['pooled', 'independent'] = 'pooled',
@@ -318,6 +370,7 @@ def reconcile(
     out_migration: tuple[float, float] | None = None,
     migration_age_error: float = 80,
     seed: int = 1,
+    engine: Literal['quick', 'full'] = 'quick',
 ) -> Run[Any, Any]:
     """Reconciled censuses."""
 
@@ -331,7 +384,7 @@ def reconcile_lab(
     ages_exaggerated: float = 3,
     random_error: float = 3,
     years: tuple[int, ...] | None = None,
-    sex: Literal['female', 'male', 'both'] = 'both',
+    sex: Literal['both', 'female', 'male'] = 'both',
     rates_from: str | None = None,
     by_year: dict[int, Any] = {},
     evidence: Literal['pooled', 'independent'] = 'pooled',
@@ -357,5 +410,6 @@ def reconcile_lab(
     out_migration: tuple[float, float] | None = None,
     migration_age_error: float = 80,
     seed: int = 1,
+    engine: Literal['quick', 'full'] = 'quick',
 ) -> Run[Any, Any]:
     """Reconciliation lab."""

@@ -60,7 +60,7 @@ def test_a_map_names_what_it_cannot_draw_and_greys_what_is_missing():
 
 def test_a_report_holds_priors_credits_and_citations_and_escapes_text():
     run = growth_run(origins={"growth": "<b>x</b>"})
-    body = to_report(run, [growth_map(run)]).partition("<body>")[2]
+    body = to_report(run).partition("<body>")[2]
     for expected in ("77.00", "76.00 to 78.00", "10 to 30 %", "Made up", "citation", "Simulated"):
         assert expected in body
     assert "<b>x</b>" not in body

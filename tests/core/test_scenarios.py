@@ -7,7 +7,6 @@ from popest_core.core.catalogue import all_analyses
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
 from popest_core.datasets.storage import to_zip
-from popest_core.exports.provenance import result_tables
 from popest_core.exports.scenario import Scenario
 from popest_core.exports.spreadsheet_text import to_csv
 from popest_core.exports.workbook import to_workbook
@@ -38,7 +37,7 @@ def test_popest_run_repeats_every_analysis_to_the_same_numbers(analysis, capsys,
     run = run_at(analysis, Place.of(load_bundled(at.data), at.area, at.year, at.level), seed=7)
     status, printed, notes = run_command(capsys, "run", save(run, tmp_path))
     assert status == 0
-    assert printed == to_csv(next(iter(result_tables(run).values())))
+    assert printed == to_csv(next(iter(run.result.tables().values())))
     assert ("Simulated" in notes) == run.simulated
     assert to_workbook(run).startswith(b"PK")
 

@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from popest_core.core.analysis import Analysis, ResultT
+from popest_core.core.analysis import Analysis
+from popest_core.core.result import ResultT
 from popest_core.core.settings import Control, Settings
 from popest_core.datasets.bundled import bundled_place
 from popest_core.datasets.place import Address, Place

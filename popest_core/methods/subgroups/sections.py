@@ -5,12 +5,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from popest_core.charts.chart import Chart, listed, plain
+from popest_core.charts.chart import Chart, plain
 from popest_core.charts.intervals import interval_figure
 from popest_core.charts.maps import choropleth
 from popest_core.charts.style import REFERENCE, SEQUENTIAL_SCALE, new_figure
 from popest_core.core.analysis import Run
 from popest_core.core.sections import Blocks, Button, Download, Folded, Plot, Row, Table, Text
+from popest_core.datasets.areas import listed
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.methods.fertility.analysis import methods_chart, posterior_chart
