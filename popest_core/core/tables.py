@@ -28,8 +28,8 @@ class Column:
     aliases: tuple[str, ...] = ()
     # Whether a grid lets it be typed in, only shows it, or leaves it to files.
     in_grid: Literal["editable", "fixed", "absent"] = "editable"
-    # How a grid prints its numbers, such as "%.2f".
-    format: str = "plain"
+    # How a grid prints its numbers. Streamlit's "plain" would show 1000 as 999.9999999999999.
+    format: str = "%.15g"
 
 
 @dataclass(frozen=True)
