@@ -64,7 +64,7 @@ def _pymc_model(model: CohortModel, target: Target) -> Any:
     import pymc as pm
     import pytensor.tensor as pt
 
-    with pm.CohortModel() as joint:
+    with pm.Model() as joint:
         # A linear change of variables, which removes most correlations and alters nothing else.
         whitened = pm.Flat("whitened", shape=model.size)
         scores = whitened @ target.root + target.mode
