@@ -28,7 +28,7 @@ def test_typed_counts_open_on_the_fertility_page_with_their_model(visitor):
     visitor.open("fertility_subgroups?view=counts")
     visitor.click("Published model")
     visitor.click("Open on the Fertility page")
-    visitor.page.get_by_text("Data: Typed counts").wait_for()
+    visitor.page.get_by_text("Data: Typed counts.").wait_for()
     visitor.settle()
     assert visitor.parameters().items() >= {"year": "2010", "fertility.published": "true"}.items()
     assert "Data: Typed counts" in visitor.text()

@@ -172,8 +172,8 @@ class RasterSettings(Settings):
         if self.child_mortality is None:
             return FertilitySettings()
         # The range that stands for one estimate, as far as the Fertility page's slider goes.
-        ends = (self.child_mortality / 2, self.child_mortality * 2)
-        return FertilitySettings(child_mortality=[max(end, _LOWEST_PER_THOUSAND) for end in ends])
+        low, high = (max(self.child_mortality * by, _LOWEST_PER_THOUSAND) for by in (0.5, 2))
+        return FertilitySettings(child_mortality=(low, high))
 
 
 class CountSettings(Settings):
