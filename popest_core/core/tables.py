@@ -66,6 +66,8 @@ class InputTable(Generic[SettingsT]):
     switch: str = ""
     # It stands above the results, unless a section places it with an `Entry`.
     in_section: bool = False
+    # Whether it folds away once a file, button or address has filled it, to leave room for charts.
+    folds: bool = False
     # What to say of a file's rows once they are in, such as that none of them bears on the place.
     notes: Callable[[Place, SettingsT, pd.DataFrame], list[Note]] = field(default=lambda *_: [])
 

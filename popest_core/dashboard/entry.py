@@ -62,7 +62,7 @@ def show_tables(analysis: Analysis[Any, Any], place: Place) -> None:
     with st.container():
         for table in tables:
             if not table.switch or getattr(settings, table.name) is not None:
-                with st.expander(table.label, expanded=True):
+                with st.expander(table.label, expanded=not _is_folded(analysis, table, place)):
                     show_entry(analysis, table, place)
 
 
@@ -110,6 +110,17 @@ def _draft(analysis: Analysis[Any, Any], table: InputTable[Any], place: Place) -
     if not rows.equals(draft.in_use):
         draft = drafts[_key(analysis, table)] = _Draft(rows, rows, rows, draft.version + 1)
     return draft
+
+
+def _is_folded(analysis: Analysis[Any, Any], table: InputTable[Any], place: Place) -> bool:
+    """A grid that has been typed in stays open, or it would close at the first complete row."""
+    if not table.folds:
+        return False
+    try:
+        draft = _draft(analysis, table, place)
+    except InputError:
+        return False
+    return draft.rows is draft.in_use and len(draft.rows) > 0
 
 
 def _show_switch(

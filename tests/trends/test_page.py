@@ -15,7 +15,9 @@ def test_every_section_draws(view, where):
 def test_pyramid_estimates_become_observations():
     app = open_app("fertility_trends", **{"trends.past": "observed"})
     assert "No observation is in use" in app.warning[0].value
+    assert app.main.expander[0].proto.expanded
     next(button for button in app.button if button.label == "Add pyramid estimates").click().run()
     assert not app.exception
     assert ["latest observations" in note.value for note in app.warning] == [True]
     assert len(app.session_state["visit"].changes["trends"]["observations"]) == 15
+    assert not app.main.expander[0].proto.expanded

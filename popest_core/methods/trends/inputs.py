@@ -1,6 +1,7 @@
 """The tables that a user enters, and the observations that a projection then rests on."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -237,6 +238,7 @@ OWN_SERIES = InputTable[TrendSettings](
     use=_use_series,
     rows=lambda place, settings: as_table(settings.own_series, ["period_start", "tfr"]),
     applies=lambda settings: settings.series == "own",
+    folds=True,
 )
 
 OBSERVATIONS = InputTable[TrendSettings](
@@ -254,7 +256,7 @@ OBSERVATIONS = InputTable[TrendSettings](
     advice="Each country keeps its own rows. A file has year, tfr, source and method, and replaces "
     "the rows that have the same source.",
     use=_use_observations,
-    add=lambda *given: _use_observations(*given, other_sources_stay=True),
+    add=partial(_use_observations, other_sources_stay=True),
     rows=lambda place, settings: entered_observations(
         settings, subject_of(place, settings).area_id
     ),
@@ -267,6 +269,7 @@ OBSERVATIONS = InputTable[TrendSettings](
         ),
     ),
     applies=lambda settings: settings.past == "observed",
+    folds=True,
 )
 
 SOURCE_ERRORS = InputTable[TrendSettings](
