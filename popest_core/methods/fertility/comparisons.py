@@ -55,7 +55,7 @@ def under_other_priors(result: FertilityResult, progress: Progress = silent) -> 
         table = table.rename(columns={"tfr": "q50"})
         return table.melt("area_id", ["q10", "q50", "q90"], "quantile", name).dropna()
 
-    tables = []
+    tables: list[pd.DataFrame] = []
     for name, changes in ALTERNATIVE_PRIORS.items():
         progress(len(tables) / len(ALTERNATIVE_PRIORS), f"Refitting: {name}")
         settings = result.settings.replace(sex=main.sex, life_tables=False, **changes)
