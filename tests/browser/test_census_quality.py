@@ -35,5 +35,5 @@ def test_counts_typed_into_the_grid_become_a_prior(visitor):
         visitor.page.keyboard.press("Enter")
         visitor.settle()
     assert "10,000" in visitor.text()
-    visitor.click("Use as prior")
+    visitor.click("Use as prior in Reconcile")
     assert "reconcile.second_coverage" in visitor.parameters()
