@@ -1,16 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=worksteal
+SLOW := mcmc or browser or slow
 
-.PHONY: run test sweep lint
+.PHONY: run test test-slow sweep lint
 
 run: .venv/installed
 	$(BIN)/popest $(ARGS)
 
 test: .venv/installed-dev
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=worksteal $(ARGS)
+	$(PYTEST) -m "not ($(SLOW))" $(ARGS)
 
-sweep:
-	POPEST_SWEEP=whole $(MAKE) test ARGS="tests/test_sweep.py $(ARGS)"
+test-slow: .venv/installed-dev
+	$(PYTEST) -m "$(SLOW)" $(ARGS)
+
+sweep: .venv/installed-dev
+	POPEST_SWEEP=whole $(PYTEST) tests/test_sweep.py $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -19,7 +24,7 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 $(BIN)/pip:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "popest needs Python 3.11 or later. Name one: make run PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15) and "popest needs Python 3.11 to 3.14. Name one: make run PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/pip

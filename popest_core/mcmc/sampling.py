@@ -41,8 +41,6 @@ class _Plan:
 def hide_library_notices() -> None:
     """For commands and workers: notices that the samplers print and a user cannot act on."""
     warnings.filterwarnings("ignore", r"\s*ArviZ is undergoing", FutureWarning)
-    # Numba has a BLAS of its own.
-    warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")
     logging.getLogger("pytensor.configdefaults").addFilter(_not_about_the_compiler)
 
 
@@ -55,14 +53,21 @@ def describe_failure(error: BaseException) -> str:
 
 
 @contextmanager
-def without_compiler() -> Iterator[None]:
+def _without_compiler() -> Iterator[None]:
     """Keep PyTensor from the C++ compiler, which it would trust on sight even if it cannot link.
 
-    The setting is put back afterwards, since a notebook's own models may depend on it.
+    The compiler is put back afterwards, since a notebook's own models may depend on it.
     """
     import pytensor
 
+    # Two things that PyTensor settles by compiling when they are first needed, even in its
+    # pure-Python mode: which BLAS to link to, and how to step through a graph.
     with pytensor.config.change_flags(cxx=""):
+        _ = pytensor.config.blas__ldflags
+        pytensor.function([], [], mode="FAST_COMPILE")
+    # With no compiler named at all, PyTensor stops fusing large loops, for Numba too. This name
+    # leads nowhere, and has "clang++" in it because macOS gets a warning otherwise.
+    with pytensor.config.change_flags(cxx="unused-clang++", mode="FAST_COMPILE"):
         yield
 
 
@@ -88,7 +93,7 @@ def sample(
 
     progress(0.0, "Compiling the model")
     try:
-        with without_compiler():
+        with _without_compiler():
             sampler = _sample_by_nutpie if _nutpie_imports() else _sample_by_pymc
             return sampler(model, plan, report)
     except Exception as error:
