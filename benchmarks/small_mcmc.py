@@ -34,7 +34,7 @@ def fertility() -> float:
 
 
 def reconcile() -> float:
-    """Sweden's latest population, in millions."""
+    """Sweden's women in 1980, in millions."""
     with mock.patch.multiple(full, _TUNING_DRAWS=50, _DRAWS_PER_CHAIN=50):
         people = full.reconcile_fully(place("sweden"), ReconcileSettings()).result.rows(
             "population"

@@ -148,6 +148,9 @@ def _sample_by_nutpie(model: Any, plan: _Plan, report: Callable[[int], None]) ->
     for group in inference.groups():
         if group.startswith("warmup_"):
             delattr(inference, group)
+    # Later releases of nutpie nest some attributes, for ArviZ 1, and NetCDF cannot hold those.
+    for part in (inference, *inference.values()):
+        part.attrs = {name: v for name, v in part.attrs.items() if not isinstance(v, dict)}
     return inference
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from popest_core.mcmc import sampling
+from popest_core.mcmc.diagnostics import to_netcdf
 from popest_core.mcmc.sampling import SamplingError, describe_failure, sample
 
 
@@ -39,6 +40,7 @@ def test_either_sampler_finds_a_known_posterior_and_counts_its_draws(sampler, mo
     assert (mean.mean(), mean.std()) == pytest.approx((1, np.sqrt(0.5)), abs=0.06)
     assert not inference.sample_stats["diverging"].any()
     assert not [group for group in inference.groups() if "warmup" in group]
+    assert to_netcdf(inference).startswith(b"\x89HDF")
     assert shares == sorted(shares) and 0.1 < shares[-1] <= 1
     assert ("PyMC's sampler" in caplog.text) == (sampler == "pymc")
     assert pytensor.config.cxx == compiler
