@@ -17,7 +17,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker("browser")
     # A minute of MCMC at the very end would leave the other workers idle.
     items.sort(key=lambda item: item.get_closest_marker("mcmc") is None)
 

@@ -1,6 +1,6 @@
 """Every page on every bundled dataset at each level, in each section, with sliders at both ends.
 
-`make sweep` tries them all. `make test` visits every page and place, but takes a seeded sample of
+`make sweep` tries them all. `make test-slow` visits every page and place, but takes a seeded sample of
 the sections and sliders there.
 """
 
@@ -133,6 +133,7 @@ def views(page, place, rng):
         waiting += some(further + [(shown | {key: value}, False) for key, value in choices], rng)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("page", "place"), list(visits()))
 def test_no_exception_and_no_empty_chart(page, place):
     rng, found, showing = random.Random(f"{page}{place}"), [], defaultdict(list)

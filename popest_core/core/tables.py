@@ -103,7 +103,7 @@ class InputTable(Generic[SettingsT]):
             cells = pd.Series(None, given.index, object) if heading is None else given[heading]
             columns[column.name] = _typed(column, cells)
         unused = [heading for heading in given.columns if heading not in headings.values()]
-        text = f"{self.label}: not used, as no column is called so: {', '.join(unused)}."
+        text = f"{self.label}: these columns are not used: {', '.join(unused)}."
         return pd.DataFrame(columns), [Unused(text)] if unused else []
 
     def take(

@@ -63,7 +63,7 @@ def _show_section(analysis: Analysis[Any, Any], run: Run[Any, Any], only: str | 
     }
     if not sections:
         return
-    with st.container(horizontal=True, gap="xsmall"):
+    with st.container(horizontal=True, gap="medium"):
         section = sections[_choose({name: each.title for name, each in sections.items()}, "view")]
         keys = {each.name: _choose(each.options(run), each.name) for each in section.selectors}
     try:

@@ -75,7 +75,8 @@ def _downloads(run: Run[Any, Any]) -> None:
             f"{stem}.json",
             lambda: Scenario.of(run, page=page, sections=sections).to_json(),
             type="secondary",
-            help="This place and these settings, to open here again or repeat with `popest run`.",
+            help="This place and these settings, with any tables and files that they hold, to open "
+            "here again or repeat with `popest run`.",
         )
     if not fits_in_url(run.analysis, run.settings):
         show_note("Your table or file does not fit in the address: share the scenario.", "caption")
