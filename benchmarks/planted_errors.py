@@ -76,7 +76,10 @@ def is_caught(error: Error, tests: list[str], copy: Path) -> bool:
     finally:
         file.write_text(right, "utf-8")
     if ended.returncode:
-        print("   ", ended.stdout.decode().strip().splitlines()[-2][:150])
+        lines = ended.stdout.decode().splitlines()
+        print(
+            "   ", next((line[:150] for line in lines if line.startswith(("FAILED", "ERROR"))), "")
+        )
     return ended.returncode != 0
 
 

@@ -75,7 +75,11 @@ def dead_end(page, app):
         return [] if shown else ["it shows neither chart nor table"]
     if not any(button.label.startswith("Try it on") for button in app.button):
         return ["it has no result, and offers no other data"]
-    dataset = load_bundled(app.session_state["drawing"].url["data"])
+    address = app.session_state["drawing"].url
+    dataset = load_bundled(address["data"])
+    # The UN gives no death rates for these.
+    if dataset.areas.level(address["area"]) in ("world", "group"):
+        return []
     lacking = any(analysis.missing_data(dataset) for analysis in PAGES[page].analyses())
     return [] if lacking else [f"it has no result: {app.warning[0].value}"]
 

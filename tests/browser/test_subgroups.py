@@ -13,6 +13,7 @@ def test_household_records_survive_a_change_of_tool(visitor, tmp_path):
         tmp_path / "survey.csv"
     )
     visitor.page.get_by_text("which value is female").wait_for()
+    visitor.settle()
     visitor.page.get_by_role("combobox", name="Value for female").click()
     visitor.page.get_by_role("option", name="2").click()
     visitor.page.get_by_text("Intervals come from resampling").wait_for()

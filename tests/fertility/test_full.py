@@ -20,7 +20,7 @@ def assert_within_monte_carlo_error(full):
     assert full.diagnostics.divergences <= 0.005 * full.diagnostics.draws
     assert full.diagnostics.worst_r_hat < 1.05
     rows = full.result.engines
-    shown = full.result.tables()["TFR by area"]
+    shown = full.result.tables()["TFR by area"].dropna(subset="tfr")
     assert (shown["engine"] == "full").all()
     both = shown.merge(rows, on=["area_id", "sex"], suffixes=("", "_mcmc"), validate="1:1")
     for q in QUANTILES:
