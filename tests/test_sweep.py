@@ -1,7 +1,7 @@
 """Every page on every bundled dataset at each level, in each section, with sliders at both ends.
 
-`make sweep` tries them all. `make test-slow` visits every page and place, but takes a seeded sample of
-the sections and sliders there.
+`make sweep` tries them all. `make test-slow` visits every page and place, but takes a seeded
+sample of the sections and sliders there.
 """
 
 import base64

@@ -24,9 +24,9 @@ def to_workbook(run: Run[Any, Any]) -> bytes:
     )
     sheets = {
         "Headlines": headline_table(run),
-        **({"Notes": notes_table(run)} if run.notes else {}),
         # A result's own table of notes holds nothing that the run's does not.
         **{title: table for title, table in run.result.tables().items() if title != "Notes"},
+        **({"Notes": notes_table(run)} if run.notes else {}),
         "Sources and settings": pd.concat([provenance(run), described]),
     }
     buffer = io.BytesIO()
