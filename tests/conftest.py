@@ -26,6 +26,22 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.get_closest_marker("mcmc") is None)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _no_real_home(tmp_path_factory):
+    """For servers and fixtures that outlast a test."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("POPEST_HOME", str(tmp_path_factory.mktemp("home")))
+        yield
+
+
+@pytest.fixture(autouse=True)
+def home(_no_real_home, tmp_path_factory, monkeypatch):
+    """An empty folder for whatever this test downloads or keeps."""
+    folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("POPEST_HOME", str(folder))
+    return folder
+
+
 @pytest.fixture(scope="session")
 def reference_data():
     """The folder of real data and other programs' results."""
@@ -34,10 +50,26 @@ def reference_data():
     return REFERENCE_DATA.resolve()
 
 
+def _beside(reference_data, name):
+    folder = reference_data.parent / name
+    if not folder.is_dir():
+        skip_outside_ci(f"there is no folder {folder}")
+    return folder
+
+
 @pytest.fixture(scope="session")
 def user_files(reference_data):
-    """The folder of files as statistics offices publish them, beside the reference data."""
-    folder = reference_data.parent / "user-files"
-    if not folder.is_dir():
-        skip_outside_ci(f"no user files at {folder}")
-    return folder
+    """The folder of files as statistics offices publish them."""
+    return _beside(reference_data, "user-files")
+
+
+@pytest.fixture(scope="session")
+def faults(reference_data):
+    """The folder of made-up files that were once misread."""
+    return _beside(reference_data, "faults")
+
+
+@pytest.fixture(scope="session")
+def recordings(reference_data):
+    """The folder of official services' recorded replies."""
+    return _beside(reference_data, "services")

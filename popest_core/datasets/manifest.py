@@ -28,6 +28,16 @@ class Source(BaseModel):
         return f"{credit} (licence: {self.licence})"
 
 
+class Download(BaseModel):
+    """One reply of a service, from which a dataset was made."""
+
+    model_config = ConfigDict(frozen=True)
+
+    address: str
+    fetched: date
+    sha256: str
+
+
 class Manifest(BaseModel):
     model_config = ConfigDict(frozen=True)
 
@@ -44,6 +54,7 @@ class Manifest(BaseModel):
     share_rounding: float = 0.0
     # Caveats to show beside results.
     notes: tuple[str, ...] = ()
+    downloads: tuple[Download, ...] = ()
 
     def decimal_date(self, year: int) -> float:
         """The reference date of a year's population; mid-year where none is stated."""

@@ -34,7 +34,7 @@ def from_files(files: Mapping[str, bytes]) -> Dataset:
     for required in (MANIFEST_FILE, "areas.parquet"):
         if required not in files:
             raise InputError(f"This is not a whole popest dataset: {required} is missing.")
-    manifest = _read_manifest(files[MANIFEST_FILE])
+    manifest = read_manifest(files[MANIFEST_FILE])
     frames = {
         name: _read_parquet(files[f"{name}.parquet"], name)
         for name in ("areas", "outlines", *SCHEMAS)
@@ -64,7 +64,7 @@ def to_zip(dataset: Dataset) -> bytes:
     return buffer.getvalue()
 
 
-def _read_manifest(content: bytes) -> Manifest:
+def read_manifest(content: bytes) -> Manifest:
     try:
         fields = json.loads(content)
         version = int(fields["format_version"])
