@@ -103,5 +103,8 @@ class Dataset:
             for heading, column in table.items():
                 numbers = column.cat.codes if column.dtype == "category" else column
                 digest.update(f"{name}.{heading}".encode())
+                if not pd.api.types.is_numeric_dtype(numbers):
+                    digest.update("\n".join(column).encode())
+                    continue
                 digest.update(np.ascontiguousarray(numbers.to_numpy("<f8", na_value=-1)).data)
         return digest.hexdigest()[:16]

@@ -12,6 +12,14 @@ SEXES = ("female", "male", "both")
 
 _BY_YEAR = ("area_id", "year")
 _BY_AGE = (*_BY_YEAR, "sex", "age", "age_span")
+_KEY_TYPES = {
+    "year": "int64",
+    "year_span": "int64",
+    "date": "float64",
+    "age": "int64",
+    "age_span": "Int64",
+}
+_TEXT_KEYS = ("source", "method")
 
 
 @dataclass(frozen=True)
@@ -41,6 +49,24 @@ SCHEMAS = {
     # Events since the previous population, by the cohort's age in `year`. Births are the
     # children of that `sex` born to the cohort's women.
     "cohort_flows": Schema(_BY_AGE, ("deaths", "net_migrants", "births"), signed=("net_migrants",)),
+    # Women by their own age, and the children that they report. `sex` is always female.
+    "children_born": Schema(
+        _BY_AGE,
+        ("women", "children_ever_born"),
+        optional=("children_surviving", "births_last_year"),
+    ),
+    # Respondents by their own sex and age, and those of them whose mother is alive.
+    "orphanhood": Schema(_BY_AGE, ("respondents", "mother_alive")),
+    # People who moved in the `year_span` years from `year` on, by age at the end of that period.
+    # A lone open group at 0 means all ages.
+    "migrants": Schema(
+        (*_BY_YEAR, "year_span", "sex", "age", "age_span"),
+        ("net_migrants",),
+        optional=("immigrants", "emigrants"),
+        signed=("net_migrants",),
+    ),
+    # Estimates of the TFR as their sources gave them. `date` is a decimal year within `year`.
+    "tfr_observations": Schema((*_BY_YEAR, "date", *_TEXT_KEYS), ("tfr",)),
 }
 
 
@@ -58,7 +84,9 @@ def standardise(name: str, table: pd.DataFrame, area_ids: pd.Index) -> pd.DataFr
     for column, allowed in (("area_id", area_ids), ("sex", pd.Index(SEXES))):
         if column in table:
             table[column] = _as_categories(table[column], allowed, name)
-    types = {"year": "int64", "age": "int64", "age_span": "Int64"} | dict.fromkeys(values, float)
+    for column in table.columns.intersection(list(_TEXT_KEYS)):
+        table[column] = table[column].astype(object).fillna("").astype(str)
+    types = _KEY_TYPES | dict.fromkeys(values, "float64")
     for column in table.columns.intersection(list(types)):
         try:
             table[column] = table[column].astype(types[column])
