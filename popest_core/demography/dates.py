@@ -1,4 +1,4 @@
-"""Moving a census to another date (Borges 2018, equation 4.6)."""
+"""Moving a census to another date (Borges 2018, equation 4.6), and values over time."""
 
 from collections.abc import Sequence
 
@@ -35,3 +35,24 @@ def exposure_at(dates: Floats, counts: Sequence[Floats], census_dates: Floats) -
     it is level beyond the outer censuses.
     """
     return linear_basis(dates, census_dates) @ np.asarray(counts)
+
+
+# A decimal date, or the start and end of a period.
+When = float | tuple[float, float]
+
+
+def dates_and_weights(when: When) -> tuple[Floats, Floats]:
+    """Dates that stand for a period, and their shares of it. None straddles January or July."""
+    start, end = when if isinstance(when, tuple) else (when, when)
+    if end <= start:
+        return np.array([float(start)]), np.ones(1)
+    cuts = np.concatenate([[start], np.arange(np.floor(2 * start) + 1, 2 * end) / 2, [end]])
+    return (cuts[:-1] + cuts[1:]) / 2, np.diff(cuts) / (end - start)
+
+
+def interpolate(dates: Floats, known_dates: Floats, values: Floats) -> Floats:
+    """Arrays known at some dates (the first axis) at others: straight between, level beyond."""
+    position = np.interp(dates, known_dates, np.arange(len(known_dates)))
+    before, after = np.floor(position).astype(int), np.ceil(position).astype(int)
+    share = (position - before).reshape(-1, *[1] * (values.ndim - 1))
+    return values[before] + share * (values[after] - values[before])
