@@ -1,7 +1,11 @@
+import socket
+
 import pytest
 from hypothesis import HealthCheck, settings
 
 from benchmarks.reference import REFERENCE_DATA
+from tests import loopback_guard
+from tests.services.replay import Replay
 from tests.support import skip_outside_ci
 
 pytest_plugins = ["tests.browser.fixtures"]
@@ -15,6 +19,8 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+loopback_guard.install()
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -40,6 +46,33 @@ def home(_no_real_home, tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("POPEST_HOME", str(folder))
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_real_service():
+    """The guard does not reach programs that tests start, so their mirror is a closed port."""
+    with socket.socket() as closed, pytest.MonkeyPatch.context() as patch:
+        closed.bind(("127.0.0.1", 0))
+        patch.setenv("POPEST_MIRROR", f"http://127.0.0.1:{closed.getsockname()[1]}")
+        patch.setenv("no_proxy", "127.0.0.1,localhost")
+        patch.delenv("POPEST_OFFLINE", raising=False)
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _only_loopback(_no_real_service):
+    """Fail the test even if a thread, or a broad `except`, swallowed the guard's refusal."""
+    yield
+    assert loopback_guard.take_refused() == []
+
+
+@pytest.fixture
+def replay(_no_real_service, monkeypatch):
+    """A server on loopback that stands in for every service, with no waits between retries."""
+    monkeypatch.setattr("popest_core.datasets.services.downloader.BACK_OFF_SECONDS", 0)
+    with Replay() as server:
+        monkeypatch.setenv("POPEST_MIRROR", server.url)
+        yield server
 
 
 @pytest.fixture(scope="session")

@@ -1,0 +1,1 @@
+"""Official figures, fetched when the user asks: one module for each service."""
