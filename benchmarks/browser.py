@@ -5,6 +5,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -52,6 +53,9 @@ def dashboard_server(
     """A newly started dashboard on loopback, by default on a free port."""
     port = port or free_port()
     arguments = [*command, "--port", str(port), "--no-browser", *options]
+    # A benchmark's visitors leave nothing in the real data folder.
+    scratch = tempfile.TemporaryDirectory()
+    popen["env"] = {"POPEST_HOME": scratch.name, **popen.get("env", os.environ)}
     process = subprocess.Popen(arguments, stdout=subprocess.DEVNULL, **popen)
     try:
         deadline = time.monotonic() + PATIENCE_MS / 1000
@@ -63,6 +67,7 @@ def dashboard_server(
     finally:
         process.kill()
         process.wait()
+        scratch.cleanup()
 
 
 def free_port() -> int:

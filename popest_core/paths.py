@@ -11,6 +11,8 @@ DATA_FOLDER = APP_FOLDER / "data"
 
 # How `popest --data` tells the dashboard which further datasets to serve.
 SERVED_DATA_VARIABLE = "POPEST_DATA"
+# Set by `popest --no-keep`.
+NO_KEEP_VARIABLE = "POPEST_NO_KEEP"
 
 
 def home() -> Path:

@@ -1,5 +1,6 @@
 """The `popest` command and its subcommands."""
 
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -10,6 +11,7 @@ import typer
 from popest_core.cli.serve import serve
 from popest_core.errors import InputError
 from popest_core.mcmc.sampling import SamplingError, hide_library_notices
+from popest_core.paths import NO_KEEP_VARIABLE
 
 COMMANDS = (
     "read",
@@ -35,9 +37,14 @@ def _dashboard(
         str, typer.Option(help="The address to listen on; 0.0.0.0 serves your network.")
     ] = "127.0.0.1",
     browser: Annotated[bool, typer.Option(help="Open the dashboard in a browser.")] = True,
+    keep: Annotated[
+        bool, typer.Option(help="Keep visitors' uploads and settings on disk, in POPEST_HOME.")
+    ] = True,
 ) -> None:
     """Demographic estimates with honest uncertainty. With no command, starts the dashboard."""
     if context.invoked_subcommand is None:
+        if not keep:
+            os.environ[NO_KEEP_VARIABLE] = "1"
         serve(port, address, data or [], browser)
 
 

@@ -8,6 +8,7 @@ import typer
 from popest_core.cli.options import Outputs, with_shared_options
 from popest_core.cli.output import note
 from popest_core.datasets.bundled import bundled_manifests
+from popest_core.datasets.library import downloads
 from popest_core.datasets.reading.files import File
 from popest_core.datasets.sources import open_source
 from popest_core.errors import InputError
@@ -25,10 +26,10 @@ def command(
 ) -> None:
     """Repeat a scenario that a page saved, and print the same numbers."""
     saved = Scenario.from_json(File.at(scenario).content)
-    if data is None and saved.place.data not in bundled_manifests():
+    if data is None and saved.place.data not in {*bundled_manifests(), *downloads().manifests()}:
         raise InputError(
-            f"This scenario used your own data ('{saved.place.data}'). Download that dataset from "
-            "the Your data page and name it with --data."
+            f"This scenario used data that are not here ('{saved.place.data}'). Download that "
+            "dataset from the Your data page and name it with --data."
         )
     dataset = open_source(data or saved.place.data)
     if warning := saved.data_warning(dataset):

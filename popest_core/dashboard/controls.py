@@ -19,6 +19,7 @@ from popest_core.core.settings import (
     Slider,
     Upload,
 )
+from popest_core.dashboard.keeping import keep_settings
 from popest_core.dashboard.text import show_note
 from popest_core.dashboard.url import check_settings, settings_parameters
 from popest_core.dashboard.visit import bind, drawing, visit
@@ -58,6 +59,7 @@ def reset_settings(analysis: Analysis[Any, Any]) -> None:
 def current_settings(analysis: Analysis[SettingsT, Any]) -> SettingsT:
     """The visitor's settings, which also go into the page's address."""
     settings = analysis.settings_type(**_changes(analysis))
+    keep_settings(analysis.name, settings)
     others = {k: v for k, v in drawing().url.items() if not k.startswith(f"{analysis.name}.")}
     drawing().url = others | settings_parameters(analysis, settings)
     return settings
@@ -94,9 +96,17 @@ def show_controls(
 
 def _changes(analysis: Analysis[Any, Any]) -> dict[str, Any]:
     this = visit()
-    if analysis.name in this.unchecked:
-        texts = this.unchecked.pop(analysis.name)
-        this.changes[analysis.name], problems = check_settings(analysis.settings_type, texts)
+    texts, kept = this.unchecked.pop(analysis.name, None), this.kept_settings.pop(analysis.name, {})
+    if kept:
+        this.written["settings", analysis.name] = None
+    if this.from_link or texts:
+        # An address shows what its sender saw, but it cannot hold files or long tables.
+        uploads = [k for k, c in analysis.settings_type.controls().items() if isinstance(c, Upload)]
+        entered = {*uploads, *(table.name for table in analysis.tables)}
+        kept = {name: value for name, value in kept.items() if name in entered}
+    if texts or kept:
+        checked = check_settings(analysis.settings_type, texts or {}, kept)
+        this.changes[analysis.name], problems = checked
         for problem in problems:
             show_note(problem, "warning")
     return this.changes.setdefault(analysis.name, {})

@@ -1,7 +1,7 @@
 """Entering any input table: typed or pasted into a grid, or read from a file."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -14,7 +14,7 @@ from popest_core.dashboard.controls import current_settings, remember_settings
 from popest_core.dashboard.library import add_dataset
 from popest_core.dashboard.picker import choose_place
 from popest_core.dashboard.text import escape, show_note
-from popest_core.dashboard.visit import bind, drawing, visit
+from popest_core.dashboard.visit import TypedTable, bind, drawing, visit
 from popest_core.datasets.place import Place
 from popest_core.datasets.reading.plain_table import read_plain_table
 from popest_core.errors import InputError
@@ -29,19 +29,6 @@ _WIDGETS: dict[str, Any] = {
     "flag": st.column_config.CheckboxColumn,
 }
 _TYPES = {"number": float, "age": float, "text": "string", "flag": "boolean"}
-
-
-@dataclass
-class _Draft:
-    """What was typed, usable or not. It outlasts the grid, and a return to the built-in data."""
-
-    rows: pd.DataFrame
-    # A grid holds its edits as changes to this table, which must stay fixed while it is shown.
-    base: pd.DataFrame
-    # The rows in use when it was last drawn. If they differ now, they came from elsewhere.
-    in_use: pd.DataFrame
-    version: int = 0
-    problem: str = ""
 
 
 def show_tables(analysis: Analysis[Any, Any], place: Place) -> None:
@@ -104,11 +91,11 @@ def _rows_in_use(
     return rows.astype(types).reset_index(drop=True)
 
 
-def _draft(analysis: Analysis[Any, Any], table: InputTable[Any], place: Place) -> _Draft:
-    rows, drafts = _rows_in_use(analysis, table, place), visit().drafts
-    draft = drafts.setdefault(_key(analysis, table), _Draft(rows, rows, rows))
+def _draft(analysis: Analysis[Any, Any], table: InputTable[Any], place: Place) -> TypedTable:
+    rows, drafts = _rows_in_use(analysis, table, place), visit().typed_tables
+    draft = drafts.setdefault(_key(analysis, table), TypedTable(rows, rows, rows))
     if not rows.equals(draft.in_use):
-        draft = drafts[_key(analysis, table)] = _Draft(rows, rows, rows, draft.version + 1)
+        draft = drafts[_key(analysis, table)] = draft.replaced_by(rows)
     return draft
 
 
@@ -132,7 +119,7 @@ def _show_switch(
         if not st.session_state[key]:
             remember_settings(analysis, **{table.name: None})
             return
-        draft = visit().drafts.get(_key(analysis, table)) or _draft(analysis, table, place)
+        draft = visit().typed_tables.get(_key(analysis, table)) or _draft(analysis, table, place)
         _use(analysis, table, place, draft)
 
     advice = "Type, paste or upload a table. It is kept if you turn this off or change method."
@@ -156,12 +143,12 @@ def _show_grid(analysis: Analysis[Any, Any], table: InputTable[Any], place: Plac
         key=key,
     ).reset_index(drop=True)
     if not edited.equals(draft.rows):
-        draft.rows = edited
+        draft.rows, draft.edited = edited, True
         _use(analysis, table, place, draft)
         if not draft.problem and any(column.in_grid == "fixed" for column in table.columns):
             # The columns that are only shown follow from the others.
             rows = draft.in_use
-            visit().drafts[_key(analysis, table)] = _Draft(rows, rows, rows, draft.version + 1)
+            visit().typed_tables[_key(analysis, table)] = draft.replaced_by(rows)
             st.rerun()
         if not draft.problem and drawing().run is not None:
             st.rerun()
@@ -181,7 +168,9 @@ def _column_config(column: Column) -> Any:
     )
 
 
-def _use(analysis: Analysis[Any, Any], table: InputTable[Any], place: Place, draft: _Draft) -> None:
+def _use(
+    analysis: Analysis[Any, Any], table: InputTable[Any], place: Place, draft: TypedTable
+) -> None:
     try:
         rows, _ = table.read(draft.rows, {name: name for name in draft.rows})
         _adopt(analysis, place, *table.use(place, current_settings(analysis), rows))
@@ -195,7 +184,7 @@ def _show_upload(
 ) -> None:
     key = f"file.{_key(analysis, table)}"
     # The file's rows, while it waits for the visitor to say which column is which.
-    waiting = visit().drafts
+    waiting = visit().waiting_files
 
     def read() -> None:
         waiting.pop(key, None)

@@ -9,6 +9,7 @@ from popest_core.charts.style import ESTIMATE, FEMALE, MALE, new_figure
 from popest_core.core.analysis import Analysis
 from popest_core.core.catalogue import PAGES
 from popest_core.core.settings import Settings
+from popest_core.dashboard.keeping import keep_work, open_kept_datasets, resume, set_cookie
 from popest_core.dashboard.text import escape, show_note
 from popest_core.dashboard.url import address_parameters, read_parameters, settings_parameters
 from popest_core.dashboard.visit import Drawing, drawing, visit
@@ -54,7 +55,13 @@ def run_current_page() -> None:
     st.html(_STYLE)
 
     this, name = visit(), next(name for name in pages if pages[name] is page)
-    head_start = st.container(key="head-start").empty()
+    with st.container(key="head-start"):
+        head_start = st.empty()
+        if not this.page:
+            resume()
+        set_cookie()
+    open_kept_datasets()
+    this.from_link = not this.page and bool(st.query_params)
     if not this.page:
         # The browser then loads its chart library while the first page is being calculated.
         head_start.plotly_chart(new_figure().add_scatter())
@@ -76,6 +83,7 @@ def run_current_page() -> None:
     finally:
         drawn.under_way = False
     head_start.empty()
+    keep_work()
     if st.query_params.to_dict() != drawn.url:
         st.query_params.from_dict(drawn.url)
 

@@ -14,6 +14,7 @@ from popest_core.dashboard.url import address_parameters
 from popest_core.dashboard.visit import bind, drawing, visit
 from popest_core.datasets.areas import Areas, plain_name
 from popest_core.datasets.bundled import bundled_manifests, load_bundled
+from popest_core.datasets.library import downloads
 from popest_core.datasets.place import Address, Place, view_levels
 from popest_core.errors import InputError
 
@@ -123,10 +124,10 @@ def _country_and_source(place: Place) -> None:
         # Someone leafing through the UN's countries stays in the year that they chose.
         return replace(best, year=place.year) if best.data == name else best
 
-    _select("Country", options, current, best_address)
+    _select("Country", options, current if current in options else None, best_address)
     sources = {} if name in own else _sources(str(current))
     if len(sources) > 1:
-        titles = {source: _source_label(source) for source in sources}
+        titles = _distinct(pd.Series({source: _source_label(source) for source in sources}))
         _select("Source", titles, name, sources.__getitem__)
 
 
@@ -139,8 +140,9 @@ def _countries() -> dict[str, str]:
 
 
 def _sources(country: str) -> dict[str, Address]:
-    """The bundled data for a country: its own statistics, the UN's, then the papers' examples."""
-    own = [name for name, manifest in bundled_manifests().items() if manifest.country == country]
+    """A country's data: its own statistics, bundled or fetched, the UN's, the papers' examples."""
+    manifests = bundled_manifests() | downloads().manifests()
+    own = [name for name, manifest in manifests.items() if manifest.country == country]
     return {
         **{name: Address(name) for name in own if name not in _PAPERS_EXAMPLES},
         WORLD: Address(WORLD, country),
@@ -149,6 +151,8 @@ def _sources(country: str) -> dict[str, Address]:
 
 
 def _source_label(name: str) -> str:
+    if name not in bundled_manifests():
+        return downloads().manifests()[name].title
     nature = bundled_manifests()[name].nature.capitalize()
     return "UN estimates" if name == WORLD else _PAPERS_EXAMPLES.get(name, nature)
 

@@ -48,10 +48,10 @@ def read_parameters(parameters: Mapping[str, str], visit: Visit) -> None:
 
 
 def check_settings(
-    settings_type: type[Settings], texts: Mapping[str, str]
+    settings_type: type[Settings], texts: Mapping[str, str], kept: Mapping[str, Any] | None = None
 ) -> tuple[dict[str, Any], list[str]]:
-    """The settings of a URL that are valid, and a message for each that is not."""
-    values = {name: _decode(text) for name, text in texts.items()}
+    """The valid settings of a URL, over any that were kept, and a message for each that is not."""
+    values = dict(kept or {}) | {name: _decode(text) for name, text in texts.items()}
     try:
         return settings_type(**values).changes(), []
     except InputError:

@@ -3,11 +3,31 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from popest_core.core.analysis import Run
+from popest_core.dashboard.locker import Locker
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address
+
+
+@dataclass
+class TypedTable:
+    """What was typed, usable or not. It outlasts the grid, and a return to the built-in data."""
+
+    rows: pd.DataFrame
+    # A grid holds its edits as changes to this table, which must stay fixed while it is shown.
+    base: pd.DataFrame
+    # The rows in use when it was last drawn. If they differ now, they came from elsewhere.
+    in_use: pd.DataFrame
+    version: int = 0
+    problem: str = ""
+    # Only then is it worth keeping on disk.
+    edited: bool = False
+
+    def replaced_by(self, rows: pd.DataFrame) -> "TypedTable":
+        return TypedTable(rows, rows, rows, self.version + 1, edited=True)
 
 
 @dataclass
@@ -23,13 +43,24 @@ class Visit:
     sections: dict[str, dict[str, str]] = field(default_factory=dict)
     pinned: dict[str, Run[Any, Any]] = field(default_factory=dict)
     datasets: dict[str, Dataset] = field(default_factory=dict)
-    # What was typed or uploaded for each input table, whether or not it is in use.
-    drafts: dict[str, Any] = field(default_factory=dict)
+    typed_tables: dict[str, TypedTable] = field(default_factory=dict)
+    # Files for input tables, while the visitor says which column is which.
+    waiting_files: dict[str, Any] = field(default_factory=dict)
     jobs: dict[str, Any] = field(default_factory=dict)
     # Warnings to show once, at the top of the next page drawn.
     notices: list[str] = field(default_factory=list)
     # A page to change to; a widget's callback cannot do so itself.
     next_page: str | None = None
+
+    # Both None on a server that keeps nothing.
+    secret: str | None = field(default=None, repr=False)
+    locker: Locker | None = None
+    # Settings from an earlier visit that have not been checked yet, by analysis.
+    kept_settings: dict[str, dict[str, Any]] = field(default_factory=dict)
+    # The state in which this visit last read or wrote each kept item, by its kind and name.
+    written: dict[tuple[str, str], Any] = field(default_factory=dict)
+    # True while the first page is drawn, if its address named anything.
+    from_link: bool = False
 
 
 @dataclass

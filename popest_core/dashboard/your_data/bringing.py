@@ -12,6 +12,7 @@ from popest_core.dashboard.text import show_note
 from popest_core.dashboard.visit import bind, visit
 from popest_core.dashboard.your_data.draft import desk
 from popest_core.dashboard.your_data.example import example_table
+from popest_core.dashboard.your_data.kept import terms
 from popest_core.datasets.boundaries import SHAPEFILE_PARTS, holds_boundaries, read_boundaries
 from popest_core.datasets.reading.files import LIMITS, File, unpack
 from popest_core.datasets.reading.layout import Count, Layout
@@ -33,7 +34,7 @@ def show_ways_in() -> None:
             "saved dataset",
             "anything",
         )
-        show_note(f"{LIMITS} Your files are seen by no other visitor and are not kept.", "caption")
+        show_note(f"{LIMITS} No other visitor sees your files. {terms()}", "caption")
         if not desk().draft.files and not visit().datasets:
             _invite()
     elif way == "paste":
@@ -84,6 +85,7 @@ def receive(files: Iterable[File]) -> None:
                 add_dataset(dataset)
             elif holds_boundaries(inside):
                 this.draft.boundaries, this.draft.matches = read_boundaries(inside), {}
+                this.draft.boundary_files = tuple(inside)
             elif file.suffix == ".json":
                 layouts.append(Layout.from_json(file.content))
             else:

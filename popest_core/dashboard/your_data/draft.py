@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from popest_core.dashboard.library import remove_dataset
 from popest_core.datasets.assembly import Facts, Joined, build_dataset, join_readings
 from popest_core.datasets.boundaries import Boundaries
 from popest_core.datasets.dataset import Dataset
@@ -40,10 +41,13 @@ class Draft:
     layouts: dict[str, Layout] = field(default_factory=dict)
     facts: Facts = field(default_factory=Facts)
     boundaries: Boundaries | None = None
+    boundary_files: tuple[File, ...] = ()
     # The outlines that the user picked, by area.
     matches: dict[str, str] = field(default_factory=dict)
     # The name of the open dataset that this draft will replace.
     replaces: str | None = None
+    # Each file's name on disk.
+    digests: dict[File, str] = field(default_factory=dict)
     _steps: dict[str, tuple[object, Step]] = field(default_factory=dict)
 
     def add(self, file: File, layout: Layout | None = None) -> None:
@@ -53,6 +57,7 @@ class Draft:
 
     def remove(self, name: str) -> None:
         del self.files[name], self.layouts[name]
+        self.digests.clear()
         self._steps.pop(f"read {name}", None)
 
     def correct(self, name: str, changes: Mapping[str, Any]) -> None:
@@ -105,7 +110,7 @@ class Draft:
     def copy(self) -> "Draft":
         """The same files and choices, without the memory that their results take."""
         choices = {name: dict(getattr(self, name)) for name in ("files", "layouts", "matches")}
-        return replace(self, **choices, _steps={})  # type: ignore[arg-type]
+        return replace(self, **choices, digests={}, _steps={})  # type: ignore[arg-type]
 
     def _step(self, name: str, inputs: object, run: Callable[[Report], T]) -> Step:
         if name not in self._steps or self._steps[name][0] != inputs:
@@ -128,7 +133,14 @@ class Desk:
     # Part of the keys of widgets that must start afresh, such as an emptied uploader.
     turn: int = 0
     pasted: str = ""
+    # Whether the drafts of earlier visits have been taken up.
+    resumed: bool = False
 
 
 def desk() -> Desk:
     return st.session_state.setdefault("your_data", Desk())
+
+
+def forget_dataset(name: str) -> None:
+    remove_dataset(name)
+    desk().finished.pop(name, None)

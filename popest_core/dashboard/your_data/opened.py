@@ -6,18 +6,16 @@ import streamlit as st
 
 from popest_core.core.catalogue import PAGES
 from popest_core.dashboard.display import file_stem, offer_download
-from popest_core.dashboard.library import own_datasets, remove_dataset
+from popest_core.dashboard.library import own_datasets
 from popest_core.dashboard.navigation import go_to
 from popest_core.dashboard.picker import choose_place
-from popest_core.dashboard.text import escape, show_note
+from popest_core.dashboard.text import escape
 from popest_core.dashboard.visit import visit
 from popest_core.dashboard.your_data.checking import summary
-from popest_core.dashboard.your_data.draft import desk
+from popest_core.dashboard.your_data.draft import desk, forget_dataset
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address
 from popest_core.datasets.storage import to_zip
-
-# Lessons bring their own data.
 
 
 def show_open_datasets() -> None:
@@ -34,7 +32,7 @@ def _show_actions(name: str, dataset: Dataset) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(escape(summary(dataset)), width="stretch")
         if name in visit().datasets:
-            st.button("Remove", f"close.{name}", on_click=_close, args=(name,))
+            st.button("Remove", f"close.{name}", on_click=forget_dataset, args=(name,))
         if name in desk().finished:
             st.button(
                 "Edit or add files",
@@ -81,7 +79,6 @@ def _show_pages(name: str, dataset: Dataset) -> None:
         if ready:
             lines.insert(0, f":green[:material/check:] Ready: {escape('; '.join(ready))}")
         verdicts.markdown("  \n".join(lines))
-    show_note("Uploads last as long as this visit. Save the zip to open it another day.", "caption")
 
 
 def _open(name: str, page: str) -> None:
@@ -91,8 +88,3 @@ def _open(name: str, page: str) -> None:
 
 def _edit(name: str) -> None:
     desk().draft = desk().finished[name].copy()
-
-
-def _close(name: str) -> None:
-    remove_dataset(name)
-    desk().finished.pop(name, None)
