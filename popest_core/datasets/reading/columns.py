@@ -249,7 +249,10 @@ def _role_of_text(column: Column, said: str) -> Role:
             words.AREA.fullmatch(words.fold(t)) and len(t) > 5 for t in column.sample
         ):
             return "ignore"
-        if all(words.CATEGORY.search(words.fold(x.rest)) or _only_total(x) for x in labels):
+        # DK is Denmark here, not "don't know".
+        if "DK" not in column.sample and all(
+            words.CATEGORY.search(words.fold(x.rest)) or _only_total(x) for x in labels
+        ):
             return "breakdown"
         is_code = _look_like_codes(column.sample) and not words.NAME.search(said)
         return "area_code" if is_code else "area_name"

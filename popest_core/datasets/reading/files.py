@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import zipfile
 import zlib
 from dataclasses import dataclass, field
@@ -24,6 +25,8 @@ LIMITS = (
 
 # Workbooks are zip files too; one of these members gives them away.
 _WORKBOOK_MEMBERS = {"[Content_Types].xml", "content.xml"}
+# What Windows, macOS and office programs leave in a folder.
+_CLUTTER = re.compile(r"(?i)(^|[/\\])((\.|~\$)[^/\\]*|desktop\.ini|(eh)?thumbs\.db|icon\r)$")
 _ARCHIVE_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
@@ -116,7 +119,7 @@ def _unzip(file: File) -> list[File]:
         members = [
             member
             for member in archive.infolist()
-            if not member.is_dir() and not PurePosixPath(member.filename).name.startswith(".")
+            if not member.is_dir() and not _CLUTTER.search(member.filename)
         ]
         if not 0 < len(members) <= MOST_MEMBERS:
             raise InputError(

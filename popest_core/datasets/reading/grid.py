@@ -5,8 +5,10 @@ import io
 import itertools
 import re
 import unicodedata
+import zipfile
+import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
@@ -17,6 +19,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from popest_core.datasets.reading.files import File, check_shape, check_unpacked_size
+from popest_core.datasets.reading.formats.json_stat import is_json_stat, read_json_stat
+from popest_core.datasets.reading.formats.pc_axis import is_pc_axis, read_pc_axis
+from popest_core.datasets.reading.formats.stata_spss import is_stata_or_spss, labelled_rows
+from popest_core.datasets.reading.formats.stray_cells import without_stray_cells
 from popest_core.datasets.reading.numbers import Figures, parse_figures
 from popest_core.datasets.reading.text import decode, split_rows
 from popest_core.errors import InputError
@@ -42,6 +48,8 @@ class Grid:
     stored: NDArray[np.float64]
     separator: str = ""
     encoding: str = ""
+    # What the user should know of how the file's format was read.
+    notes: tuple[str, ...] = ()
 
     @cached_property
     def figures(self) -> Figures:
@@ -67,6 +75,16 @@ class Grid:
         grid = replace(self, texts=known.to_numpy(object), stored=stored)
         return grid, codes[len(self.texts) :].astype(np.int32)
 
+    def rewritten(self, cells: tuple | int, rewrite: Callable[[str], str]) -> "Grid":
+        distinct, position = np.unique(self.codes[cells], return_inverse=True)
+        grid, new = self.with_texts([rewrite(text) for text in self.texts[distinct]])
+        codes = grid.codes.copy()
+        codes[cells] = new[position]
+        return replace(grid, codes=codes)
+
+    def noting(self, *notes: str) -> "Grid":
+        return replace(self, notes=(*self.notes, *notes)) if notes else self
+
     def cell_name(self, row: int, column: int) -> str:
         return f"{self.name}, row {row + 1}, column {column_letter(column)}"
 
@@ -77,27 +95,39 @@ def column_letter(position: int) -> str:
     return (column_letter(before - 1) if before else "") + chr(ord("A") + last)
 
 
-def read_grids(file: File, encoding: str | None = None) -> list[Grid]:
-    """The sheets of an unpacked file that have anything in them. Content decides, not the name."""
+def read_grids(file: File, encoding: str | None = None, sheets: Sequence[str] = ()) -> list[Grid]:
+    """The sheets of an unpacked file that have anything in them. Content decides, not the name.
+
+    A hidden sheet is among them only if `sheets` names it, or no visible one has figures.
+    """
     if file.is_zip or file.content.startswith(_OLD_EXCEL):
-        grids = _workbook_grids(file)
+        grids = _workbook_grids(file, sheets)
     elif file.content.startswith(b"PAR1"):
         grids = [_parquet_grid(file)]
+    elif is_stata_or_spss(file.content):
+        grids = [Grid(file.name, "", *_encode(file.name, labelled_rows(file)))]
     else:
-        grids = [_text_grid(file, encoding)]
+        grids = _text_grids(file, encoding)
     if not any(grid.codes.any() for grid in grids):
         raise InputError(f"{file.name} is empty. Download or save it again.")
     return [grid for grid in grids if grid.codes.any()]
 
 
-def _text_grid(file: File, encoding: str | None) -> Grid:
+def _text_grids(file: File, encoding: str | None) -> list[Grid]:
     check_shape(file.name, max(file.content.count(b"\n"), file.content.count(b"\r")) - 1)
     text, encoding = decode(file.name, file.content, encoding)
+    if is_json_stat(text) or is_pc_axis(text):
+        cubes = (
+            read_json_stat(file.name, text)
+            if is_json_stat(text)
+            else [read_pc_axis(file.name, text)]
+        )
+        return [Grid(file.name, c.name, *_encode(file.name, c.rows()), "", encoding) for c in cubes]
     rows, separator = split_rows(text)
     if any(line.count(b'"') % 2 for line in io.BytesIO(file.content)):
         rows = _check_quotes(file, rows, separator)
     try:
-        return Grid(file.name, "", *_encode(file.name, rows), separator, encoding)
+        return [Grid(file.name, "", *_encode(file.name, rows), separator, encoding)]
     except csv.Error:
         raise InputError(
             f"{file.name} has a quotation mark that is never closed. Remove it, or close it."
@@ -115,23 +145,38 @@ def _check_quotes(file: File, rows: Iterable[list[str]], separator: str) -> Iter
         yield row
 
 
-def _workbook_grids(file: File) -> list[Grid]:
-    from python_calamine import CalamineError, CalamineWorkbook
+def _workbook_grids(file: File, asked_for: Sequence[str]) -> list[Grid]:
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
+    def grid_of(name: str) -> Grid:
+        sheet = workbook.get_sheet_by_name(name)
+        check_shape(file.name, sheet.total_height, sheet.total_width + 1)
+        return Grid(file.name, name, *_encode(file.name, sheet.to_python(skip_empty_area=False)))
+
+    named = {name.strip().casefold() for name in asked_for}
     try:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
-        grids = []
-        for name in workbook.sheet_names:
-            sheet = workbook.get_sheet_by_name(name)
-            check_shape(file.name, sheet.total_height, sheet.total_width + 1)
-            rows = sheet.to_python(skip_empty_area=False)
-            grids.append(Grid(file.name, name, *_encode(file.name, rows)))
-    except CalamineError:
+        content, strays = without_stray_cells(file) if file.is_zip else (file.content, [])
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        hidden = [
+            sheet.name
+            for sheet in workbook.sheets_metadata
+            if sheet.visible != SheetVisibleEnum.Visible
+            and sheet.name.strip().casefold() not in named
+        ]
+        grids = [grid_of(name) for name in workbook.sheet_names if name not in hidden]
+        if hidden and not any(grid.figures.is_number.any() for grid in grids):
+            grids, hidden = grids + [grid_of(name) for name in hidden], []
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
         raise InputError(
             f"{file.name} is damaged, locked by a password or not a workbook. "
             "Save it again as xlsx or CSV."
         ) from None
-    return grids
+    left_out = {
+        "cells far from any table, which are not read": strays,
+        "hidden sheets, which are read only if named": hidden,
+    }
+    notes = [f"{file.name} has {what}: {', '.join(x)}." for what, x in left_out.items() if x]
+    return [grid.noting(*notes) for grid in grids]
 
 
 def _parquet_grid(file: File) -> Grid:

@@ -13,6 +13,7 @@ from popest_core.datasets.reading.age_labels import (
     find_age,
     month_number,
 )
+from popest_core.datasets.reading.formats.series_codes import spelt_out
 
 # "m" is male beside "f", but mujeres or mulheres beside "h".
 SEXES = ("female", "male", "both", "unknown", "m", "h")
@@ -81,7 +82,7 @@ def _tells(token: str) -> bool:
 
 
 def parse_label(text: str) -> Label:
-    text = text[:300]
+    text = spelt_out(text[:300])
     if not re.fullmatch(r"[a-zA-Z]\(x\)", text):
         text = _GLUED.sub(" ", _FOOTNOTE_MARK.sub("", _LEADING_CODE.sub("", text)))
     left = _Remainder(text)

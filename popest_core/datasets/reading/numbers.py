@@ -14,11 +14,11 @@ DecimalMark = Literal[".", ","]
 
 _ZERO = r"^[-–—−]$"
 _MISSING = (
-    r"(?i)^(\.{1,4}|…|:( ?[a-z]{1,3})?|x|\*+|--+|\(?[xsdn]\)|n[./]?[ad]\.?|nan|null|none|s/d|"
-    r"#n/[ad]|suppressed|missing|not available|not applicable|\[[a-z]\])$"
+    r"(?i)^(\.{1,4}|…|:( ?[a-z]{1,5})?( ?@[a-z])?|x|\*+|--+|\(?[xsdn]\)|n[./]?[ad]\.?|"
+    r"nan|<?null>?|none|s/d|#n/[ad]|suppressed|missing|not available|not applicable|\[[a-z]\])$"
 )
 # Letters that abbreviate a unit (k, m) or a unit of age (a, y) are not flags.
-_FLAG = r"(\s*(\([a-zA-Z]\w*\)|\[\w+\]|[*†‡¹²³]+)|\s+\(\d\)|\s+[bcdefinprsuzEPR]{1,3}|[eprEPR])$"
+_FLAG = r"(\s*(\([a-zA-Z]\w*\)|\[\w+\]|[*†‡¹²³]+)|\s+\(\d\)|\s+[bcdefinprsuzEPR]{1,5}|[eprEPR])$"
 
 
 def _number_pattern(decimal: str, groups: str) -> str:

@@ -8,6 +8,8 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
+from popest_core.datasets.reading.formats.json_stat import is_json_stat
+from popest_core.datasets.reading.formats.pc_axis import declared_encoding
 from popest_core.errors import InputError
 
 SPACES = " "
@@ -31,7 +33,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 def decode(name: str, content: bytes, encoding: str | None = None) -> tuple[str, str]:
     """The text, with plain line ends, and the name of its encoding."""
-    encoding = encoding or _detect_encoding(content)
+    encoding = encoding or declared_encoding(content) or _detect_encoding(content)
     try:
         text = content.decode(encoding).lstrip("\ufeff").rstrip("\x00\x1a")
     except UnicodeDecodeError as error:
@@ -44,9 +46,12 @@ def decode(name: str, content: bytes, encoding: str | None = None) -> tuple[str,
         raise InputError(f"There is no encoding '{encoding}'. Give one such as cp1252.") from None
     if _CONTROL.search(text[:100_000]) or "\x00" in text:
         raise InputError(
-            f"{name} is damaged, or is not a table. Give CSV, text, xls, xlsx, ods or Parquet."
+            f"{name} is damaged, or is not a table. Give CSV, text, xls, xlsx, ods, Parquet, "
+            "JSON-stat, PC-Axis, Stata or SPSS."
         )
-    if re.match(r"\s*(<[!?a-zA-Z][^\n]*>\s*[<\n]|%PDF|[{\[]\s*[\"{\[])", text):
+    if re.match(r"\s*(<[!?a-zA-Z][^\n]*>\s*[<\n]|%PDF|[{\[]\s*[\"{\[])", text) and not is_json_stat(
+        text
+    ):
         raise InputError(f"{name} is a web page, PDF or JSON. Save its table as CSV or xlsx.")
     return re.sub(r"\r\r?\n?", "\n", text) if "\r" in text else text, encoding
 

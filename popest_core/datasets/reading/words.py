@@ -63,7 +63,9 @@ AREA = _any(
     "communes?|territoire|comune|regione|(?:st|cty)name|libgeo|zone|ent|mun|dep|reg|lad",
 )
 CODE = _any(
-    "id|codes?|cod|codigo|codice|cd|cve|clave|geoid|fips|iso|ibge|codgeo|geocode|m49|genc|ubigeo"
+    "iso[23]c",
+    "id|codes?|cod|codigo|codice|cd|cve|clave|geoid|fips|iso|ibge|codgeo|geocode|m49|genc|ubigeo",
+    "pcode",
 )
 NAME = _any("names?|nome|nombre|nom|label|labels|libelle")
 # Columns that never tell figures apart.
