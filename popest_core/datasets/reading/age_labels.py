@@ -14,6 +14,8 @@ OLDEST = 130
 # Stand-ins for the lower age.
 ALL_AGES = -1.0
 UNKNOWN_AGE = -2.0
+# An open group with no number, which starts after the last closed age.
+OPEN_AGE = -3.0
 
 
 class Form(IntEnum):

@@ -1,11 +1,13 @@
 """What a label says: 'Population ages 00-04, female' names a measure, an age and a sex."""
 
+import math
 import re
 from dataclasses import dataclass
 
 from popest_core.datasets.reading import words
 from popest_core.datasets.reading.age_labels import (
     MONTHS,
+    OPEN_AGE,
     UNKNOWN_AGE,
     Age,
     Form,
@@ -89,6 +91,7 @@ def parse_label(text: str) -> Label:
     scale = next((factor for factor, pattern in words.SCALES.items() if left.take(pattern)), None)
     measure = _take_measure(left, text)
     year, year_end, day = _take_date(left)
+    is_open = not re.search(r"\d", left.folded) and left.take(words.OPEN_GROUP)
     of_age, of_sex = left.take(words.AGE), left.take(words.SEX)
     unknown = bool(left.take(words.UNKNOWN))
     sex = _take_sex(left)
@@ -101,6 +104,8 @@ def parse_label(text: str) -> Label:
     left.take(words.YEAR)
     figures = bool(left.take(words.FIGURES))
     rest, age = left.rest(), found and found[0]
+    if is_open:
+        age = Age(OPEN_AGE, math.inf)
     if rest.lower() in _LETTERS and sex is None:
         sex, rest = _LETTERS[rest.lower()], ""
     if age and age.form == Form.BARE and rest and not of_age:

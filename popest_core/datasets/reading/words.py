@@ -50,6 +50,11 @@ TOTAL = _any(
 AGE = _any(
     "ages?|aged|idades?|edad(?:es)?|eta|alter|etari[oa]s?|age ?(?:grp|groups?|class|band)",
 )
+OPEN_GROUP = _any(
+    "y_open|open[ -]ended(?: age)?(?: class| group| interval)?",
+    "open (?:age )?(?:class|group|interval)",
+    "(?:and|or) (?:over|older|above)\\W*$",
+)
 SEX = _any("sex(?:es?|os?)?|genders?|genero|genre|sesso|geschlecht")
 YEAR = _any(
     "years?|yearly|yr|anos?|anio|annees?|anno|jahr|time|period[eo]?s?|dates?|fecha|millesime"
