@@ -1,22 +1,14 @@
 """Making outlines light enough for a browser, with neighbours still sharing their borders."""
 
-import numpy as np
 import pandas as pd
 import shapely
-from shapely.affinity import translate
+
+from popest_core.datasets.boundaries import cut_at_antimeridian
 
 
 def repair(shape: shapely.Geometry) -> shapely.Geometry:
     """Valid polygons that are cut at the antimeridian rather than stretched around the globe."""
-    pieces = []
-    for polygon in shapely.get_parts(shape):
-        if np.abs(np.diff(shapely.get_coordinates(polygon.exterior)[:, 0])).max(initial=0) <= 180:
-            pieces.append(_valid(polygon))
-            continue
-        whole = _valid(shapely.transform(polygon, lambda xy: np.c_[xy[:, 0] % 360, xy[:, 1]]))
-        pieces.append(whole & shapely.box(0, -90, 180, 90))
-        pieces.append(translate(whole & shapely.box(180, -90, 360, 90), -360))
-    return _valid(shapely.union_all(pieces))
+    return _valid(cut_at_antimeridian(shape))
 
 
 def dissolve(shapes: pd.Series, owners: pd.Series | pd.Index) -> pd.Series:

@@ -17,7 +17,7 @@ SOURCE = Source(
 )
 
 # Land that the UN's figures count under another code: west, south, east and north limits.
-_COUNTED_UNDER = [
+COUNTED_UNDER = [
     ("BES", (-68.5, 11.9, -68.1, 12.4)),
     ("BES", (-63.4, 17.4, -62.9, 17.7)),
     ("CYP", (32, 34, 35, 36)),  # northern Cyprus
@@ -37,7 +37,7 @@ _COUNTED_UNDER = [
 def country_outlines(codes: pd.Series) -> pd.Series:
     """The outlines of those of the ISO3 `codes` that are large enough to have one."""
     parts = _layer("countries").explode(ignore_index=True)
-    for code, limits in _COUNTED_UNDER:
+    for code, limits in COUNTED_UNDER:
         parts.loc[parts.within(shapely.box(*limits)), "id"] = code
     parts = parts[parts["id"].isin(codes)]
     return lighten(tile(dissolve(pd.Series(parts.geometry), parts["id"])), 0.12, decimals=2)

@@ -20,6 +20,7 @@ from popest_core.datasets.matching import (
     recognise,
 )
 from popest_core.datasets.nesting import adds_up, area_profiles
+from popest_core.datasets.outlining import with_first_level_outlines
 from popest_core.datasets.reading.area_labels import TOTAL
 from popest_core.datasets.reading.facets import COUNTS
 from popest_core.datasets.reading.long_tables import long_tables
@@ -194,7 +195,8 @@ def build_dataset(joined: Joined, facts: Facts, report: Report) -> Dataset:
         reference_dates={**joined.reference_dates, **facts.reference_dates},
         notes=tuple(report.warnings),
     )
-    return Dataset(manifest, areas, tables, pd.Series(outlines, dtype=object))
+    dataset = Dataset(manifest, areas, tables, pd.Series(outlines, dtype=object))
+    return with_first_level_outlines(dataset, report)
 
 
 def sum_larger_areas(

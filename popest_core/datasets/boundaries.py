@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import shapely
+from shapely.affinity import translate
 
 from popest_core.datasets.reading.files import File
 from popest_core.errors import InputError
@@ -22,6 +23,7 @@ _DEGREES = "EPSG:4326"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _SHAPEFILE_START = b"\x00\x00\x27\x0a"
 _GEOPACKAGE_START = b"SQLite format 3"
+_POLYGONS = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,8 @@ class Boundaries:
     name: str
     attributes: pd.DataFrame
     shapes: np.ndarray
+    # For each shape, the number of the layer or file that it came from.
+    layers: np.ndarray
 
 
 def holds_boundaries(files: Sequence[File]) -> bool:
@@ -63,14 +67,38 @@ def read_boundaries(files: Sequence[File]) -> Boundaries:
             "with all the parts of the Shapefile."
         ) from None
     frame = pd.concat(layers, ignore_index=True) if layers else geopandas.GeoDataFrame(geometry=[])
-    shapes = _polygons(shapely.force_2d(frame.geometry.to_numpy()))
+    shapes = shapely.force_2d(frame.geometry.to_numpy())
+    west, _, east, _ = shapely.bounds(shapes).T
+    polygonal = np.isin(shapely.get_type_id(shapes), _POLYGONS)
+    for at in np.flatnonzero(polygonal & (east - west > 180)):
+        shapes[at] = cut_at_antimeridian(shapes[at])
+    shapes = _polygons(shapes)
     drawn = ~shapely.is_empty(shapes)
     if not drawn.any():
         raise InputError(
             f"{name} has no polygons. Give the areas' boundaries, not points or lines."
         )
     attributes = pd.DataFrame(frame.drop(columns=frame.geometry.name))[drawn].map(_text)
-    return Boundaries(name, attributes.reset_index(drop=True), _simplified(shapes[drawn]))
+    numbers = np.repeat(np.arange(len(layers)), [len(layer) for layer in layers])[drawn]
+    shapes = shapes[drawn]
+    for number in np.unique(numbers):
+        shapes[numbers == number] = _simplified(shapes[numbers == number])
+    return Boundaries(name, attributes.reset_index(drop=True), shapes, numbers)
+
+
+def cut_at_antimeridian(shape: shapely.Geometry) -> shapely.Geometry:
+    """A shape whose polygons end at 180 degrees, rather than stretch the long way round."""
+    pieces = []
+    for polygon in shapely.get_parts(shape):
+        steps = np.abs(np.diff(shapely.get_coordinates(polygon.exterior)[:, 0]))
+        # A step of the whole 360 degrees runs along a pole, and is meant.
+        if not ((steps > 180) & (steps < 359.999)).any():
+            pieces.append(_valid(polygon))
+            continue
+        whole = _valid(shapely.transform(polygon, lambda xy: np.c_[xy[:, 0] % 360, xy[:, 1]]))
+        pieces.append(whole & shapely.box(0, -90, 180, 90))
+        pieces.append(translate(whole & shapely.box(180, -90, 360, 90), -360))
+    return shapely.union_all(pieces)
 
 
 def _kind(file: File) -> str | None:
@@ -98,8 +126,19 @@ def _layers(file: File, beside: Sequence[File]) -> list[Any]:
         for part in beside:
             if kind == "shapefile" and part.stem == file.stem and part.suffix in SHAPEFILE_PARTS:
                 path.with_suffix(part.suffix).write_bytes(part.content)
+        if not path.with_suffix(".cpg").exists() and _is_utf8(path.with_suffix(".dbf")):
+            path.with_suffix(".cpg").write_text("UTF-8")
         names = geopandas.list_layers(path).dropna(subset="geometry_type")["name"]
         return [geopandas.read_file(path, layer=name, rows=MOST_FEATURES + 1) for name in names]
+
+
+def _is_utf8(table: Path) -> bool:
+    """Whether a .dbf file's records are UTF-8, as other encodings' accents all but never are."""
+    try:
+        content = table.read_bytes()
+        return not content[int.from_bytes(content[8:10], "little") :].decode().isascii()
+    except (OSError, UnicodeDecodeError):
+        return False
 
 
 def _geojson(file: File) -> Any:
@@ -132,10 +171,14 @@ def _in_degrees(layer: Any, name: str) -> Any:
 def _polygons(shapes: np.ndarray) -> np.ndarray:
     """Valid polygons; empty where a shape has no area."""
     shapes = np.where(shapely.get_dimensions(shapes) == 2, shapes, shapely.Polygon())
-    mended = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
+    mended = _valid(shapes)
     mixed = shapely.get_type_id(mended) == shapely.GeometryType.GEOMETRYCOLLECTION
     mended[mixed] = shapely.buffer(mended[mixed], 0)
     return mended
+
+
+def _valid(shapes: Any) -> Any:
+    return shapely.make_valid(shapes, method="structure", keep_collapsed=False)
 
 
 def _simplified(shapes: np.ndarray) -> np.ndarray:

@@ -39,6 +39,8 @@ class OutlineLayer:
     outlines: Callable[[], pd.Series]
     # The layer that holds the parents. Without one, the parent columns are empty.
     parent_layer: str | None = None
+    # An upload's own layers, if it has several. Each level of a dataset is drawn from just one.
+    sublayers: tuple["OutlineLayer", ...] = ()
 
 
 @cache

@@ -13,6 +13,8 @@ from popest_core.datasets.areas import plain_name
 from popest_core.datasets.gazetteer import OutlineLayer, outline_layers
 from popest_core.datasets.reading.labels import is_total
 
+# Many countries have an area called Eastern or Nord, so such a name points to none.
+DIRECTION = re.compile(r"((north|south|east|west|nord|sud|est|ouest|centr|upper|lower)\w* ?)+")
 _SIMILAR = 70
 # A few names or numbers will match a layer of thousands by chance.
 _LARGE_LAYER = 300
@@ -109,6 +111,13 @@ def _match(areas: list[_Wanted], layer: OutlineLayer, trusted: bool = False) -> 
                 agreeing[area.area_id] = index.resembles(by_code[area.area_id], area)
         if not agreeing.get(area.area_id) and (place := index.named(area)):
             by_name[area.area_id] = place
+    # An upload's names may be absent or in another script. Its codes then decide, unless they
+    # could be mere row numbers.
+    counting = all(code.isdecimal() and int(code) <= len(layer.areas) for code in by_code)
+    nameless = (layer.areas["area_name"] == layer.areas["area_id"]).all() and not by_name
+    strange = not by_name and not any(agreeing.values()) and not counting
+    if layer.name == "uploaded" and (nameless or strange):
+        agreeing = {}
     if agreeing:
         codes_fit = sum(agreeing.values()) >= 0.5 * len(agreeing)
     else:
@@ -141,7 +150,10 @@ def recognise(areas: pd.DataFrame, country: str | None = None) -> Recognition:
     if country and len(nations) == 1 and country not in nations.values():
         options.pop(0)
     best = max(options, key=lambda option: len(option.places), default=Recognition())
-    if not best.places or len(best.places) < 0.5 * len(named):
+    telling = [
+        a for a in named if a.area_id in best.places and not DIRECTION.fullmatch(a.spellings[0])
+    ]
+    if not (telling or (country and best.places)) or len(best.places) < 0.5 * len(named):
         return Recognition(country)
     own = {a: (countries, iso) for a, iso in nations.items() if iso == best.country}
     return Recognition(best.country or country, best.places | own)

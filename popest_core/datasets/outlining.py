@@ -3,7 +3,11 @@
 import copy
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
+import numpy as np
 import pandas as pd
 import shapely
 from rapidfuzz import fuzz, process
@@ -11,9 +15,11 @@ from rapidfuzz import fuzz, process
 from popest_core.datasets.areas import plain_name
 from popest_core.datasets.boundaries import Boundaries
 from popest_core.datasets.dataset import Dataset
+from popest_core.datasets.first_level import best_fit
 from popest_core.datasets.gazetteer import OutlineLayer, outline_layers
 from popest_core.datasets.manifest import Source
-from popest_core.datasets.matching import match_layer, plain_code
+from popest_core.datasets.matching import country_names, match_layer, plain_code
+from popest_core.datasets.reading.report import Report
 from popest_core.errors import InputError
 
 _MOST_SUGGESTED = 300
@@ -21,12 +27,32 @@ _MOST_SUGGESTED = 300
 
 def uploaded_layer(dataset: Dataset, boundaries: Boundaries) -> OutlineLayer:
     """The boundaries as a layer, named by the attributes that best fit the dataset's areas."""
-    attributes = boundaries.attributes.loc[:, (boundaries.attributes != "").any()]
-    if attributes.columns.empty:
+    layers = [
+        _one_layer(dataset, boundaries.name, rows, boundaries.shapes[rows.index])
+        for _, rows in boundaries.attributes.groupby(boundaries.layers)
+        if (rows != "").any(axis=None)
+    ]
+    if not layers:
         raise InputError(
             f"The shapes in {boundaries.name} have no codes or names. Export them with their "
             "attributes; a Shapefile has these in its .dbf file."
         )
+    if len(layers) == 1:
+        return layers[0]
+    numbered = list(enumerate(layers, 1))
+    areas = pd.concat(x.areas.assign(area_id=_in_layer(n, x.areas["area_id"])) for n, x in numbered)
+    shapes = pd.concat(x.outlines().rename(partial(_in_layer, n)) for n, x in numbered)
+    return replace(layers[0], areas=areas, outlines=lambda: shapes, sublayers=tuple(layers))
+
+
+def _in_layer(number: int, place: Any) -> Any:
+    return f"layer {number}: " + place
+
+
+def _one_layer(
+    dataset: Dataset, title: str, attributes: pd.DataFrame, polygons: np.ndarray
+) -> OutlineLayer:
+    attributes = attributes.loc[:, (attributes != "").any()].reset_index(drop=True)
     codes, names = set(dataset.areas.ids.map(plain_code)), set(dataset.areas.names.map(plain_name))
     worded = [c for c in attributes if attributes[c].str.contains(r"[^\W\d]{3}").mean() > 0.5]
 
@@ -44,14 +70,17 @@ def uploaded_layer(dataset: Dataset, boundaries: Boundaries) -> OutlineLayer:
     if fit(code, plain_code, codes)[0] < max(1, by_name / 2) or (_numbers_rows(ids) and by_name):
         ids = labels
     ids = ids.where(ids != "", labels)
-    # Islands are often features of their own.
-    shapes = pd.Series(boundaries.shapes).groupby(ids, sort=False).agg(_union)
-    areas = pd.DataFrame({"area_id": ids, "area_name": labels}).drop_duplicates("area_id")
-    areas = areas.assign(
-        parent_id="", parent_name="", codes=[()] * len(areas), names=[()] * len(areas)
-    )
-    credit = Source(covers=("outlines",), producer=boundaries.name)
-    return OutlineLayer("uploaded", boundaries.name, None, "", credit, areas, lambda: shapes)
+    # Islands are often features of their own, but namesakes in two regions are two places.
+    larger = max(set(worded) - {name}, key=lambda c: fit(c, plain_name, names), default=None)
+    parents = attributes[larger] if larger else pd.Series("", ids.index)
+    if ids.equals(labels):
+        ids = ids.where(parents.groupby(ids).transform("nunique") == 1, ids + ", " + parents)
+    shapes = pd.Series(polygons).groupby(ids, sort=False).agg(_union)
+    areas = pd.DataFrame({"area_id": ids, "area_name": labels, "parent_name": parents})
+    areas = areas.drop_duplicates("area_id")
+    areas = areas.assign(parent_id="", codes=[()] * len(areas), names=[()] * len(areas))
+    credit = Source(covers=("outlines",), producer=title)
+    return OutlineLayer("uploaded", title, None, "", credit, areas, lambda: shapes)
 
 
 def _numbers_rows(column: pd.Series) -> bool:
@@ -65,8 +94,39 @@ def _union(shapes: pd.Series) -> shapely.Geometry:
 def match_outlines(dataset: Dataset, layer: OutlineLayer) -> dict[str, str]:
     """The layer's id for each area that is in it. A district goes before a region of its name."""
     areas = dataset.areas.table.reset_index()
-    areas = areas.assign(within=[()] * len(areas), large=areas["area_id"].isin(areas["parent_id"]))
-    return match_layer(areas.sort_values("large", kind="stable"), layer, trusted=True)
+    within = [(name,) for name in areas["parent_id"].map(dataset.areas.names).fillna("")]
+    areas = areas.assign(within=within, large=areas["area_id"].isin(areas["parent_id"]))
+    if not layer.sublayers:
+        return match_layer(areas.sort_values("large", kind="stable"), layer, trusted=True)
+    matches: dict[str, str] = {}
+    unused = dict(enumerate(layer.sublayers, 1))
+    for _, rows in reversed(list(areas.groupby("level", sort=False))):
+        found = {n: match_layer(rows, sublayer, trusted=True) for n, sublayer in unused.items()}
+        # Where the same names are in two layers, the one with as many shapes is this level's.
+        ranks = {n: (len(found[n]), -abs(len(unused[n].areas) - len(rows))) for n in found}
+        best = max(ranks, key=ranks.__getitem__, default=0)
+        if found.get(best):
+            matches |= {area: _in_layer(best, place) for area, place in found[best].items()}
+            del unused[best]
+    return matches
+
+
+def with_first_level_outlines(dataset: Dataset, report: Report) -> Dataset:
+    """The dataset with its states drawn from Natural Earth, or with a note on why not."""
+    if dataset.outlines.index.difference([dataset.areas.root]).size or not (
+        fit := best_fit(dataset)
+    ):
+        return dataset
+    drawn = with_outlines(dataset, fit.layer, fit.matches) if fit.is_good else copy.copy(dataset)
+    changes: dict[str, Any] = {}
+    if fit.is_good and not dataset.manifest.country:
+        changes["country"] = fit.layer.country
+        report.note(f"These are the areas of {country_names()[str(fit.layer.country)]}.")
+    if text := fit.explanation():
+        report.note(text)
+        changes["notes"] = (*dataset.manifest.notes, text)
+    drawn.manifest = drawn.manifest.model_copy(update=changes)
+    return drawn
 
 
 def with_outlines(dataset: Dataset, layer: OutlineLayer, matches: Mapping[str, str]) -> Dataset:
@@ -81,7 +141,13 @@ def with_outlines(dataset: Dataset, layer: OutlineLayer, matches: Mapping[str, s
     drawn = copy.copy(dataset)
     drawn.outlines = pd.Series(outlines, dtype=object)
     sources = tuple(dict.fromkeys([*dataset.manifest.sources, layer.credit]))
-    drawn.manifest = dataset.manifest.model_copy(update={"sources": sources})
+    # What was said of the bundled outlines does not hold for the user's own.
+    notes = tuple(
+        note
+        for note in dataset.manifest.notes
+        if layer.name != "uploaded" or "bundled outlines" not in note
+    )
+    drawn.manifest = dataset.manifest.model_copy(update={"sources": sources, "notes": notes})
     return drawn
 
 
@@ -93,7 +159,15 @@ def bundled_layer_for(dataset: Dataset) -> OutlineLayer | None:
     layers = [layer for layer in outline_layers() if layer.country == country]
     if level == "area" and country and layers:
         return min(layers, key=lambda layer: abs(len(layer.areas) - len(table)))
+    if not layers and (fit := best_fit(_undrawn(dataset))) and fit.is_good:
+        return fit.layer
     return next((layer for layer in layers if layer.level == level), None)
+
+
+def _undrawn(dataset: Dataset) -> Dataset:
+    bare = copy.copy(dataset)
+    bare.outlines = pd.Series(dtype=object)
+    return bare
 
 
 def unmatched_areas(dataset: Dataset, layer: OutlineLayer) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from popest_core.dashboard.text import escape, show_note
 from popest_core.dashboard.your_data.bringing import show_uploader
 from popest_core.dashboard.your_data.draft import Draft
 from popest_core.datasets.dataset import Dataset
+from popest_core.datasets.first_level import best_fit
 from popest_core.datasets.gazetteer import OutlineLayer
 from popest_core.datasets.outlining import unmatched_areas, unused_places
 from popest_core.datasets.place import Place
@@ -27,8 +28,11 @@ def show_areas(draft: Draft, dataset: Dataset, layer: OutlineLayer | None) -> No
             text = f"{drawn:,} of {len(smallest):,} areas have an outline."
             show_note(text, "success" if drawn == len(smallest) else "warning")
         else:
+            fit = best_fit(dataset)
             show_note(
-                "No bundled outlines fit these areas, so pages rank them in charts. For maps, "
+                fit.explanation()
+                if fit
+                else "No bundled outlines fit these areas, so pages rank them in charts. For maps, "
                 "upload their boundaries, or set the country under About."
             )
         show_uploader("Boundaries: GeoJSON, GeoPackage or zipped Shapefile", "boundaries")
