@@ -46,8 +46,8 @@ MANIFEST = Manifest(
         "about any census.",
         "Population and mortality after 2023, and fertility after 2021, are the UN's medium "
         "projection.",
-        "Death and migration rates are those of every tenth year, so they miss crises in between, "
-        "and 2020 includes COVID-19. Somalia and 49 small countries and areas have none.",
+        "The bundled death rates are those of every tenth year, so they miss crises in between. "
+        "Somalia and 49 small countries and areas have none.",
         "Borders follow Natural Earth and imply no position on any territory.",
     ),
 )

@@ -10,10 +10,11 @@ from typing import Any, Generic, Literal
 
 import pandas as pd
 
-from popest_core.core.result import SIMULATED, FullFit, Note, ResultT, Unused
+from popest_core.core.result import SIMULATED, FullFit, Level, Note, ResultT, Unused
 from popest_core.core.sections import Blocks, Section
 from popest_core.core.settings import Control, SettingsT
 from popest_core.core.tables import InputTable
+from popest_core.datasets import un_rates
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
 from popest_core.errors import InputError
@@ -83,14 +84,15 @@ class Analysis(Generic[SettingsT, ResultT]):
         fit = None
         if engine not in ("quick", "full"):
             raise InputError(f"There is no engine '{engine}'. Choose quick or full.")
-        if engine == "full":
-            if self.full is None:
-                raise InputError(f"{self.title} has no MCMC engine. Use the quick one.")
-            fit = self.full(place, settings, progress=progress)
-        result = fit.result if fit else self.run(place, settings)
+        with un_rates.editions_used() as editions:
+            if engine == "full":
+                if self.full is None:
+                    raise InputError(f"{self.title} has no MCMC engine. Use the quick one.")
+                fit = self.full(place, settings, progress=progress)
+            result = fit.result if fit else self.run(place, settings)
         if self.is_simulated(place, result):
             result = result.as_simulated()
-        return Run(self, place, settings, result, fit, tuple(input_notes))
+        return Run(self, place, settings, result, fit, tuple(input_notes), *editions[-1:])
 
     def prepare(
         self, place: Place, values: Mapping[str, Any]
@@ -168,6 +170,8 @@ class Run(Generic[SettingsT, ResultT]):
     mcmc: FullFit[ResultT] | None = None
     # What was said while its files were read.
     input_notes: tuple[Note, ...] = ()
+    # The edition of the UN's rates that it consulted, if any.
+    un_edition: str = ""
 
     @property
     def title(self) -> str:
@@ -190,6 +194,9 @@ class Run(Generic[SettingsT, ResultT]):
             *self.analysis.unused(self.place, self.settings),
             *(Note(text, "background") for text in about_data),
         ]
+        if self.un_edition:
+            level: Level = "background" if self.un_edition == un_rates.BUNDLED.key else "remark"
+            notes.append(Note(f"The UN’s rates are {un_rates.describe(self.un_edition)}.", level))
         return list(dict.fromkeys(filter(None, notes)))
 
     def values(self) -> dict[str, Any]:

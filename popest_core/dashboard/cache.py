@@ -12,6 +12,7 @@ from cachetools import LRUCache
 
 from popest_core.core.settings import Settings
 from popest_core.dashboard.visit import visit
+from popest_core.datasets import un_rates
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 
@@ -40,7 +41,7 @@ def cached(name: Hashable, place: Place, settings: Settings, compute: Callable[[
 
 
 def result_key(place: Place, settings: Settings) -> Hashable:
-    return (place.address, place.dataset.fingerprint, settings.key())
+    return (place.address, place.dataset.fingerprint, settings.key(), un_rates.edition())
 
 
 def _bytes_held(value: Any, seen: set[int]) -> int:

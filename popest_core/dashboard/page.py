@@ -79,9 +79,14 @@ def compute(
     analysis: Analysis[SettingsT, ResultT], place: Place, settings: SettingsT
 ) -> Run[SettingsT, ResultT]:
     """An analysis's result through the cache, with nothing drawn but a spinner if it is slow."""
+
+    def calculate() -> tuple[ResultT, str]:
+        run = analysis.at(place, settings)
+        return run.result, run.un_edition
+
     with st.spinner("Calculating", show_time=True):
-        result = cached(analysis.name, place, settings, lambda: analysis.at(place, settings).result)
-    return Run(analysis, place, settings, result)
+        result, edition = cached(analysis.name, place, settings, calculate)
+    return Run(analysis, place, settings, result, un_edition=edition)
 
 
 def show_problem(error: InputError, *examples: Address) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
+from popest_core.datasets import un_rates
 from popest_core.datasets.dataset import Dataset
 from popest_core.demography.ages import ParentSex
 
@@ -13,6 +14,11 @@ PERIOD_YEARS = 5
 
 def period_middle(dataset: Dataset, year: int) -> float:
     return dataset.manifest.decimal_date(year) - PERIOD_YEARS / 2
+
+
+def period_before(dataset: Dataset, year: int) -> tuple[float, float]:
+    date = dataset.manifest.decimal_date(year)
+    return date - PERIOD_YEARS, date
 
 
 def parent_areas(dataset: Dataset, area_ids: pd.Index) -> pd.Index:
@@ -60,7 +66,19 @@ def official_series(dataset: Dataset, sex: ParentSex) -> pd.DataFrame:
     if "official_tfr" not in dataset.tables:
         return pd.DataFrame({"area_id": [], "year": [], "tfr": []}).astype({"year": int})
     table = dataset.tables["official_tfr"]
+    if un_rates.is_uns(dataset, "official_tfr"):
+        latest = un_rates.dataset_in_use().tables.get("official_tfr", table)
+        if latest is not table:
+            # The groups of countries are not among those fetched.
+            table = pd.concat([latest, table[~table["area_id"].isin(latest["area_id"].unique())]])
     return table.loc[table["sex"] == sex, ["area_id", "year", "tfr"]].astype({"area_id": str})
+
+
+def official_credit(dataset: Dataset) -> str:
+    """The source of `official_series`."""
+    if "official_tfr" in dataset.tables and un_rates.is_uns(dataset, "official_tfr"):
+        dataset = un_rates.dataset_in_use()
+    return dataset.manifest.credit("official_tfr")
 
 
 def official_tfr(dataset: Dataset, index: pd.MultiIndex, sex: ParentSex) -> pd.DataFrame:

@@ -65,7 +65,7 @@ class OwnRates:
 
 def has_own(dataset: Dataset, name: str) -> bool:
     """Whether it has such a table, other than a copy of the UN's."""
-    return name in dataset.tables and not un_rates.is_uns(name, dataset.tables[name])
+    return name in dataset.tables and not un_rates.is_uns(dataset, name)
 
 
 def nearest_own(candidates: list[OwnRates], dates: Floats, reach: float) -> OwnRates | None:

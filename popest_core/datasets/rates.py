@@ -4,7 +4,7 @@
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -65,6 +65,16 @@ class Rates:
 
     def death_rates(self, when: When, sex: Sex) -> Sourced[pd.Series]:
         """Deaths per person-year at ages 0, 1, 5, ..., 100. "both" is a cohort of both sexes."""
+        if self.has_own_mortality:
+            return self._death_rates(when, sex)
+        found = _un_death_rates(self.country, when, sex, un_rates.edition())
+        return Sourced(found.value.copy(), found.source)
+
+    @property
+    def has_own_mortality(self) -> bool:
+        return any(self._candidates(table) for table in ("death_rates", "child_mortality"))
+
+    def _death_rates(self, when: When, sex: Sex) -> Sourced[pd.Series]:
         dates, weights = dates_and_weights(when)
         path = self.mortality_path(dates)
         mean = np.tensordot(weights, path.value, 1)
@@ -180,3 +190,9 @@ class Rates:
         except MissingDataError:
             return np.tile(USUAL_CHILDBEARING / 5, (len(dates), 1))
         return np.maximum(rates, 1e-6)
+
+
+@lru_cache(maxsize=1024)
+def _un_death_rates(country: str | None, when: When, sex: Sex, edition: str) -> Sourced[pd.Series]:
+    """Kept, since the areas of a country all ask for the same."""
+    return Rates(country)._death_rates(when, sex)

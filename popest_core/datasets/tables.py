@@ -46,6 +46,8 @@ SCHEMAS = {
     # The probability of dying before age five, both sexes.
     "child_mortality": Schema(_BY_YEAR, ("q5",), optional=("q5_low", "q5_high")),
     "official_tfr": Schema((*_BY_YEAR, "sex"), ("tfr",)),
+    # The median, and the ends of its 80% interval.
+    "tfr_projection": Schema(_BY_YEAR, ("tfr",), optional=("tfr_low", "tfr_high")),
     # Events since the previous population, by the cohort's age in `year`. Births are the
     # children of that `sex` born to the cohort's women.
     "cohort_flows": Schema(_BY_AGE, ("deaths", "net_migrants", "births"), signed=("net_migrants",)),

@@ -7,6 +7,7 @@ import pandas as pd
 
 from popest_core.core.analysis import Run
 from popest_core.core.result import marked
+from popest_core.datasets import un_rates
 
 
 def provenance(run: Run[Any, Any]) -> pd.DataFrame:
@@ -20,6 +21,7 @@ def provenance(run: Run[Any, Any]) -> pd.DataFrame:
     rows = [
         ("Analysis", run.analysis.title),
         *(about_data if run.analysis.uses_place else []),
+        *([("UN rates", un_rates.describe(run.un_edition))] if run.un_edition else []),
         *(("Method", citation) for citation in run.analysis.citations),
         *(("Assumption", assumption) for assumption in run.analysis.assumptions),
         *([("Engine", "Full MCMC")] if run.mcmc else []),

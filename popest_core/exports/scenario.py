@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict
 
 from popest_core.core.analysis import Run
 from popest_core.core.catalogue import find_analysis, page_of
+from popest_core.datasets import un_rates
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
 from popest_core.errors import InputError
@@ -28,6 +29,8 @@ class Scenario(BaseModel):
     # The page that saved it, and which of its sections were open.
     page: str = ""
     sections: dict[str, str] = {}
+    # The UN's rates that it used; empty for none. Files that do not say had only the bundled ones.
+    un_edition: str = un_rates.BUNDLED.key
 
     @classmethod
     def of(
@@ -41,6 +44,7 @@ class Scenario(BaseModel):
             settings=run.settings.model_dump(mode="json", exclude={"seed"}),
             page=page or page_of(run.analysis.name),
             sections=dict(sections or {}),
+            un_edition=run.un_edition,
         )
 
     @classmethod
@@ -67,12 +71,21 @@ class Scenario(BaseModel):
         return find_analysis(self.analysis).settings_type(**self.settings | {"seed": self.seed})
 
     def data_warning(self, dataset: Dataset) -> str | None:
-        if dataset.fingerprint == self.data_fingerprint:
-            return None
-        return (
-            f"The figures in '{dataset.manifest.title}' are not those with which this scenario "
-            "was saved, so its results may differ."
-        )
+        """What has changed since it was saved: the dataset's figures, or the UN's rates."""
+        warnings = []
+        if dataset.fingerprint != self.data_fingerprint:
+            warnings.append(
+                f"The figures in '{dataset.manifest.title}' are not those with which this scenario "
+                "was saved, so its results may differ."
+            )
+        if self.un_edition not in ("", now := un_rates.edition()):
+            then, here = un_rates.describe(self.un_edition), un_rates.describe(now)
+            cure = " Fetch WPP 2024 to repeat it exactly." if now == un_rates.BUNDLED.key else ""
+            warnings.append(
+                f"When this scenario was saved, the UN’s rates were {then}. Here they are "
+                f"{'another copy' if here == then else here}, so its results may differ.{cure}"
+            )
+        return " ".join(warnings) or None
 
     def repeat(self, dataset: Dataset) -> Run[Any, Any]:
         place = Place.of(dataset, self.place.area, self.place.year, self.place.level)

@@ -152,10 +152,11 @@ def test_cohort_survival_and_its_interval_from_rounded_shares():
 
 
 @pytest.mark.parametrize("sex", ["female", "male"])
-def test_expected_survival_follows_the_uns_rates_midway_between_the_censuses(sex):
+def test_expected_survival_follows_the_uns_mean_rates_between_the_censuses(sex):
     rows = pd.concat(regrouped(WOMEN, FIVE_YEAR, year=year) for year in (2000, 2010))
     found = tables(rows, "cohort_survival", {"country": "RUS"}, sex=sex, cohort_age=30)
-    hazard = un_rates.death_rates("RUS", 2005.5, sex).loc[[30, 35, 40]] @ np.array([2.5, 5, 2.5])
+    rates = un_rates.death_rates("RUS", (2000.5, 2010.5), sex)
+    hazard = rates.loc[[30, 35, 40]] @ np.array([2.5, 5, 2.5])
     expected = found["Mapped cohort"].query("area_id == 'a'")["expected"].item()
     assert -np.log(expected) == approx(hazard, rel=0.02)
 

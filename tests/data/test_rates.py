@@ -4,8 +4,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from popest_core import analyse
 from popest_core.datasets import un_rates
 from popest_core.datasets.bundled import load_bundled
+from popest_core.datasets.child_mortality import known_child_mortality
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.manifest import Manifest
 from popest_core.datasets.place import Place
@@ -102,3 +104,30 @@ def test_the_bundled_worlds_tables_count_as_the_uns():
 def test_a_place_with_no_country_and_no_rates_says_so():
     with pytest.raises(MissingDataError):
         north(None, official_tfr=yearly(tfr=2.0)).death_rates(2010.5, "male")
+
+
+def test_fertilitys_child_mortality_comes_from_a_datasets_death_rates():
+    rates = 3 * UN.death_rates(2010.5, "both").value
+    own = north(death_rates=by_age("death_rate", rates.index, rates.to_numpy(), "both", "all"))
+    index = pd.MultiIndex.from_tuples([("north", 2010)], names=["area_id", "year"])
+    known = known_child_mortality(own.dataset, index).iloc[0]
+    assert known["source"] == "the data"
+    assert known["q5"] == pytest.approx(
+        life_table(rates.index, rates, "both").dying_between(0, 5), rel=0.01
+    )
+
+
+def test_each_areas_expected_survival_follows_its_own_death_rates():
+    ages = range(0, 90, 5)
+    people = [by_age("population", ages, 1000, area=area) for area in ("all", "north")]
+    population = pd.concat(each.assign(year=year) for each in people for year in (2005, 2015))
+    deaths = [
+        by_age("death_rate", ages, rate, area=a) for a, rate in (("all", 0.01), ("north", 0.02))
+    ]
+    dataset = north(None, population=population, death_rates=pd.concat(deaths)).dataset
+    run = analyse("cohort_survival", Place.of(dataset), sex="female", cohort_age=30)
+    expected = run.result.mapped.set_index("area_id")["expected"]
+    assert expected.to_dict() == pytest.approx(
+        {"all": np.exp(-0.1), "north": np.exp(-0.2)}, abs=0.002
+    )
+    assert "the data’s death rates" in run.headline("Expected from mortality").source

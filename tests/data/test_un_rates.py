@@ -1,8 +1,10 @@
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.rates_accuracy import migration_errors
 from popest_core.datasets import un_rates
 from popest_core.datasets.bundled import load_bundled
 from popest_core.demography.life_tables import life_table
@@ -71,3 +73,47 @@ def test_both_sexes_lie_between_women_and_men(country, year):
 def test_what_the_un_lacks_is_named(country, year, message):
     with pytest.raises(MissingDataError, match=message):
         un_rates.child_mortality(country, year)
+
+
+def test_the_pandemic_stays_in_its_years():
+    """WPP 2019 gives Mexican men 72.1 years in 2015-2020."""
+    before, during, after = (life_expectancy("MEX", y, "male") for y in (2018.0, 2020.5, 2024.5))
+    assert before == pytest.approx(72.1, abs=1)
+    assert during < before - 4 and after > before
+
+
+@pytest.mark.parametrize(("country", "year"), [("MEX", 2020), ("HTI", 2010), ("BRA", 1990)])
+def test_a_tenth_years_rates_are_the_published_ones(country, year):
+    published = load_bundled("world").rows("death_rates", [country], [year]).query("sex == 'male'")
+    found = un_rates.death_rates(country, year + 0.5, "male")
+    assert found.to_numpy() == pytest.approx(published["death_rate"].to_numpy())
+
+
+def test_haitis_earthquake_stays_in_its_year():
+    assert life_expectancy("HTI", 2011.5, "male") > life_expectancy("HTI", 2010.5, "male") + 10
+
+
+def test_syrias_exodus_is_seen():
+    assert un_rates.net_migration_rate("SYR", (2010.5, 2020.5)) < -0.015
+
+
+@given(st.sampled_from(["SYR", "SOM", "KWT"]), st.floats(1950, 2080), st.floats(0.1, 9))
+def test_a_periods_migration_is_the_mean_of_its_halves(country, start, half):
+    ends = [(start, start + 2 * half), (start, start + half), (start + half, start + 2 * half)]
+    whole, first, second = (un_rates.net_migration_rate(country, period) for period in ends)
+    assert whole == pytest.approx((first + second) / 2, abs=1e-5)
+
+
+def test_migration_is_close_to_the_uns_own_in_countries_held_out(recordings):
+    countries = sorted(load_bundled("world").tables["death_rates"]["area_id"].unique())[1::8]
+    before, now = (
+        abs(migration_errors(method, countries)["WPP 2024"]).mean()
+        for method in ("interpolated", "popest")
+    )
+    assert now < before / 2
+
+
+def test_rates_beyond_the_uns_are_called_ours():
+    assert "popest" not in un_rates.source("death_rates", "KEN", np.array([2025, 2100.5]))
+    assert "held level by popest" in un_rates.source("death_rates", "KEN", np.array([2105.0]))
+    assert "held level by popest" in un_rates.source("migration_rates", "SOM", np.array([2040.0]))

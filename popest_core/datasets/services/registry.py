@@ -12,7 +12,7 @@ from popest_core.errors import InputError
 from popest_core.progress import Progress, silent
 
 # Modules of this package, in the order in which their offers are shown.
-SERVICES: tuple[str, ...] = ()
+SERVICES: tuple[str, ...] = ("wpp",)
 
 OFFLINE_VARIABLE = "POPEST_OFFLINE"
 NOT_YET_LIVE = "These sources were tested against recorded replies, and not yet live."

@@ -156,7 +156,7 @@ def survival_chart(result: CohortSurvival) -> Chart:
                 y=line["expected"],
                 mode="lines",
                 line={"color": colour, "dash": "dot", "width": 1.5},
-                name=f"{name}, from UN death rates",
+                name=f"{name}, from deaths alone",
                 hovertemplate="%{y:.3f}<extra></extra>",
             )
     ticks = rows.drop_duplicates("age")

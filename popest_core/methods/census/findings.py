@@ -145,7 +145,7 @@ def _cohorts(survival: CohortSurvival | None) -> Iterator[Verdict]:
             f"For every 100 aged {cohort['ages']} in {first}, {100 * cohort['ratio']:.0f} were "
             f"counted in {second}"
         )
-        expected = f"; the UN's death rates would leave {100 * cohort['expected']:.0f}."
+        expected = f"; deaths alone would leave {100 * cohort['expected']:.0f}."
         return text + (expected if np.isfinite(cohort["expected"]) else ".")
 
     if own["age"].iloc[0] == 0:

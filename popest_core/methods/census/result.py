@@ -42,6 +42,8 @@ class CohortSurvival(Result):
     cohorts: pd.DataFrame
     mapped_age: int
     input_notes: tuple[Note, ...]
+    # A phrase on the death rates behind the chosen area's expected survival.
+    rates_source: str
 
     @property
     def own(self) -> pd.DataFrame:
@@ -77,7 +79,7 @@ class CohortSurvival(Result):
             source = "The later count over the earlier. The interval is from rounded shares."
             found.append(Headline("Cohort's survival", cohort.ratio, unit, low, high, 3, source))
             if np.isfinite(cohort.expected):
-                source = "From the UN's death rates for the whole country, with no migration."
+                source = f"From {self.rates_source}, with no migration."
                 label = "Expected from mortality"
                 found.append(Headline(label, cohort.expected, survivors, decimals=3, source=source))
         overall = own["second"].sum() / own["first"].sum()

@@ -1,13 +1,16 @@
 """Cohort survival ratios between two censuses any distance apart."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
-from popest_core.datasets import un_rates
 from popest_core.datasets.censuses import CensusPair
 from popest_core.datasets.dataset import Dataset
+from popest_core.datasets.own_rates import has_own
 from popest_core.datasets.place import Place
+from popest_core.datasets.rates import Rates, Sourced
 from popest_core.demography.ages import Sex, age_labels, common_edges
 from popest_core.demography.dates import population_at
 from popest_core.demography.life_tables import life_table
@@ -60,30 +63,40 @@ def cohort_survival(
     first, second = moved(edges, dates[0]), moved(edges + interval, dates[1])
     steps = [in_year(totals[["rounding_step"]], year) for year in years]
     cohorts = _table(keys, edges, interval, first, second, steps)
-    expected = {
-        sex: expected_survival(place.country, sum(dates) / 2, sex, edges, interval)
-        for sex in keys.unique("sex")
-    }
-    by_row = np.concatenate([expected[sex] for sex in keys.get_level_values("sex")])
+    own_rates = has_own(dataset, "death_rates") or has_own(dataset, "child_mortality")
+
+    @cache
+    def expected(area_id: str, sex: Sex) -> Sourced[Floats]:
+        rates = Rates(dataset.country_of(area_id), dataset, area_id)
+        return expected_survival(rates, dates, sex, edges)
+
+    by_row = np.concatenate(
+        [expected(area if own_rates else place.area_id, sex).value for area, sex in keys]
+    )
     # Other countries in view have death rates of their own.
-    shares_rates = (cohorts["area_id"] == place.area_id) | (dataset.manifest.country is not None)
+    alike = own_rates or dataset.manifest.country is not None
+    shares_rates = (cohorts["area_id"] == place.area_id) | alike
     cohorts.insert(len(cohorts.columns) - 1, "expected", np.where(shares_rates, by_row, np.nan))
     mapped_age = max(edges[:-1][edges[:-1] <= settings.cohort_age], default=edges[0])
     sex = settings.sex or usual_sex(rows)
     cohorts = dataset.with_names(cohorts)
     notes = tuple(data_notes(dataset.manifest))
-    return CohortSurvival(place.area_id, sex, years, taken, dates, cohorts, int(mapped_age), notes)
+    source = expected(place.area_id, sex).source
+    return CohortSurvival(
+        place.area_id, sex, years, taken, dates, cohorts, int(mapped_age), notes, source
+    )
 
 
 def expected_survival(
-    country: str | None, date: float, sex: Sex, edges: Floats, interval: int
-) -> Floats:
-    """The cohorts' survival under the UN's death rates; NaN where the UN has none."""
+    rates: Rates, dates: tuple[float, float], sex: Sex, edges: Floats
+) -> Sourced[Floats]:
+    """The cohorts' survival under the period's mean death rates; NaN where there are none."""
     try:
-        rates = un_rates.death_rates(country or "", date, sex)
+        found = rates.death_rates(dates, sex)
     except MissingDataError:
-        return np.full(len(edges) - 1, np.nan)
-    return survival_ratios(life_table(rates.index, rates, sex), edges, interval)
+        return Sourced(np.full(len(edges) - 1, np.nan), "")
+    table = life_table(found.value.index, found.value, sex)
+    return Sourced(survival_ratios(table, edges, round(dates[1] - dates[0])), found.source)
 
 
 def _cohorts(rows: pd.DataFrame, gap: float) -> tuple[int, Floats]:

@@ -1,17 +1,17 @@
 """Made-up censuses of a real country, so that each method can be seen against a known truth."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from popest_core.arrays import Floats
-from popest_core.datasets import un_rates
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
+from popest_core.datasets.rates import Rates
 from popest_core.demography.ages import Sex, five_year_edges
 from popest_core.demography.graduation import to_single_ages
 from popest_core.demography.life_tables import SEX_RATIO_AT_BIRTH, abridged_ages
@@ -36,10 +36,12 @@ _FIRST_HALF_YEAR = 0.75
 
 @dataclass(frozen=True)
 class Country:
-    """A country at a date, with its UN population and rates by single age."""
+    """A country at a date, with its UN population, and rates by single age."""
 
     code: str
     date: float
+    # A place's rates, which may be its dataset's own; by default the country's UN rates.
+    own: Rates | None = None
 
     @classmethod
     def of(cls, place: Place) -> "Country":
@@ -48,7 +50,11 @@ class Country:
                 f"{place.name} has no figures for this method, and is not in one country whose "
                 "UN rates could stand in. Choose a country, or enter your own figures."
             )
-        return cls(place.country, place_date(place))
+        return cls(place.country, place_date(place), Rates.of(place))
+
+    @property
+    def rates(self) -> Rates:
+        return self.own or Rates(self.code)
 
     @property
     def name(self) -> str:
@@ -57,15 +63,19 @@ class Country:
 
     def simulated(self, counts: Counts, what: str) -> Input:
         origin = f"{what}, simulated from the UN’s figures for {self.name} in {int(self.date)}"
+        for look_up in (self.rates.child_mortality, self.rates.tfr):
+            with suppress(MissingDataError):
+                found = look_up(self.date)
+                origin += f" and {found.source}" if found.area_id else ""
         return Input(counts, origin, simulated=True)
 
     def death_rates(self, sex: Sex) -> Floats:
         with self._needing("death rates"):
-            return _single_age_un_rates(self.code, self.date, sex).copy()
+            return by_single_age(self.rates.death_rates(self.date, sex).value)
 
     def fertility_rates(self) -> Floats:
         with self._needing("fertility rates"):
-            rates = 5 * un_rates.fertility_rates(self.code, self.date).to_numpy()
+            rates = 5 * self.rates.fertility_rates(self.date).value.to_numpy()
         groups = np.r_[0, _FERTILITY_UNDER_15 * rates[0], rates, 0, 0]
         return to_single_ages(groups, np.r_[0, np.arange(10, 51, 5), AGES[-1]])
 
@@ -88,7 +98,7 @@ class Country:
         except MissingDataError:
             raise MissingDataError(
                 f"The bundled UN figures have no {what} for {self.name} in {int(self.date)}. "
-                "Choose another place or year, or enter your own figures."
+                "Choose another place or year, enter your own figures, or fetch WPP 2024."
             ) from None
 
 
@@ -100,10 +110,14 @@ def no_country(dataset: Dataset) -> str | None:
     return "It needs figures of your own, or a country whose UN rates could stand in."
 
 
+def by_single_age(death_rates: Iterable[float]) -> Floats:
+    """From rates at ages 0, 1, 5, ..., 100."""
+    return _single_age_rates(tuple(death_rates)).copy()
+
+
 @lru_cache(maxsize=1024)
-def _single_age_un_rates(country: str, date: float, sex: Sex) -> Floats:
-    abridged = un_rates.death_rates(country, date, sex).to_numpy()
-    return single_age_death_rates(abridged_ages(100), abridged)
+def _single_age_rates(abridged: tuple[float, ...]) -> Floats:
+    return single_age_death_rates(abridged_ages(100), np.array(abridged))
 
 
 def model_death_rates(q5: float, sex: Sex) -> Floats:

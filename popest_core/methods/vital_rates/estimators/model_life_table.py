@@ -10,8 +10,8 @@ from popest_core.arrays import Floats
 from popest_core.core.analysis import Analysis
 from popest_core.core.result import Headline
 from popest_core.core.settings import Slider, Switch
-from popest_core.datasets import un_rates
 from popest_core.datasets.place import Address, Place
+from popest_core.datasets.rates import Rates
 from popest_core.demography.ages import Sex
 from popest_core.demography.life_tables import LifeTable, abridged_ages, life_table
 from popest_core.demography.log_quadratic import (
@@ -36,9 +36,9 @@ from popest_core.methods.vital_rates.mortality import (
     summarise,
     table_of,
 )
+from popest_core.methods.vital_rates.observed import place_date
 from popest_core.methods.vital_rates.result import DRAWS, Input, VitalEstimates
 from popest_core.methods.vital_rates.settings import MethodSettings, SexChoice
-from popest_core.methods.vital_rates.simulation import Country
 
 # The default ranges reach this factor to either side of the place's own figures.
 _DEFAULT_DOUBT = 1.15
@@ -142,17 +142,19 @@ def _probabilities(per_1000: Range, scores: Floats) -> Floats:
 def _known_rates(
     place: Place, settings: ModelLifeTableSettings
 ) -> tuple[Input, Sex, LifeTable | None]:
-    """The typed or registered deaths, or else the UN's rates, to start from and compare with."""
+    """The typed or registered deaths, or else known rates, to start from and compare with."""
     if settings.table is not None or has_deaths(place):
         deaths = deaths_by_age(place, settings.table, settings.sex)
         return deaths.input, deaths.sex, table_of(deaths.input.counts, deaths.sex)
     ages = abridged_ages(100)
     try:
-        country = Country.of(place)
-        rates = un_rates.death_rates(country.code, country.date, settings.sex).to_numpy()
+        found = Rates.of(place).death_rates(place_date(place), settings.sex)
     except MissingDataError:
         return Input(Counts(ages, {}), "the sliders alone"), settings.sex, None
-    origin = f"UN death rates of {SEX_WORDS[settings.sex]}, {country.name}, {int(country.date)}"
+    rates, origin = (
+        found.value.to_numpy(),
+        f"{found.source}: {SEX_WORDS[settings.sex]}, {place.year}",
+    )
     source = Input(Counts(ages, {"death_rate": rates}), origin)
     return source, settings.sex, life_table(ages, rates, settings.sex)
 

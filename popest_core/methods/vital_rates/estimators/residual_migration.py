@@ -14,6 +14,7 @@ from popest_core.core.settings import Slider
 from popest_core.core.tables import Column
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
+from popest_core.datasets.rates import Rates, Sourced
 from popest_core.demography.dates import population_at
 from popest_core.demography.priors import prior_from_range
 from popest_core.demography.survival import survival_from
@@ -39,7 +40,7 @@ from popest_core.methods.vital_rates.result import (
     VitalEstimates,
     truth,
 )
-from popest_core.methods.vital_rates.simulation import Country, in_groups, no_country
+from popest_core.methods.vital_rates.simulation import by_single_age, in_groups, no_country
 
 _ASSUMED = "Assumptions"
 _UNIT = "per 1,000 a year"
@@ -198,8 +199,8 @@ def run(place: Place, settings: ResidualMigrationSettings) -> VitalEstimates:
         cautions.append(f"Cohorts are followed to age {oldest} only, where the open group starts.")
     if "deaths" not in source.counts:
         cautions.append(
-            f"There are no deaths in the data, so survival follows the UN’s national rates for "
-            f"{int(censuses.date)}."
+            "There are no deaths in the data, so survival follows "
+            f"{_known_rates(place, place.area_id, censuses).source}."
         )
     (low, high), (least, most) = spread.prior, _COUNTERFLOW
     priors = {
@@ -276,13 +277,19 @@ def _death_rates(place: Place, area_id: str, counts: Counts, censuses: TwoCensus
         people = (first + 4 * population_at(0.5, first, second, (0, 1)) + second) / 6
         rates = counts["deaths"] / np.where(people > 0, people, np.inf)
         return np.repeat(rates[:-1], np.diff(counts.ages).astype(int))
-    country = place.dataset.country_of(area_id)
-    if country is None:
+    return by_single_age(_known_rates(place, area_id, censuses).value)
+
+
+def _known_rates(place: Place, area_id: str, censuses: TwoCensuses) -> Sourced[pd.Series]:
+    """The mean death rates between the censuses."""
+    rates = Rates(place.dataset.country_of(area_id), place.dataset, area_id)
+    if rates.country is None and not rates.has_own_mortality:
         raise MissingDataError(
             "There are no deaths, and no one country whose UN rates could stand in. Choose a "
             "country, or give the deaths."
         )
-    return Country(country, censuses.date).death_rates(censuses.sex)
+    half = censuses.years_apart / 2
+    return rates.death_rates((censuses.date - half, censuses.date + half), censuses.sex)
 
 
 def _area_row(

@@ -1,5 +1,6 @@
 """Smooth death rates by single age, for populations too small to show them."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, Literal
 
@@ -107,7 +108,7 @@ def _standard(place: Place, settings: TopalsSettings, sex: Sex) -> tuple[Floats,
     cautions = []
     if settings.standard == "country":
         try:
-            return Country.of(place).death_rates(sex)[_AGES], []
+            return replace(Country.of(place), own=None).death_rates(sex)[_AGES], []
         except MissingDataError:
             cautions.append("There are no UN rates for this place, so the model is the standard.")
     return model_death_rates(_MODEL_Q5, sex)[_AGES], cautions
