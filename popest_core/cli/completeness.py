@@ -13,7 +13,7 @@ from popest_core.cli.output import OutOption, SourceArgument, note, write_table
 from popest_core.core.result import SIMULATED, marked
 from popest_core.datasets.place import Place
 from popest_core.datasets.reading.plain_table import plain_table_at
-from popest_core.datasets.sources import add_file, open_source
+from popest_core.datasets.sources import open_source
 from popest_core.errors import InputError
 from popest_core.methods.vital_rates.age_tables import AGE, Counts, as_table, require_all_ages
 from popest_core.methods.vital_rates.estimators import completeness
@@ -63,18 +63,17 @@ def command(
     out: OutOption = None,
 ) -> None:
     """Estimate the completeness of death registration, for one area or for all."""
-    dataset = open_source(source, inputs.year)
-    if deaths is not None:
-        dataset = add_file(dataset, deaths, "deaths", inputs.area)
     place, settings = inputs.prepare(
         completeness.ANALYSIS,
-        inputs.place(dataset),
+        inputs.place(open_source(source, inputs.year)),
+        deaths=deaths,
         sex=sex,
         years=None if years is None else _years(years),
         ages=None if ages is None else parse_numbers(ages, "--ages", "5-65", [2]),
         open_expectancy=open_expectancy,
         net_migration=net_migration,
     )
+    dataset = place.dataset
     if "deaths" not in dataset.tables and settings.table is None:
         raise InputError(f"{dataset.manifest.title} has no deaths. Give them with --deaths FILE.")
     counted = dataset.rows("population")["area_id"].unique().astype(str).tolist()

@@ -23,7 +23,6 @@ from popest_core.core.analysis import Analysis, Run
 from popest_core.core.settings import Choice, SettingsT, Switch, Upload
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
-from popest_core.datasets.reading.plain_table import plain_table_at
 from popest_core.errors import InputError
 
 EngineOption = Annotated[Literal["quick", "full"], typer.Option(help="full is MCMC.")]
@@ -64,11 +63,6 @@ class Inputs:
     def values(self, analysis: Analysis[Any, Any], **flags: Any) -> dict[str, Any]:
         """Keywords for the analysis: a command's own flags that are not None, then --set."""
         given = {name: v for name, v in {**flags, "seed": self.seed}.items() if v is not None}
-        tables = {table.name for table in analysis.tables}
-        given = {
-            name: plain_table_at(v) if name in tables and isinstance(v, Path) else v
-            for name, v in given.items()
-        }
         return given | dict(_assignment(analysis, text) for text in self.assignments or ())
 
     def prepare(
@@ -186,7 +180,7 @@ def _assignment(analysis: Analysis[Any, Any], text: str) -> tuple[str, Any]:
     # A table may share its name with the switch that puts it to use.
     switched = isinstance(control, Switch) and value.lower() in ("true", "false")
     if any(table.name == name for table in analysis.tables) and not switched:
-        return name, plain_table_at(Path(value))
+        return name, Path(value)
     if name not in kind.model_fields or not kind.holds_tuple(name):
         return name, Path(value) if isinstance(control, Upload) else value
     if isinstance(control, Upload):

@@ -1,10 +1,11 @@
 """The contract: an analysis declares itself once, and its page, command and exports follow."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
+from pathlib import Path
 from textwrap import shorten
 from typing import Any, Generic, Literal
 
@@ -13,10 +14,12 @@ import pandas as pd
 from popest_core.core.result import SIMULATED, FullFit, Level, Note, ResultT, Unused
 from popest_core.core.sections import Blocks, Section
 from popest_core.core.settings import Control, SettingsT
-from popest_core.core.tables import InputTable
+from popest_core.core.tables import DatasetTable, InputTable
 from popest_core.datasets import un_rates
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
+from popest_core.datasets.reading.files import File
+from popest_core.datasets.sources import unattended
 from popest_core.errors import InputError
 from popest_core.progress import Progress, silent
 
@@ -97,8 +100,8 @@ class Analysis(Generic[SettingsT, ResultT]):
     def prepare(
         self, place: Place, values: Mapping[str, Any]
     ) -> tuple[Place, SettingsT, list[Note]]:
-        """The place and settings for some keywords, of which input tables may be DataFrames."""
-        tables = [t for t in self.tables if isinstance(values.get(t.name), pd.DataFrame)]
+        """The place and settings for some keywords, with tables as DataFrames or paths."""
+        tables = [t for t in self.tables if isinstance(values.get(t.name), pd.DataFrame | Path)]
         # A table that goes into the dataset is no setting, so None is all else that it can be.
         taken = {table.name for table in tables} | {
             table.name for table in self.tables if values.get(table.name) is None
@@ -106,7 +109,10 @@ class Analysis(Generic[SettingsT, ResultT]):
         settings = self.settings_type(**{k: v for k, v in values.items() if k not in taken})
         notes: list[Note] = []
         for table in tables:
-            place, settings, more = table.take(place, settings, values[table.name])
+            given = values[table.name]
+            given = File.at(given) if isinstance(given, Path) else given
+            with unattended() if isinstance(table, DatasetTable) else nullcontext():
+                place, settings, more = table.take(place, settings, given)
             notes += more
         return place, settings, notes
 

@@ -1,7 +1,8 @@
 """Entering any input table: typed or pasted into a grid, or read from a file."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -9,26 +10,34 @@ import streamlit as st
 
 from popest_core.core.analysis import Analysis
 from popest_core.core.result import Note
-from popest_core.core.tables import Column, Fill, InputTable
+from popest_core.core.tables import Column, Fill, Given, InputTable
 from popest_core.dashboard.controls import current_settings, remember_settings
 from popest_core.dashboard.library import add_dataset
 from popest_core.dashboard.picker import choose_place
 from popest_core.dashboard.text import escape, show_note
 from popest_core.dashboard.visit import TypedTable, bind, drawing, visit
+from popest_core.dashboard.your_data.correcting import show_problem
 from popest_core.datasets.place import Place
+from popest_core.datasets.reading.cells import texts
+from popest_core.datasets.reading.files import File
+from popest_core.datasets.reading.layout import Layout, Question
 from popest_core.datasets.reading.plain_table import read_plain_table
 from popest_core.errors import InputError
 
 _LARGEST_FILE_MB = 20
 _ROW_HEIGHT = 28
 _MOST_ROWS_SHOWN = 10
-_WIDGETS: dict[str, Any] = {
-    "number": st.column_config.NumberColumn,
-    "age": st.column_config.NumberColumn,
-    "text": st.column_config.TextColumn,
-    "flag": st.column_config.CheckboxColumn,
-}
-_TYPES = {"number": float, "age": float, "text": "string", "flag": "boolean"}
+# A grid's ages are text, so that labels such as 15–19 can be typed and pasted.
+_TYPES = {"age": "string", "text": "string", "sex": "string", "flag": "boolean"}
+
+
+@dataclass(frozen=True)
+class _Waiting:
+    """An upload that waits for an answer: to the reader's question, or on which column is which."""
+
+    file: File
+    layout: Layout
+    found: Question | pd.DataFrame
 
 
 def show_tables(analysis: Analysis[Any, Any], place: Place) -> None:
@@ -86,8 +95,9 @@ def _rows_in_use(
     analysis: Analysis[Any, Any], table: InputTable[Any], place: Place
 ) -> pd.DataFrame:
     assert table.rows is not None
-    types = {c.name: _TYPES[c.kind] for c in table.columns if c.in_grid != "absent"}
+    types = {c.name: _TYPES.get(c.kind, float) for c in table.columns if c.in_grid != "absent"}
     rows = table.rows(place, current_settings(analysis)).reindex(columns=list(types))
+    rows = rows.assign(**{c.name: texts(rows[c.name]) for c in table.columns if c.kind == "age"})
     return rows.astype(types).reset_index(drop=True)
 
 
@@ -154,17 +164,21 @@ def _show_grid(analysis: Analysis[Any, Any], table: InputTable[Any], place: Plac
             st.rerun()
     if draft.problem:
         show_note(f"Not in use yet. {draft.problem}", "error")
+    elif draft.rows is not draft.in_use:
+        for note in table.read(draft.rows, {name: name for name in draft.rows})[1]:
+            show_note(note, "warning" if note.level == "caution" else "caption")
     show_note(f"{table.advice} You can paste from a spreadsheet.", "caption")
 
 
 def _column_config(column: Column) -> Any:
-    options = {"format": column.format} if column.kind in ("number", "age") else {}
+    widgets = {"string": st.column_config.TextColumn, "boolean": st.column_config.CheckboxColumn}
+    as_number = partial(st.column_config.NumberColumn, format=column.format)
+    widget: Any = widgets.get(_TYPES.get(column.kind, ""), as_number)
     optional = column.optional and column.in_grid == "editable"
-    return _WIDGETS[column.kind](
+    return widget(
         column.label,
         help=f"{column.help}{' Optional.' * optional}".strip() or None,
         disabled=column.in_grid == "fixed",
-        **options,
     )
 
 
@@ -183,27 +197,55 @@ def _show_upload(
     analysis: Analysis[Any, Any], table: InputTable[Any], place: Place, label: str
 ) -> None:
     key = f"file.{_key(analysis, table)}"
-    # The file's rows, while it waits for the visitor to say which column is which.
     waiting = visit().waiting_files
 
-    def read() -> None:
+    def read(file: File, layout: Layout) -> None:
         waiting.pop(key, None)
-        if (file := st.session_state[key]) is None:
-            return
         try:
-            given = read_plain_table(file.name, file.getvalue())
+            if found := _offer_file(analysis, table, place, file, layout):
+                waiting[key] = found
+        except Question as question:
+            waiting[key] = _Waiting(file, layout, question.with_traceback(None))
         except InputError as error:
             visit().notices.append(str(error))
-            return
-        matched = table.match(list(given.columns))
-        if None in matched.values() and set(given.columns) - set(matched.values()):
-            waiting[key] = given
-        else:
-            _take(analysis, table, place, lambda place, settings: given)
 
-    st.file_uploader(label, key=key, max_upload_size=_LARGEST_FILE_MB, on_change=read)
-    if (given := waiting.get(key)) is None:
+    def upload() -> None:
+        waiting.pop(key, None)
+        if (file := st.session_state[key]) is not None:
+            read(File(file.name, file.getvalue()), Layout())
+
+    st.file_uploader(label, key=key, max_upload_size=_LARGEST_FILE_MB, on_change=upload)
+    if (held := waiting.get(key)) is None:
         return
+    if isinstance(held.found, Question):
+        show_problem(held.found, lambda changes: read(held.file, held.layout.changed(changes)))
+    else:
+        _ask_for_columns(analysis, table, place, key, held.found)
+
+
+def _offer_file(
+    analysis: Analysis[Any, Any], table: InputTable[Any], place: Place, file: File, layout: Layout
+) -> _Waiting | None:
+    """Use a file, unless it has columns of which any could be one that the table lacks."""
+    given: Given = file
+    if table.columns:
+        given = read_plain_table(file.name, file.content, layout)
+        matched = table.match(list(given.columns))
+        if None in matched.values() and table.left_over(list(given.columns), matched):
+            return _Waiting(file, layout, given)
+    new_place, settings, notes = table.take(place, current_settings(analysis), given, None, layout)
+    _adopt(analysis, place, new_place, settings)
+    visit().notices += notes
+    return None
+
+
+def _ask_for_columns(
+    analysis: Analysis[Any, Any],
+    table: InputTable[Any],
+    place: Place,
+    key: str,
+    given: pd.DataFrame,
+) -> None:
     headings = list(given.columns)
     matched = table.match(headings)
     chosen = {
@@ -219,7 +261,7 @@ def _show_upload(
 
     def confirm() -> None:
         if _take(analysis, table, place, lambda place, settings: given, chosen):
-            del waiting[key]
+            del visit().waiting_files[key]
 
     st.button("Use this file", key=f"use.{key}", type="primary", on_click=confirm)
 

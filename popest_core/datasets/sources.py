@@ -1,11 +1,14 @@
 """What a command's SOURCE names: a bundled dataset, a saved dataset or a file of figures."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
-from typing import cast
+from typing import get_args
 
 import pandas as pd
 
+from popest_core.datasets.areas import plain_name
 from popest_core.datasets.assembly import (
     Facts,
     Joined,
@@ -15,7 +18,9 @@ from popest_core.datasets.assembly import (
 )
 from popest_core.datasets.bundled import bundled_manifests, load_bundled
 from popest_core.datasets.dataset import Dataset
+from popest_core.datasets.gazetteer import outline_layers
 from popest_core.datasets.manifest import Source
+from popest_core.datasets.matching import plain_code
 from popest_core.datasets.reading.files import File, unpack
 from popest_core.datasets.reading.layout import Count, Layout, Question, YearQuestion
 from popest_core.datasets.reading.pipeline import read_file
@@ -44,43 +49,82 @@ def open_source(text: str, year: int | None = None) -> Dataset:
 def open_file(file: File, year: int | None = None) -> Dataset:
     """The dataset in a saved zip, or that a file of figures makes."""
     files, report = unpack(file), Report()
-    return saved_dataset(files) or build_dataset(_read(files, year, None, report), Facts(), report)
+    if saved := saved_dataset(files):
+        return saved
+    with unattended():
+        return build_dataset(_read(files, year, Layout(), report), Facts(), report)
 
 
 def add_file(dataset: Dataset, path: Path | str, count: str, area: str | None = None) -> Dataset:
-    """`dataset` with its table of deaths or births taken from a file.
+    """`with_table` for a command. What the reader has to say joins the dataset's notes."""
+    report = Report()
+    whole = dataset.areas.root if area is None else dataset.areas.find(area)
+    with unattended():
+        added = with_table(dataset, File.at(path), count, whole, None, report)
+    notes = tuple(dict.fromkeys([*added.manifest.notes, *report.notes]))
+    manifest = added.manifest.model_copy(update={"notes": notes})
+    return Dataset(manifest, added.areas.table.reset_index(), added.tables, added.outlines)
 
-    A file that names no area is for `area` or, by default, for the whole dataset.
+
+def with_table(
+    dataset: Dataset, file: File, name: str, area_id: str, layout: Layout | None, report: Report
+) -> Dataset:
+    """`dataset` with one of its tables, such as deaths, taken from a file or a saved dataset.
+
+    A file that names no area is for `area_id`.
     """
-    file, report = File.at(path), Report()
-    joined = _read(unpack(file), None, cast(Count, count), report)
-    if count not in joined.tables:
-        raise InputError(
-            f"{file.name} holds {', '.join(joined.tables)}, not {count}. Give another."
-        )
-    ids = _ids_in(dataset, joined, area)
-    strangers = joined.areas.loc[~joined.areas["area_id"].isin(ids), "area_name"]
+    files = unpack(file)
+    if saved := saved_dataset(files):
+        tables, own_areas = saved.tables, saved.areas.table.reset_index()
+        unnamed = _is_nameless(saved)
+        report.warnings += saved.manifest.notes
+    else:
+        count = {"count": name} if name in get_args(Count) else {}
+        joined = _read(files, None, (layout or Layout()).changed(count), report)
+        tables, own_areas, unnamed = joined.tables, joined.areas, joined.unnamed
+    if name not in tables:
+        raise InputError(f"{file.name} holds {', '.join(tables)}, not {name}. Give another.")
+    if others := [other for other in tables if other != name]:
+        report.note(f"Only the {name} of {file.name} are used, not its {', '.join(others)}.")
+    table = tables[name].astype({"area_id": str})
+    own_areas = own_areas[own_areas["area_id"].isin(table["area_id"])]
+    if len(own_areas) == 1 and (unnamed or _is_nameless(dataset)):
+        ids = dict.fromkeys(own_areas["area_id"], area_id)
+    else:
+        ids = _ids_in(dataset, own_areas)
+    strangers = own_areas.loc[~own_areas["area_id"].isin(ids), "area_name"]
     if not ids:
         raise InputError(
             f"{file.name} is for {quoted(strangers)}, which {dataset.manifest.title} does not "
             "have. Use the same codes or names in both."
         )
     if len(strangers):
-        report.warn(f"The {count} of {quoted(strangers)} are left out: the data has no such area.")
-    table = joined.tables[count]
-    table = table.assign(area_id=table["area_id"].astype(str).map(ids)).dropna(subset="area_id")
+        report.warn(f"The {name} of {quoted(strangers)} are left out: the data has no such area.")
+    table = table.assign(area_id=table["area_id"].map(ids)).dropna(subset="area_id")
     areas = dataset.areas.table.reset_index()
-    summed = sum_larger_areas({**dataset.tables, count: table}, areas, [], report)
+    summed = sum_larger_areas({**dataset.tables, name: table}, areas, [], report)
     sources = [
-        source.model_copy(update={"covers": tuple(c for c in source.covers if c != count)})
+        source.model_copy(update={"covers": tuple(c for c in source.covers if c != name)})
         for source in dataset.manifest.sources
     ]
     changes = {
-        "sources": (*(s for s in sources if s.covers), Source(covers=(count,), producer=file.name)),
-        "notes": (*dataset.manifest.notes, *report.warnings),
+        "sources": (*(s for s in sources if s.covers), Source(covers=(name,), producer=file.name)),
+        "notes": tuple(dict.fromkeys([*dataset.manifest.notes, *report.warnings])),
     }
-    tables = {**dataset.tables, count: summed[count]}
+    tables = {**dataset.tables, name: summed[name]}
     return Dataset(dataset.manifest.model_copy(update=changes), areas, tables, dataset.outlines)
+
+
+@contextmanager
+def unattended() -> Iterator[None]:
+    """Where nobody can answer the reader's questions, say where they can be answered."""
+    try:
+        yield
+    except Question as question:
+        raise InputError(
+            f"{question} Settle it on the Your data page or with `popest read FILE "
+            "--save-dataset DATA.zip`, and use the saved dataset."
+        ) from None
 
 
 def saved_dataset(files: Sequence[File]) -> Dataset | None:
@@ -101,38 +145,60 @@ def table_files(files: Sequence[File]) -> list[File]:
     return tables or list(files)
 
 
-def _read(files: Sequence[File], year: int | None, count: Count | None, report: Report) -> Joined:
-    try:
-        readings = []
-        for file in table_files(files):
-            try:
-                readings.append(read_file(file, Layout(count=count), report))
-            except YearQuestion:
-                if year is None:
-                    raise
-                readings.append(read_file(file, Layout(count=count, year=year), report))
-        return join_readings(readings, report)
-    except Question as question:
-        raise InputError(
-            f"{question} Settle it on the Your data page or with `popest read FILE "
-            "--save-dataset DATA.zip`, and use the saved dataset."
-        ) from None
+def _read(files: Sequence[File], year: int | None, layout: Layout, report: Report) -> Joined:
+    readings = []
+    for file in table_files(files):
+        try:
+            readings.append(read_file(file, layout, report))
+        except YearQuestion:
+            if year is None:
+                raise
+            readings.append(read_file(file, layout.changed({"year": year}), report))
+    return join_readings(readings, report)
 
 
-def _ids_in(dataset: Dataset, joined: Joined, area: str | None) -> dict[str, str]:
+def _is_nameless(dataset: Dataset) -> bool:
+    """A dataset from a file that named no area has only the file's name for it."""
+    return len(dataset.areas.ids) == 1 and dataset.areas.root == dataset.manifest.title
+
+
+def _ids_in(dataset: Dataset, areas: pd.DataFrame) -> dict[str, str]:
     """The dataset's id for each of a file's areas that it has."""
-    areas: pd.DataFrame = joined.areas
-    whole = dataset.areas.root if area is None else dataset.areas.find(area)
-    # A dataset from a file that named no area has only the file's name for it.
-    nameless = len(dataset.areas.ids) == 1 and dataset.areas.root == dataset.manifest.title
-    if len(areas) == 1 and (joined.unnamed or nameless):
-        return {areas["area_id"][0]: whole}
     ids = {}
     for area_id, name in areas[["area_id", "area_name"]].to_numpy():
         for text in (area_id, name):
-            try:
-                ids[area_id] = dataset.areas.find(text)
+            with suppress(InputError):
+                ids[area_id] = find_area(dataset, text)
                 break
-            except InputError:
-                continue
     return ids
+
+
+def find_area(dataset: Dataset, label: str) -> str:
+    """`Areas.find`, also for a code that has lost its leading zeros and a country's other names."""
+    try:
+        return dataset.areas.find(label)
+    except InputError:
+        ids = dataset.areas.ids
+        same = [area for area in ids if plain_code(area) == plain_code(label)]
+        same = same or [area for area in ids if area == country_code(label)]
+        if len(same) != 1:
+            raise
+        return same[0]
+
+
+def country_code(label: str) -> str | None:
+    """The ISO3 code of the country that has this name or code, of any kind."""
+    return _country_codes().get(_country_key(label))
+
+
+@cache
+def _country_codes() -> dict[str, str]:
+    return {
+        _country_key(label): country.area_id
+        for country in outline_layers()[0].areas.itertuples()
+        for label in (*country.names, *country.codes, country.area_name, country.area_id)
+    }
+
+
+def _country_key(label: str) -> str:
+    return plain_name(label).lstrip("0")

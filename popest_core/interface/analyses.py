@@ -76,7 +76,7 @@ def _signature(analysis: Analysis[Any, Any]) -> inspect.Signature:
     for name in sorted({**fields, **dict.fromkeys(sorted(tables))}, key="seed".__eq__):
         default = fields[name].get_default(call_default_factory=True) if name in fields else None
         if name in tables:
-            keywords[name] = ("DataFrame | None", None)
+            keywords[name] = ("DataFrame | Path | str | None", None)
         elif isinstance(choice := controls.get(name), Choice):
             kind = f"Literal{list(choice.options)}" + " | None" * (default is None)
             keywords[name] = (kind, default)

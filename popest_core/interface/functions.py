@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from os import PathLike, fspath
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -77,7 +78,8 @@ def analyse(
     engine
         "full" fits the same model by MCMC, where the analysis has such an engine.
     **settings
-        Those of `describe_settings`; the others keep their defaults. Tables are DataFrames.
+        Those of `describe_settings`; the others keep their defaults. A table is a DataFrame
+        or a file's path.
 
     Warns
     -----
@@ -99,7 +101,9 @@ def run_named(
     if where is None and analysis.uses_place:
         raise InputError(f"{analysis.title} needs a place. Give one, such as 'morocco'.")
     place = bundled_place(analysis.example) if where is None else _as_place(where)
-    place, settings, notes = analysis.prepare(place, values)
+    tables = {table.name for table in analysis.tables}
+    paths = {k: Path(v) for k, v in values.items() if k in tables and isinstance(v, str | PathLike)}
+    place, settings, notes = analysis.prepare(place, {**values, **paths})
     if where is not None and not analysis.uses_place:
         notes.append(Unused(f"{analysis.title} takes no place, so {place.name} is not used."))
     run = Run.of(analysis.at(place, settings, engine, input_notes=notes))
@@ -141,7 +145,7 @@ def describe_settings(name: str) -> pd.DataFrame:
         rows[table.name] = rows.get(table.name, {"default": None}) | {
             "label": table.label,
             "help": table.advice,
-            "allowed": f"a table of {', '.join(names)}",
+            "allowed": f"a table of {', '.join(names) or table.name}",
         }
     columns = ["label", "default", "unit", "allowed", "help"]
     return pd.DataFrame(rows.values(), list(rows), columns, dtype=object).drop(index="origins")

@@ -220,7 +220,7 @@ def test_own_life_tables_replace_the_model(sex):
         (lambda table: table.drop(columns="qx_se"), "no column 'qx_se'"),
         (lambda table: table.assign(qx=12.0), "not per 1,000"),
         (lambda table: table.assign(area_id="nowhere"), "no area 'nowhere'"),
-        (lambda table: table.assign(age="young"), "holds text"),
+        (lambda table: table.assign(age="young"), "'young' as its age"),
     ],
 )
 def test_faulty_life_tables_are_explained(spoil, words):

@@ -59,7 +59,7 @@ def test_groups_that_split_households_are_warned_of():
         (lambda records: records.drop(columns="weight"), "no column 'weight'"),
         (lambda records: records.assign(weight=np.nan), "no weights above zero"),
         (lambda records: records.assign(weight=-1), "'-1' as its weight"),
-        (lambda records: records.assign(age="15-19"), "'15-19' as its age"),
+        (lambda records: records.assign(age="15-49"), "'15-49' as its age"),
         (lambda records: records.assign(age=30), "Nobody is under 5"),
         (lambda records: records.assign(sex=2), "means female"),
     ],

@@ -172,7 +172,7 @@ def test_an_impossible_tfr_is_refused_by_row(tfr):
     [
         ({"year": [2000], "rate": [5]}, "no column 'tfr'"),
         ({"year": [np.nan], "tfr": [5]}, "Row 1 has no year"),
-        ({"year": ["2000-05"], "tfr": [5]}, "'year' holds text in row 1"),
+        ({"year": ["recent"], "tfr": [5]}, "Row 1 has 'recent' in the column 'year'"),
         ({"year": [2000], "tfr": [5], "country": ["Ghana"]}, "no row for NGA"),
     ],
 )

@@ -48,6 +48,4 @@ def test_a_file_keeps_its_age_labels_and_leaves_unknown_headings_to_the_user():
     with pytest.raises(InputError, match="no column 'population'"):
         form.read(rows, headings)
     table = as_table(form.read(rows, headings | {"population": "Pessoas"})[0])
-    assert (table["age"], table["deaths"]) == ((0, 1, 5, None), (1.5, 0, 9, 10.5))
-    with pytest.raises(InputError, match="if it is a total"):
-        form.counts(table)
+    assert (table["age"], table["deaths"]) == ((0, 1, 5), (1.5, 0, 9))

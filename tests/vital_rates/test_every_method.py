@@ -100,7 +100,7 @@ def test_charts_are_drawn_and_the_estimate_lies_in_its_interval(method):
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @given(data=st.data())
 def test_any_figures_give_finite_estimates_or_a_message(method, data):
-    (form,) = method.tables
+    form = method.tables[0]
     ages, cell = form.ages, st.sampled_from([0, 0, 1, 3, 40, 500, 1e4, 1e7])
     cells = st.lists(cell, min_size=len(ages), max_size=len(ages))
     table = {"age": ages}

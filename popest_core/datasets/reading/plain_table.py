@@ -1,25 +1,30 @@
 """Any file as a plain table with named columns, for small grids and for individual records."""
 
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 import pandas as pd
 
 from popest_core.datasets.reading.files import File, unpack
 from popest_core.datasets.reading.grid import Grid, column_letter, read_grids
+from popest_core.datasets.reading.layout import Layout, Question
 from popest_core.datasets.reading.numbers import DecimalMark, decimal_mark
 from popest_core.errors import InputError
 
+# A float holds no more digits than this, so longer numbers are codes.
+_MOST_DIGITS = 15
 
-def read_plain_table(
-    name: str, content: bytes, sheet: str | None = None, decimal: DecimalMark | None = None
-) -> pd.DataFrame:
+
+def read_plain_table(name: str, content: bytes, layout: Layout | None = None) -> pd.DataFrame:
     """The table under its header row, without titles, footnotes and empty rows.
 
     A column of figures holds floats, NaN where one is missing. Any other column holds text, as
-    do codes with leading zeros. The index is the row's number in the file.
+    do codes with leading zeros or very many digits. The index is the row's number in the file.
+    `reading_warnings` gives what its owner should be told.
     """
-    grid = _chosen_grid(File(name, content), sheet)
+    layout = layout or Layout()
+    grid = _chosen_grid(File(name, content), layout)
     filled = (grid.codes > 0).sum(axis=1)
     full = np.flatnonzero(filled >= min(max(2, 0.6 * np.percentile(filled, 90)), filled.max()))
     header, rows = full[0], np.arange(full[0] + 1, full[-1] + 1)
@@ -40,14 +45,20 @@ def read_plain_table(
             columns[label] = grid.codes[rows, position]
     numeric = [label for label, codes in columns.items() if _holds_figures(grid, codes)]
     used = np.unique([columns[label] for label in numeric]).astype(int)
-    mark = decimal or decimal_mark(grid.figures, grid.texts, used, grid.separator, whole=False)
+    mark = layout.decimal or decimal_mark(
+        grid.figures, grid.texts, used, grid.separator, whole=False
+    )
     if mark is None and grid.separator == ",":
         mark = "."
     if mark is None:
         doubtful = used[np.abs(grid.figures.with_point - grid.figures.with_comma)[used] > 0][0]
-        raise InputError(
+        raise Question(
             f"In {grid.name}, '{grid.texts[doubtful]}' could have decimals or thousands. "
-            "Save the file without thousands separators, or as a workbook."
+            "Save the file without thousands separators, or as a workbook.",
+            {
+                f"It is {grid.figures.values(mark)[doubtful]:g}": {"decimal": mark}
+                for mark in get_args(DecimalMark)
+            },
         )
     values = grid.figures.values(mark)
     table = {}
@@ -59,7 +70,18 @@ def read_plain_table(
                 f"{grid.name}, row {rows[unread][0] + 1}: '{grid.texts[codes[unread][0]]}' has "
                 "another decimal mark than the other figures. Write them all alike."
             )
-    return pd.DataFrame(table, index=pd.Index(rows + 1, name="row"))
+    frame = pd.DataFrame(table, index=pd.Index(rows + 1, name="row"))
+    frame.attrs["warnings"] = list(grid.notes)
+    if grid.encoding and not layout.encoding and not grid.encoding.startswith("utf"):
+        frame.attrs["warnings"] += [
+            f"{name} is not UTF-8 and is read as {grid.encoding}; check its accents and names, or "
+            "save it as UTF-8."
+        ]
+    return frame
+
+
+def reading_warnings(table: pd.DataFrame) -> list[str]:
+    return list(table.attrs.get("warnings", ()))
 
 
 def plain_table_at(path: Path) -> pd.DataFrame:
@@ -67,20 +89,25 @@ def plain_table_at(path: Path) -> pd.DataFrame:
     return read_plain_table(file.name, file.content)
 
 
-def _chosen_grid(file: File, sheet: str | None) -> Grid:
-    grids = [grid for inner in unpack(file) for grid in read_grids(inner)]
-    if sheet is not None:
-        grids = [grid for grid in grids if grid.sheet == sheet]
+def _chosen_grid(file: File, layout: Layout) -> Grid:
+    grids = [grid for inner in unpack(file) for grid in read_grids(inner, layout.encoding)]
+    if layout.sheets:
+        grids = [grid for grid in grids if grid.name in layout.sheets]
     elif len(grids) > 1:
         grids = [grid for grid in grids if grid.figures.is_number[grid.codes].sum() > 3]
-    if len(grids) != 1:
-        raise InputError(f"{file.name} must hold just one table. Save the one you need by itself.")
-    return grids[0]
+    if len(grids) == 1:
+        return grids[0]
+    text = f"{file.name} must hold just one table. Save the one you need by itself."
+    answers = {f"Use {grid.sheet or grid.file}": {"sheets": (grid.name,)} for grid in grids}
+    raise Question(text, answers) if answers else InputError(text)
 
 
 def _holds_figures(grid: Grid, codes: np.ndarray) -> bool:
     distinct = np.unique(codes[codes > 0])
     numbers = grid.figures.is_number[distinct]
-    padded = any(text.isdigit() and text[0] == "0" != text for text in grid.texts[distinct])
+    are_codes = any(
+        text.isdigit() and (text[0] == "0" != text or len(text) > _MOST_DIGITS)
+        for text in grid.texts[distinct]
+    )
     readable = (numbers | grid.figures.missing[distinct]).all()
-    return bool(readable and (numbers.any() or not len(distinct)) and not padded)
+    return bool(readable and (numbers.any() or not len(distinct)) and not are_codes)

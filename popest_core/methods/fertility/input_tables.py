@@ -6,29 +6,40 @@ import numpy as np
 import pandas as pd
 
 from popest_core.core.result import Note, Unused
-from popest_core.core.tables import Column, InputTable
+from popest_core.core.tables import AGE_SPAN, Column, InputTable
+from popest_core.datasets.areas import listed
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.lookups import PERIOD_YEARS
 from popest_core.datasets.place import Place
+from popest_core.datasets.reading.report import row_list
+from popest_core.datasets.sources import find_area
 from popest_core.demography.sexes import PEOPLE
 from popest_core.errors import InputError
 from popest_core.methods.fertility.mortality import own_person_years, unused_life_tables
 from popest_core.methods.fertility.settings import FertilitySettings
 
 _KEYS = (
-    Column("area_id", "Area", kind="text", aliases=("area_name",)),
-    Column("year", "Year"),
-    Column("sex", "Sex", kind="text"),
+    Column("area_id", "Area", kind="text", aliases=("area_name", "code", "country", "iso3")),
+    Column("year", "Year", kind="year"),
+    Column("sex", "Sex", kind="sex"),
 )
 _LIFE_TABLE_COLUMNS = (
     "area_id, year, sex, age, age_span, and qx with qx_se or death_rate with death_rate_se"
 )
+_POSSIBLE_TFR = (0.2, 25)
+# No population loses this share in a year, on average over the ages under 50.
+_HIGHEST_MEAN_DEATH_RATE = 0.1
 
 
 def _use_known_tfr(
     place: Place, settings: FertilitySettings, rows: pd.DataFrame
 ) -> tuple[Place, FertilitySettings]:
     """They join the dataset's official TFRs, and replace any for the same year."""
+    if (odd := rows["tfr"].notna() & ~rows["tfr"].between(*_POSSIBLE_TFR)).any():
+        raise InputError(
+            f"Known TFRs: row {rows.index[odd][0]} has {rows['tfr'][odd].iloc[0]:g}, which no "
+            "population has. Give children per woman or man, not per 1,000."
+        )
     given = _with_table(place, "official_tfr", rows.dropna(subset="tfr")).dataset
     merged = pd.concat([given.rows("official_tfr"), place.dataset.tables.get("official_tfr")])
     merged = merged.drop_duplicates([column.name for column in _KEYS])
@@ -36,14 +47,16 @@ def _use_known_tfr(
 
 
 def _known_tfr_notes(place: Place, settings: FertilitySettings, rows: pd.DataFrame) -> list[Note]:
-    first = place.year - PERIOD_YEARS + 1
-    in_period = rows[rows["year"].between(first, place.year) & rows["tfr"].notna()]
-    if in_period["sex"].str.lower().isin(settings.sexes).any():
-        return []
+    rows, first = rows.dropna(subset="tfr"), place.year - PERIOD_YEARS + 1
+    used = rows["year"].between(first, place.year) & rows["sex"].isin(settings.sexes)
     whose = " or ".join(PEOPLE[sex] for sex in settings.sexes)
-    return [
-        Unused(f"Known TFRs: none is of {whose} in {first}–{place.year}, so none is used then.")
-    ]
+    when = f"{whose} in {first}–{place.year}"
+    if not used.any():
+        return [Unused(f"Known TFRs: none is of {when}, so none is used then.")]
+    if used.all():
+        return []
+    others = row_list(rows.index[~used] - 1)
+    return [Note(f"Known TFRs: not of {when}, and so not used then: {others}.", "remark")]
 
 
 def _use_life_tables(
@@ -68,6 +81,12 @@ def _use_life_tables(
             death_rate=-np.log1p(-rows["qx"]) / rows["age_span"],
             death_rate_se=rows["qx_se"] / (1 - rows["qx"]) / rows["age_span"],
         )
+    young = rows[rows["age"] < 50].dropna(subset="death_rate")
+    if (young["death_rate"] - _HIGHEST_MEAN_DEATH_RATE) @ young["age_span"] > 0:
+        raise InputError(
+            "Life tables: at these death rates almost nobody would live to 50, so they are "
+            "probably per 1,000. Give the rates and their errors per person."
+        )
     return _with_table(place, "death_rates", rows), settings.replace(life_tables=True)
 
 
@@ -75,21 +94,27 @@ def _life_table_notes(place: Place, settings: FertilitySettings, rows: pd.DataFr
     dataset = place.dataset
     area_ids = list(dataset.rows("death_rates")["area_id"].unique())
     index = pd.MultiIndex.from_product([area_ids, [place.year]], names=["area_id", "year"])
-    return [
-        unused_life_tables(sex, place.year)
-        for sex in settings.sexes
-        if np.isnan(own_person_years(dataset, index, sex, settings.seed)).all()
-    ]
+    notes: list[Note] = []
+    for sex in settings.sexes:
+        unused = np.isnan(own_person_years(dataset, index, sex, settings.seed)).all(axis=(1, 2))
+        why = unused_life_tables(sex, place.year)
+        if unused.all():
+            notes.append(why)
+        elif unused.any():
+            names = listed(dataset.areas.names[index[unused].get_level_values("area_id")])
+            notes.append(Unused(f"{names}: {why}"))
+    return notes
 
 
 def _with_table(place: Place, name: str, rows: pd.DataFrame) -> Place:
     if rows.empty:
         raise InputError("The table has no rows with figures. Add some.")
-    if rows["area_id"].isna().any():
-        raise InputError(f"Row {rows.index[rows['area_id'].isna()][0]} names no area. Name one.")
+    for key in _KEYS:
+        if (empty := rows[key.name].isna()).any():
+            raise InputError(f"Row {rows.index[empty][0]} names no {key.label.lower()}. Name one.")
     dataset = place.dataset
-    ids = {label: dataset.areas.find(label) for label in rows["area_id"].unique()}
-    rows = rows.assign(area_id=rows["area_id"].map(ids), sex=rows["sex"].astype(str).str.lower())
+    ids = {label: find_area(dataset, label) for label in rows["area_id"].unique()}
+    rows = rows.assign(area_id=rows["area_id"].map(ids))
     areas, tables = dataset.areas.table.reset_index(), {**dataset.tables, name: rows}
     return replace(place, dataset=Dataset(dataset.manifest, areas, tables, dataset.outlines))
 
@@ -109,8 +134,8 @@ LIFE_TABLES = InputTable[FertilitySettings](
     label="Life tables",
     columns=(
         *_KEYS,
-        Column("age", "Age"),
-        Column("age_span", "Width of the age group"),
+        Column("age", "Age", kind="age"),
+        AGE_SPAN,
         Column("qx", "Probability of dying", optional=True),
         Column("qx_se", "Standard error of the probability", optional=True),
         Column("death_rate", "Death rate", optional=True),

@@ -12,6 +12,9 @@ import pandas as pd
 from popest_core.arrays import Floats
 from popest_core.core.result import Draws, Headline, Note, Result
 from popest_core.datasets.place import Place
+from popest_core.datasets.reading.age_column import read_ages
+from popest_core.datasets.reading.age_labels import OLDEST, UNKNOWN_AGE
+from popest_core.datasets.reading.plain_table import reading_warnings
 from popest_core.demography.child_woman_ratios import extended_tfr, implied_tfr
 from popest_core.errors import InputError, MissingDataError
 from popest_core.intervals import levels
@@ -20,8 +23,11 @@ from popest_core.methods.subgroups.records import (
     NO_WEIGHT,
     RecordLayout,
     records_in,
+    same_sex,
     sex_codes,
+    sex_meanings,
     usual_column,
+    usual_household,
     written,
 )
 from popest_core.methods.subgroups.rows import row_headline, row_notes
@@ -33,6 +39,8 @@ EVERYONE = "Everyone"
 
 _RESAMPLES = 1000
 _FEW_HOUSEHOLDS = 30
+# The ages at which children and women are told apart.
+_AGE_EDGES = (5, 15, 25, 35, 50)
 # Resamples are drawn in blocks of about this many households, to bound memory.
 _BLOCK = 2_000_000
 
@@ -88,13 +96,14 @@ def household_fertility(place: Place, settings: HouseholdSettings) -> HouseholdR
 
 def usual_columns(place: Place, settings: HouseholdSettings) -> dict[str, Any]:
     records = records_in(settings.records)
-    found = {role: usual_column(records, role) for role in ("age", "sex", "weight", "household")}
-    codes = sex_codes(records, settings.sex or found["sex"])
+    found = {role: usual_column(records, role) for role in ("age", "sex", "weight")}
+    column = settings.sex or found["sex"]
+    codes = sex_codes(records, column)
+    meanings = sex_meanings(records[column]) if codes else {}
     return found | {
-        # Numeric codes differ between surveys, so only a word is taken for granted.
-        "female": next((code for code in codes if code.lower() in ("female", "woman")), None),
+        "female": next((text for text, code in codes.items() if meanings[code] == "female"), None),
         "weight": found["weight"] or NO_WEIGHT,
-        "household": (found["household"],) if found["household"] else (),
+        "household": usual_household(records),
         "groups": () if settings.records else ("income",),
     }
 
@@ -161,8 +170,8 @@ def _persons(records: pd.DataFrame, layout: RecordLayout) -> tuple[pd.DataFrame,
     named = (layout.age, layout.sex, layout.weight, *layout.household, *layout.groups)
     if absent := [name for name in named if name is not None and name not in records]:
         raise InputError(f"There is no column '{absent[0]}'. Choose from {', '.join(records)}.")
-    notes = []
-    age, weight = _numbers(records, layout.age, "age"), pd.Series(1.0, records.index)
+    notes = reading_warnings(records)
+    age, weight = _ages(records, layout.age), pd.Series(1.0, records.index)
     if layout.weight is None:
         notes.append(
             "There are no weights, so every person counts once. That is right for a census or a "
@@ -170,7 +179,7 @@ def _persons(records: pd.DataFrame, layout: RecordLayout) -> tuple[pd.DataFrame,
         )
     else:
         weight = _numbers(records, layout.weight, "weight")
-    female = records[layout.sex] == layout.female
+    female = same_sex(records[layout.sex], layout.female)
     if not female.any():
         raise InputError(
             f"Nobody has '{layout.female}' as sex. Choose the value that means female."
@@ -181,9 +190,18 @@ def _persons(records: pd.DataFrame, layout: RecordLayout) -> tuple[pd.DataFrame,
         raise InputError(
             "Nobody has an age, a weight above zero and a household. Check the columns."
         )
-    if not usable.all():
+    if unknown := (age.isna() & (weight > 0)).sum():
         notes.append(
-            f"Persons left out for lack of an age, weight or household: {(~usable).sum():,}."
+            f"Persons left out, as of unknown age: {unknown:,}. If many are women of 15–49, the "
+            "TFR is too high."
+        )
+    if lacking := (~usable).sum() - unknown:
+        notes.append(f"Persons left out for lack of a weight or household: {lacking:,}.")
+    others = records.loc[~female & age.between(15, 49), layout.sex].fillna("")
+    if len(others) and (unsexed := (~same_sex(others, others.mode()[0])).sum()):
+        notes.append(
+            f"Persons of 15–49 whose sex is neither of the two usual values, and who are not "
+            f"counted as women: {unsexed:,}."
         )
     if not (age < 5).any():
         raise InputError(
@@ -202,6 +220,25 @@ def _persons(records: pd.DataFrame, layout: RecordLayout) -> tuple[pd.DataFrame,
         "women": woman,
     }
     return pd.DataFrame(persons)[usable], notes
+
+
+def _ages(records: pd.DataFrame, column: str) -> pd.Series:
+    """In years, from numbers or labels such as "95+"; NaN where one is unknown."""
+    cells = records[column]
+    if not pd.api.types.is_numeric_dtype(cells):
+        labels = cells[pd.to_numeric(cells, errors="coerce").isna() & cells.notna() & (cells != "")]
+        ages = read_ages(labels)
+        edges = np.array(_AGE_EDGES)[:, None]
+        across = ((ages["lower"].to_numpy() < edges) & (edges < ages["upper"].to_numpy())).any(0)
+        if across.any():
+            raise InputError(
+                f"Row {labels.index[across][0]} has '{labels[across].iloc[0]}' as its age, which "
+                "is too wide a group. Give ages in years, or five-year groups."
+            )
+        years = ages["lower"].dropna().replace(UNKNOWN_AGE, OLDEST + 1)
+        cells = cells.astype(object).mask(cells.index.isin(years.index), years)
+    numbers = _numbers(cells.to_frame(), column, "age")
+    return numbers.where(numbers <= OLDEST)
 
 
 def _numbers(records: pd.DataFrame, column: str, what: str) -> pd.Series:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from popest_core.core.settings import Attachment
 from popest_core.datasets.areas import plain_name
+from popest_core.datasets.reading.cells import letter_meanings, sex_of
 from popest_core.datasets.reading.plain_table import read_plain_table
 from popest_core.errors import InputError
 from popest_core.methods.subgroups.examples import example_records
@@ -22,6 +23,7 @@ _USUAL_NAMES = {
     "weight": "weight|perwt|asecwt|hv005|peso|poids",
     "household": "household|household id|hhid|serial",
 }
+_NUMBERED_WITHIN = {"serial": ("sample", "year"), "hhid": ("hv000",)}
 _MOST_SEX_CODES = 10
 
 # A file's table, or why it has none. It is read once, and goes when its attachment does.
@@ -60,6 +62,36 @@ def records_in(file: Attachment | None) -> pd.DataFrame:
 
 def usual_column(records: pd.DataFrame, role: str) -> str | None:
     return next((c for c in records if re.fullmatch(_USUAL_NAMES[role], plain_name(str(c)))), None)
+
+
+def usual_household(records: pd.DataFrame) -> tuple[str, ...]:
+    """IPUMS numbers households within each sample, and the DHS within each cluster."""
+    headings = {plain_name(str(column)): column for column in records}
+    if (number := usual_column(records, "household")) is None:
+        parts = ("hv001", "hv002")
+        return tuple(headings[name] for name in parts) if set(parts) <= set(headings) else ()
+    within = _NUMBERED_WITHIN.get(plain_name(number), ())
+    return (*[headings[name] for name in within if name in headings][:1], number)
+
+
+def same_sex(column: pd.Series, value: object) -> pd.Series:
+    """Which rows have this value, or another way to write it: F, Female and female."""
+    meanings = sex_meanings(column)
+    meant = meanings.get(value) or (sex_of(value) if isinstance(value, str) else None)
+    spelling = written(value).casefold()
+    alike = [
+        code
+        for code, meaning in meanings.items()
+        if written(code).casefold() == spelling or (meant and meaning == meant)
+    ]
+    return column.isin(alike)
+
+
+def sex_meanings(column: pd.Series) -> dict[Any, str | None]:
+    """female or male for each value that is a word or letter. Codes differ between surveys."""
+    found = {code: sex_of(code) if isinstance(code, str) else None for code in column.unique()}
+    letters = letter_meanings(set(found.values()))
+    return {code: letters.get(sex or "", sex) for code, sex in found.items()}
 
 
 def sex_codes(records: pd.DataFrame, column: str | None) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The tables that a user enters, and the observations that a projection then rests on."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
@@ -12,6 +13,8 @@ from popest_core.core.result import Note, Unused
 from popest_core.core.tables import Column, Fill, InputTable, filled_rows
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
+from popest_core.datasets.reading.report import quoted
+from popest_core.datasets.sources import country_code
 from popest_core.demography.periods import period_means, within_periods
 from popest_core.errors import InputError, MissingDataError
 from popest_core.methods.fertility.result import estimate_tfr
@@ -209,10 +212,22 @@ def _check_one_area(areas: pd.Series) -> None:
 
 
 def _country_code(label: str) -> str:
-    try:
-        return load_bundled("world").areas.find(label.lstrip("0"))
-    except InputError:
-        return label
+    with suppress(InputError):
+        return country_code(label) or load_bundled("world").areas.find(label.lstrip("0"))
+    return label
+
+
+def _other_countries(place: Place, settings: TrendSettings, rows: pd.DataFrame) -> list[Note]:
+    subject, labels = subject_of(place, settings), rows.dropna(how="all")["iso3"]
+    if subject.area_id == OWN or labels.isna().all():
+        return []
+    codes = labels.map({label: _country_code(label) for label in labels.dropna().unique()})
+    others = labels[codes != subject.area_id].fillna("no country")
+    text = (
+        f"Your observations: only those of {subject.name} are used, not the {len(others):,} "
+        f"of {quoted(others)}."
+    )
+    return [Unused(text, "remark")] if len(others) else []
 
 
 _TFR = Column("tfr", "TFR", aliases=("total fertility rate", "total fertility"))
@@ -229,7 +244,9 @@ OWN_SERIES = InputTable[TrendSettings](
     name="own_series",
     label="Your series",
     columns=(
-        Column("period_start", "First of five years", optional=True, format="%d"),
+        Column(
+            "period_start", "First of five years", kind="first_year", optional=True, format="%d"
+        ),
         Column("year", "Single year", optional=True, aliases=("date",), in_grid="absent"),
         _TFR,
         _COUNTRY,
@@ -246,7 +263,12 @@ OBSERVATIONS = InputTable[TrendSettings](
     label="Your observations",
     columns=(
         Column(
-            "year", "Year", "A decimal date: 2010.5 is mid-2010.", aliases=("date",), format="%.1f"
+            "year",
+            "Year",
+            "A decimal date: 2010.5 is mid-2010.",
+            "date",
+            aliases=("date",),
+            format="%.1f",
         ),
         _TFR,
         Column("source", "Source", "Any label, such as Census or DHS.", "text", optional=True),
@@ -269,6 +291,7 @@ OBSERVATIONS = InputTable[TrendSettings](
         ),
     ),
     applies=lambda settings: settings.past == "observed",
+    notes=_other_countries,
     folds=True,
 )
 

@@ -10,13 +10,17 @@ import pandas as pd
 from popest_core.arrays import Floats
 from popest_core.core.tables import Column, InputTable
 from popest_core.datasets.place import Place
+from popest_core.datasets.reading.report import Report, row_list
+from popest_core.demography.ages import age_label, age_limits
 from popest_core.demography.graduation import to_single_ages
 from popest_core.errors import InputError
 
 # A user's figures as they stand in the settings: columns by name, with None for an empty cell.
 Cells = dict[str, tuple[float | None, ...]]
 
-AGE = Column("age", "Age", "The age at which the group starts: 15 for 15–19.", kind="age")
+AGE = Column(
+    "age", "Age", "A group such as 15–19 or 85+, or the age at which it starts.", kind="age"
+)
 MOTHERS_AGES = np.arange(15, 50, 5)
 
 _OLDEST_AGE = 130
@@ -88,12 +92,54 @@ class AgeTable(InputTable[Any]):
     signed: tuple[str, ...] = ()
     # The columns that are part of another, and so cannot exceed it.
     parts: Mapping[str, str] = field(default_factory=dict)
+    # The columns that may be means, each with the people whom it is of and its highest mean.
+    means: Mapping[str, tuple[str, float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rows", self._rows_in_use)
 
     def _rows_in_use(self, place: Place, settings: Any) -> pd.DataFrame:
         return as_frame(settings.table or {AGE.name: self.ages})
+
+    @property
+    def age_width(self) -> int | None:
+        return None if self.groups == "any" else 5
+
+    def check_age_groups(
+        self, rows: pd.DataFrame, missing: list[str], report: Report
+    ) -> pd.DataFrame:
+        if self.groups != "any":
+            return self._five_year_groups(rows, report)
+        if missing:
+            raise InputError(
+                f"There is no figure for {missing[0]}. Add its row, with 0 where there are none, "
+                "or write the wider group in full, as in 10–19."
+            )
+        last = rows.sort_values(["age", "age_span"]).iloc[-1]
+        if not np.isnan(last["age_span"]):
+            raise InputError(
+                f"The ages end at {last['age'] + last['age_span'] - 1:.0f} (row {last.name}) with "
+                "no open group, so older people are missing. Add a last row for them or, if that "
+                f"row holds them, write it as {last['age']:.0f}+."
+            )
+        # Where one column's open group is another's closed one, they share a row.
+        return rows.groupby("age", as_index=False).first()
+
+    def _five_year_groups(self, rows: pd.DataFrame, report: Report) -> pd.DataFrame:
+        lower, upper = age_limits(rows)
+        inside = (upper > self.ages[0]) & (lower < self.ages[-1] + 5)
+        if (odd := inside & ((upper - lower != 5) | (lower % 5 > 0))).any():
+            raise InputError(
+                f"Row {rows.index[odd][0]} is for age {age_label(lower[odd][0], upper[odd][0])}, "
+                "and this method needs five-year groups. Regroup the ages, or bring the file to "
+                "the Your data page."
+            )
+        if not inside.all():
+            report.note(
+                f"The method is for ages {self.ages[0]} to {self.ages[-1] + 4}, so it does not use "
+                f"{row_list(rows.index[~inside] - 1)}."
+            )
+        return rows[inside]
 
     def counts(self, table: Mapping[str, Sequence[float | None]]) -> Counts:
         """The figures in order of age, without empty rows and empty optional columns."""
@@ -117,7 +163,21 @@ class AgeTable(InputTable[Any]):
         shortest = min(rows[column.name].count() for column in given)
         if shortest < len(ages):
             counts = counts.regroup(ages[:shortest]).noting(aligned_note(ages[shortest - 1]))
-        self._check_parts(counts)
+        counts = self._with_means_as_counts(counts)
+        self.check_parts(counts)
+        return counts
+
+    def _with_means_as_counts(self, counts: Counts) -> Counts:
+        """Fractions no larger than a mean can be, beside many people, are no counts."""
+        labels = {column.name: column.label for column in self.columns}
+        for name, (people, highest) in self.means.items():
+            if name not in counts or people not in counts:
+                continue
+            figures = counts[name]
+            if (figures % 1).any() and figures.max() <= highest < counts[people].min():
+                counts = counts.with_columns(**{name: figures * counts[people]}).noting(
+                    f"'{labels[name]}' is too small to be counts, so it is read as means per head."
+                )
         return counts
 
     def _check_ages(self, ages: Floats) -> None:
@@ -154,7 +214,7 @@ class AgeTable(InputTable[Any]):
                 f"'{column.label}' is negative at age {ages[figures < 0][0]:.0f}. Correct it."
             )
 
-    def _check_parts(self, counts: Counts) -> None:
+    def check_parts(self, counts: Counts) -> None:
         labels = {column.name: column.label for column in self.columns}
         for part, whole in self.parts.items():
             if part in counts and whole in counts:

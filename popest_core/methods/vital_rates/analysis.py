@@ -75,16 +75,19 @@ PAGE = Page(
             "Child survival",
             child_survival.ANALYSIS,
             plots(retrospective.child_mortality_chart, retrospective.families_chart),
+            area_map("q5", "Dying before age 5", "per 1,000", decimals=1),
         ),
         _tab(
             "Orphanhood",
             orphanhood.ANALYSIS,
             plots(retrospective.adult_mortality_chart, retrospective.mothers_alive_chart),
+            area_map("q45_15", "Women dying between 15 and 60", "per 1,000", decimals=0),
         ),
         _tab(
             "P/F ratio",
             pf_ratio.ANALYSIS,
             plots(retrospective.pf_ratios_chart, retrospective.fertility_rates_chart),
+            area_map("tfr", "TFR, corrected P/F", "children per woman"),
         ),
         _tab(
             "Net migration",
@@ -96,6 +99,7 @@ PAGE = Page(
             "In and out",
             migration_rates.ANALYSIS,
             plots(migration.schedules_chart, migration.interpolation_chart),
+            area_map("net_migration", "Net migration", "per 1,000 in five years", 0),
         ),
     ),
 )

@@ -13,6 +13,7 @@ from popest_core.datasets.censuses import CensusPair
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex
 from popest_core.demography.sexes import SEX_WORDS
+from popest_core.errors import InputError
 from popest_core.methods.vital_rates.age_tables import AgeTable, Counts, require_all_ages
 from popest_core.methods.vital_rates.observed import (
     census_recipes,
@@ -21,6 +22,7 @@ from popest_core.methods.vital_rates.observed import (
     read_areas,
     sex_in,
 )
+from popest_core.methods.vital_rates.plausibility import check_censuses
 from popest_core.methods.vital_rates.result import Input
 from popest_core.methods.vital_rates.settings import (
     SIMULATION,
@@ -122,6 +124,7 @@ def census_pair(place: Place, settings: IntercensalSettings) -> CensusPair:
 def typed_censuses(place: Place, table: AgeTable, settings: IntercensalSettings) -> TwoCensuses:
     counts = table.counts(settings.table or {})
     require_all_ages(counts)
+    check_censuses(counts)
     years, date = settings.years_apart, place_date(place) - settings.years_apart / 2
     return TwoCensuses({place.area_id: counts}, "your own figures", settings.sex, years, date)
 
@@ -140,6 +143,12 @@ def observed_censuses(
         named = f"{years[0]}–{years[-1]}" if unbroken else " and ".join(map(str, years))
         origin += f", with the mean yearly deaths of {named}"
     areas = read_areas(dataset, area_ids, sex, recipes)
+    for area_id, counts in areas.items():
+        try:
+            if not isinstance(counts, str):
+                check_censuses(counts)
+        except InputError as error:
+            areas[area_id] = str(error)
     return TwoCensuses(areas, origin, sex, pair.years_apart, sum(pair.dates) / 2)
 
 

@@ -26,6 +26,7 @@ from popest_core.methods.vital_rates.age_tables import (
     require_all_ages,
 )
 from popest_core.methods.vital_rates.observed import deaths_and_exposure, sex_in
+from popest_core.methods.vital_rates.plausibility import check_death_rate
 from popest_core.methods.vital_rates.result import DRAWS, Input, Spread, truth
 from popest_core.methods.vital_rates.settings import MethodSettings, SexChoice, sample_size_slider
 from popest_core.methods.vital_rates.simulation import AGES, Country, no_country
@@ -122,10 +123,7 @@ def deaths_by_age(
     if table is not None:
         counts = DEATHS_TABLE.counts(table)
         require_all_ages(counts)
-        if counts["deaths"].sum() > counts["population"].sum():
-            raise InputError(
-                "There are more deaths than people. Check that the columns are not swapped."
-            )
+        check_death_rate(counts["population"].sum(), counts["deaths"].sum())
         return Deaths(Input(counts, "your own figures"), sex)
     random = np.random.default_rng(seed)
     if not has_deaths(place):
@@ -136,6 +134,7 @@ def deaths_by_age(
         return Deaths(country.simulated(sample, f"a year’s deaths of {SEX_WORDS[sex]}"), sex, whole)
     sex = sex_in(place.dataset, sex)
     registered = deaths_and_exposure(place, sex)
+    check_death_rate(registered.counts["population"].sum(), registered.counts["deaths"].sum())
     if sample_size is None or sample_size >= registered.counts["population"].sum():
         return Deaths(registered, sex)
     sample = _sample(registered.counts, sample_size, random)

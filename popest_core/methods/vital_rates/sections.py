@@ -7,7 +7,7 @@ from popest_core.charts.chart import Chart
 from popest_core.charts.maps import choropleth
 from popest_core.core.analysis import Run
 from popest_core.core.priors import offer_as_prior
-from popest_core.core.sections import Blocks, Map, Plot, Row, Section, Table, Text
+from popest_core.core.sections import Blocks, Entry, Map, Plot, Row, Section, Table, Text
 from popest_core.methods.vital_rates.intercensal import IntercensalSettings
 from popest_core.methods.vital_rates.result import VitalEstimates
 
@@ -22,7 +22,9 @@ def plots(
     return Section(name, title, lambda run: [Row(*map(Plot, charts))])
 
 
-def area_map(column: str, title: str, unit: str, midpoint: float) -> Section:
+def area_map(
+    column: str, title: str, unit: str, midpoint: float | None = None, decimals: int = 2
+) -> Section:
     """A column of the table "Areas", if the result has one."""
 
     def blocks(run: Estimated) -> Blocks:
@@ -35,6 +37,7 @@ def area_map(column: str, title: str, unit: str, midpoint: float) -> Section:
                 unit=unit,
                 interval=("q10", "q90"),
                 midpoint=midpoint,
+                decimals=decimals,
             )
         )
 
@@ -44,6 +47,7 @@ def area_map(column: str, title: str, unit: str, midpoint: float) -> Section:
 def _tables(run: Estimated) -> Blocks:
     for title, rows in {**run.result.details, "Input": run.result.input.counts.frame()}.items():
         yield Table(title, rows, decimals=5 if "mx" in rows or title == "Rates" else 3)
+    yield from (Entry(table.name) for table in run.analysis.tables if table.in_section)
 
 
 TABLES = Section("tables", "Tables", _tables)

@@ -39,6 +39,12 @@ def of_other_input(settings: MethodSettings, simulated: bool = True) -> dict[str
     return {name: why[c.group] for name, c in settings.controls().items() if c.group in why}
 
 
+def of_dataset_input(settings: MethodSettings, *still_used: str) -> dict[str, str]:
+    """`of_other_input` where the dataset's own answers are the input."""
+    unused = of_other_input(settings, simulated=False)
+    return {name: why for name, why in unused.items() if name not in still_used}
+
+
 def groups_between(ages: np.ndarray, ends: tuple[int, int]) -> np.ndarray:
     """Which groups a `groups_slider` has chosen."""
     chosen = (ends[0] <= ages) & (ages <= ends[1])

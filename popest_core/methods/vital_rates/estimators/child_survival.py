@@ -13,11 +13,13 @@ from popest_core.arrays import Floats
 from popest_core.core.analysis import Analysis
 from popest_core.core.result import Headline
 from popest_core.core.settings import Choice
-from popest_core.core.tables import Column
+from popest_core.core.tables import CHILDREN_BORN, Column
+from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
 from popest_core.demography.ages import Sex
 from popest_core.errors import InputError
 from popest_core.methods.vital_rates.age_tables import AGE, MOTHERS_AGES, AgeTable, Counts
+from popest_core.methods.vital_rates.answers import dead_children, years_with
 from popest_core.methods.vital_rates.citations import COALE_DEMENY, MANUAL_X
 from popest_core.methods.vital_rates.coale_demeny import Family, convert, model_levels
 from popest_core.methods.vital_rates.observed import place_date
@@ -36,6 +38,7 @@ from popest_core.methods.vital_rates.settings import (
     groups_between,
     groups_slider,
     method_error_slider,
+    of_dataset_input,
     of_other_input,
     sample_size_slider,
 )
@@ -50,6 +53,7 @@ from popest_core.methods.vital_rates.simulation import (
 
 # The age by which each group of mothers gives the probability of dying.
 CHILD_AGES = (1, 2, 3, 5, 10, 15, 20)
+_MOST_CHILDREN = 20
 
 # Manual X, tables 47 and 48. Each row has the constant and the terms in P(1)/P(2) and P(2)/P(3),
 # first for the multiplier and then for the time.
@@ -103,6 +107,7 @@ TABLE = AgeTable(
     groups="these",
     advice="Women by five-year group, 15–19 to 45–49.",
     parts={"children_dead": "children_ever_born"},
+    means={"children_ever_born": ("women", 12), "children_dead": ("women", 6)},
 )
 
 
@@ -135,6 +140,9 @@ def run(place: Place, settings: ChildSurvivalSettings) -> VitalEstimates:
     if settings.table is not None:
         source = Input(TABLE.counts(settings.table), "your own figures")
         return estimate(source, settings.date or place_date(place), settings)
+    if not _no_answers(place.dataset):
+        answers, of_both = dead_children(place, place.area_ids), settings.replace(sex="both")
+        return answers.estimate(place, "q5", lambda each: estimate(each, answers.date, of_both))
     country = Country.of(place)
     rates, decline = country.death_rates(settings.sex), settings.mortality_decline / 100
 
@@ -151,6 +159,11 @@ def estimate(source: Input, date: float, settings: ChildSurvivalSettings) -> Vit
     if not ((counts["women"] > 0).all() and (born[1:] > 0).all()):
         raise InputError(
             "Every age group needs women and, from age 20, children. Pool several areas."
+        )
+    if (mean_parity := (born / counts["women"]).max()) > _MOST_CHILDREN:
+        raise InputError(
+            f"Women here would have {mean_parity:,.0f} children each. Check that women and "
+            "children are counts in the same unit, and that no columns are swapped."
         )
     used = groups_between(MOTHERS_AGES, settings.ages)
     families = {
@@ -264,6 +277,18 @@ def _simulate(country: Country, death_rates: Floats, settings: ChildSurvivalSett
     return country.simulated(Counts(MOTHERS_AGES.astype(float), columns), "women’s answers")
 
 
+def _no_answers(dataset: Dataset) -> str | None:
+    if years_with(dataset, "children_born", "children_surviving"):
+        return None
+    return "These data have no children ever born and surviving."
+
+
+def _without_effect(place: Place, settings: ChildSurvivalSettings) -> dict[str, str]:
+    if settings.table is not None or _no_answers(place.dataset):
+        return of_other_input(settings)
+    return of_dataset_input(settings) | {"sex": "The data’s children are of both sexes."}
+
+
 ANALYSIS = Analysis(
     name="child_survival",
     title="Brass-Trussell child mortality",
@@ -272,10 +297,10 @@ ANALYSIS = Analysis(
     example=Address("world", "KEN", 2010),
     citations=(MANUAL_X, COALE_DEMENY),
     defaults_for=lambda place, settings: {"date": place_date(place)},
-    without_effect=lambda place, settings: of_other_input(settings),
-    missing_data=no_country,
-    would_simulate=lambda dataset: "Datasets hold no answers on children ever born and dead.",
-    tables=(TABLE,),
+    without_effect=_without_effect,
+    missing_data=lambda dataset: _no_answers(dataset) and no_country(dataset),
+    would_simulate=_no_answers,
+    tables=(TABLE, CHILDREN_BORN),
     assumptions=(
         "Fertility has been steady, and child mortality has changed smoothly along one model "
         "age pattern.",

@@ -12,7 +12,7 @@ import pandas as pd
 from popest_core.core.analysis import Analysis
 from popest_core.core.result import Headline
 from popest_core.core.settings import Slider
-from popest_core.core.tables import Column
+from popest_core.core.tables import DEATHS, Column
 from popest_core.datasets.censuses import death_years
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
@@ -40,6 +40,7 @@ from popest_core.methods.vital_rates.mortality import (
     no_deaths,
     no_rates,
 )
+from popest_core.methods.vital_rates.plausibility import check_completeness
 from popest_core.methods.vital_rates.result import (
     Input,
     Spread,
@@ -228,6 +229,7 @@ def run(place: Place, settings: CompletenessSettings) -> VitalEstimates:
     trials = {method: assessment.trials(method, settings.ages) for method in _SOURCES}
     if np.isnan(trials["ggb-seg"][0].completeness):
         raise InputError(trials["ggb-seg"][0].message)
+    check_completeness(trials["ggb-seg"][0].completeness)
     spreads = {m: assessment.spread(trials[m], settings.method_error / 100) for m in _SOURCES}
     values = {method: trials[method][0].completeness for method in _SOURCES}
 
@@ -275,6 +277,7 @@ def by_area(
             if isinstance(counts, str):
                 raise InputError(counts)
             counts, assessment = _assess(counts, censuses, settings, lost)
+            check_completeness(assessment.trial("ggb-seg", CHOSEN, settings.ages).completeness)
         except InputError as error:
             rows += [{"area_id": area_id, "method": m, "message": str(error)} for m in methods]
             continue
@@ -431,7 +434,7 @@ ANALYSIS = Analysis(
     without_effect=_without_effect,
     missing_data=_missing_data,
     would_simulate=no_deaths,
-    tables=(TABLE,),
+    tables=(TABLE, DEATHS),
     assumptions=(
         "The register and each census miss the same share of people at every adult age, and ages "
         "are reported correctly.",

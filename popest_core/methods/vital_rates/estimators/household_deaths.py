@@ -34,6 +34,7 @@ from popest_core.methods.vital_rates.mortality import (
     table_of,
     with_finite_rates,
 )
+from popest_core.methods.vital_rates.plausibility import check_death_rate
 from popest_core.methods.vital_rates.result import DRAWS, Input, VitalEstimates
 from popest_core.methods.vital_rates.settings import (
     MethodSettings,
@@ -86,6 +87,7 @@ def run(place: Place, settings: HouseholdDeathsSettings) -> VitalEstimates:
     else:
         reported = Deaths(Input(TABLE.counts(settings.table), "your own figures"), settings.sex)
         require_all_ages(reported.input.counts)
+        check_death_rate(*(reported.input.counts[name].sum() for name in ("population", "deaths")))
     counts, sex = reported.input.counts, reported.sex
     unreportable = counts["living_alone"] + counts.columns.get("not_asked", 0)
     if len(too_many := counts.ages[unreportable > counts["population"]]):

@@ -9,6 +9,7 @@ import numpy as np
 from popest_core.arrays import Floats
 from popest_core.core.analysis import Analysis
 from popest_core.core.settings import Choice
+from popest_core.core.tables import DEATHS
 from popest_core.datasets.place import Address, Place
 from popest_core.demography.ages import Sex
 from popest_core.demography.life_tables import InfantRule, LifeTable, life_table
@@ -92,7 +93,7 @@ ANALYSIS = Analysis(
     without_effect=deaths_without_effect,
     missing_data=no_rates,
     would_simulate=no_deaths,
-    tables=(DEATHS_TABLE,),
+    tables=(DEATHS_TABLE, DEATHS),
     assumptions=(
         "Deaths and population cover the same people, or differ by the completeness that you set.",
         "Deaths from age 5 fall midway through each group, and the open group is stationary.",

@@ -14,13 +14,15 @@ from popest_core.arrays import Floats
 from popest_core.core.analysis import Analysis
 from popest_core.core.result import Draws
 from popest_core.core.settings import Slider
-from popest_core.core.tables import Column
+from popest_core.core.tables import MIGRANTS, Column
+from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
 from popest_core.demography.migration_ages import usual_migration_rates
 from popest_core.demography.topals import fit_topals
 from popest_core.errors import InputError
 from popest_core.intervals import SCORE_80
 from popest_core.methods.vital_rates.age_tables import AGE, AgeTable, Counts
+from popest_core.methods.vital_rates.answers import earlier_residence, residence_years
 from popest_core.methods.vital_rates.citations import BORGES, GONZAGA_SCHMERTMANN
 from popest_core.methods.vital_rates.result import (
     Input,
@@ -33,6 +35,7 @@ from popest_core.methods.vital_rates.settings import (
     MethodSettings,
     YearsApart,
     method_error_slider,
+    of_dataset_input,
     of_other_input,
     sample_size_slider,
 )
@@ -122,10 +125,18 @@ class _Flow:
 
 
 def run(place: Place, settings: MigrationRatesSettings) -> VitalEstimates:
-    if settings.table is None:
-        source, years_apart = _simulate(Country.of(place), settings), float(_SIMULATED_YEARS_APART)
-    else:
-        source, years_apart = Input(_read(settings), "your own figures"), settings.years_apart
+    if settings.table is not None:
+        return estimate(Input(_read(settings), "your own figures"), settings.years_apart, settings)
+    if _no_answers(place.dataset):
+        return estimate(_simulate(Country.of(place), settings), _SIMULATED_YEARS_APART, settings)
+    answers = earlier_residence(place, place.area_ids)
+    years_apart = answers.years_apart or settings.years_apart
+    return answers.estimate(
+        place, "net_migration", lambda source: estimate(source, years_apart, settings)
+    )
+
+
+def estimate(source: Input, years_apart: float, settings: MigrationRatesSettings) -> VitalEstimates:
     counts, cautions = source.counts, []
     back = min(settings.years_before, years_apart) if _EARLIER[0] in counts else 0
     if back < settings.years_before and _EARLIER[0] in counts:
@@ -239,7 +250,17 @@ def _simulate(country: Country, settings: MigrationRatesSettings) -> Input:
     return country.simulated(Counts(1.0 * ages, columns), "a region’s migrants at two censuses")
 
 
+def _no_answers(dataset: Dataset) -> str | None:
+    if residence_years(dataset):
+        return None
+    return "These data have no immigrants and emigrants by age for the five years before a census."
+
+
 def _without_effect(place: Place, settings: MigrationRatesSettings) -> dict[str, str]:
+    if settings.table is None and not _no_answers(place.dataset):
+        alone = earlier_residence(place, [place.area_id]).years_apart is None
+        earlier = {"years_before": "The data have no earlier census."} if alone else {}
+        return of_dataset_input(settings) | earlier
     unused = of_other_input(settings)
     if settings.table is not None and not settings.has_column(_EARLIER[0]):
         unused |= dict.fromkeys(
@@ -256,9 +277,9 @@ ANALYSIS = Analysis(
     example=Address("world", "BRA", 2010),
     citations=(BORGES, GONZAGA_SCHMERTMANN),
     without_effect=_without_effect,
-    missing_data=no_country,
-    would_simulate=lambda dataset: "Datasets hold no answers on earlier residence.",
-    tables=(TABLE,),
+    missing_data=lambda dataset: _no_answers(dataset) and no_country(dataset),
+    would_simulate=_no_answers,
+    tables=(TABLE, MIGRANTS),
     assumptions=(
         "Migrants are counted as fully as others, here and wherever they went. Moves that were "
         "undone within the five years are not seen.",

@@ -10,6 +10,7 @@ from popest_core.arrays import Floats
 from popest_core.core.analysis import Analysis
 from popest_core.core.result import Headline
 from popest_core.core.settings import Slider, Switch
+from popest_core.core.tables import DEATHS
 from popest_core.datasets.place import Address, Place
 from popest_core.datasets.rates import Rates
 from popest_core.demography.ages import Sex
@@ -186,7 +187,7 @@ ANALYSIS = Analysis(
     ),
     defaults_for=lambda place, settings: _ranges_around(_known_rates(place, settings)[2]),
     missing_data=lambda dataset: None if no_deaths(dataset) else no_rates(dataset),
-    tables=(DEATHS_TABLE,),
+    tables=(DEATHS_TABLE, DEATHS),
     assumptions=(
         "Mortality follows the age patterns of countries with long and reliable records.",
         "Two figures fix the whole schedule, so epidemics, wars and very low old-age mortality "

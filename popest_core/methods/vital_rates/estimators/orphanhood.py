@@ -12,11 +12,13 @@ from popest_core.arrays import Floats
 from popest_core.core.analysis import Analysis
 from popest_core.core.result import Headline
 from popest_core.core.settings import Slider
-from popest_core.core.tables import Column
+from popest_core.core.tables import ORPHANHOOD, Column
+from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
 from popest_core.demography.survival import ADULTHOOD, dying_between
 from popest_core.errors import InputError
 from popest_core.methods.vital_rates.age_tables import AGE, AgeTable, Counts
+from popest_core.methods.vital_rates.answers import living_mothers
 from popest_core.methods.vital_rates.citations import BORGES, COALE_DEMENY
 from popest_core.methods.vital_rates.observed import place_date
 from popest_core.methods.vital_rates.result import (
@@ -35,6 +37,7 @@ from popest_core.methods.vital_rates.settings import (
     groups_between,
     groups_slider,
     method_error_slider,
+    of_dataset_input,
     of_other_input,
     sample_size_slider,
 )
@@ -96,6 +99,7 @@ TABLE = AgeTable(
     groups="some",
     advice="Respondents by five-year group. Births, if given, set the mothers’ mean age.",
     parts={"mother_alive": "respondents"},
+    means={"mother_alive": ("respondents", 1)},
 )
 
 
@@ -175,6 +179,14 @@ def run(place: Place, settings: OrphanhoodSettings) -> VitalEstimates:
         counts = TABLE.counts(settings.table)
         mean_age, date = settings.mean_age or _mean_age(counts), settings.date or place_date(place)
         return estimate(Input(counts, "your own figures"), mean_age, date, settings)
+    if not _no_answers(place.dataset):
+        answers = living_mothers(place, place.area_ids)
+
+        def of_area(source: Input) -> VitalEstimates:
+            mean_age = settings.mean_age or _mean_age(source.counts)
+            return estimate(source, mean_age, answers.date, settings)
+
+        return answers.estimate(place, "q45_15", of_area)
     country = Country.of(place)
     level = settings.adult_mortality or _defaults(place, settings)["adult_mortality"]
     rates, hazard = _age_pattern(country), -np.log1p(-level / 1000)
@@ -297,7 +309,21 @@ def _un_adult_mortality(country: Country) -> float:
     return 1000 * float(dying_between(ADULTHOOD, np.arange(len(rates)), rates))
 
 
+def _no_answers(dataset: Dataset) -> str | None:
+    if "orphanhood" in dataset.tables:
+        return None
+    return "These data have no answers on whether mothers are alive."
+
+
+def _without_effect(place: Place, settings: OrphanhoodSettings) -> dict[str, str]:
+    if settings.table is not None or _no_answers(place.dataset):
+        return of_other_input(settings)
+    return of_dataset_input(settings, "mean_age")
+
+
 def _defaults(place: Place, settings: OrphanhoodSettings) -> dict[str, Any]:
+    if settings.table is None and not _no_answers(place.dataset):
+        return {"mean_age": _mean_age(living_mothers(place, [place.area_id]).input(place).counts)}
     if settings.table is None:
         return {"adult_mortality": max(_un_adult_mortality(Country.of(place)), _LEAST_SIMULATED)}
     return {"date": place_date(place), "mean_age": _mean_age(TABLE.counts(settings.table))}
@@ -315,10 +341,10 @@ ANALYSIS = Analysis(
         BORGES,
     ),
     defaults_for=_defaults,
-    without_effect=lambda place, settings: of_other_input(settings),
-    missing_data=no_country,
-    would_simulate=lambda dataset: "Datasets hold no answers on whether mothers are alive.",
-    tables=(TABLE,),
+    without_effect=_without_effect,
+    missing_data=lambda dataset: _no_answers(dataset) and no_country(dataset),
+    would_simulate=_no_answers,
+    tables=(TABLE, ORPHANHOOD),
     assumptions=(
         "People report on their birth mother, whose risk does not depend on how many living "
         "children she has.",

@@ -15,12 +15,15 @@ from popest_core.arrays import Floats
 from popest_core.core.analysis import Analysis
 from popest_core.core.result import Headline
 from popest_core.core.settings import Choice, Slider, Switch
-from popest_core.core.tables import Column
+from popest_core.core.tables import CHILDREN_BORN, Column
+from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
 from popest_core.demography.graduation import to_single_ages
 from popest_core.errors import InputError
 from popest_core.methods.vital_rates.age_tables import AGE, MOTHERS_AGES, AgeTable, Counts
+from popest_core.methods.vital_rates.answers import recent_births, years_with
 from popest_core.methods.vital_rates.citations import BORGES, MANUAL_X
+from popest_core.methods.vital_rates.plausibility import check_tfr
 from popest_core.methods.vital_rates.result import (
     Input,
     Spread,
@@ -36,6 +39,7 @@ from popest_core.methods.vital_rates.settings import (
     groups_between,
     groups_slider,
     method_error_slider,
+    of_dataset_input,
     of_other_input,
     sample_size_slider,
     simulation_slider,
@@ -92,6 +96,7 @@ TABLE = AgeTable(
     groups="these",
     advice="Women by five-year group. Ages 10–14 and the earlier census’s rate may be left empty.",
     optional_ages=(10,),
+    means={"children_ever_born": ("women", 12), "births_last_year": ("women", 1)},
 )
 
 
@@ -238,6 +243,11 @@ def change_factors(rates: Floats, growth: Floats, at_mean_age: bool = True) -> F
 def run(place: Place, settings: PFRatioSettings) -> VitalEstimates:
     if settings.table is not None:
         return estimate(Input(TABLE.counts(settings.table), "your own figures"), settings)
+    if not _no_answers(place.dataset):
+        answers = recent_births(place, place.area_ids)
+        change, years = _fertility_change(settings, simulated=False), answers.years_apart
+        as_found = settings.replace(fertility_change=change, years_apart=years or 10)
+        return answers.estimate(place, "tfr", lambda source: estimate(source, as_found))
     source, true_tfr = _simulate(Country.of(place), settings)
     as_simulated = settings.replace(years_apart=_SIMULATED_YEARS_APART, age_at_census=True)
     return estimate(source, as_simulated).with_truth(truth("True TFR", true_tfr, _UNIT, 2))
@@ -267,6 +277,8 @@ def estimate(source: Input, settings: PFRatioSettings) -> VitalEstimates:
 
     factor, reported = corrected[used].mean(), 5 * (rates.sum() + girls)
     tfr = factor * reported
+    if not source.simulated:
+        check_tfr(tfr)
     errors = (
         _sampling_error(counts, used),
         disagreement(corrected[1:4]),
@@ -335,7 +347,7 @@ def _change_factors(counts: Counts, rates: Floats, settings: PFRatioSettings) ->
     if "earlier_rate" in counts:
         growth = fertility_growth(rates, counts["earlier_rate"][-7:], settings.years_apart)
     else:
-        growth = np.full(7, _fertility_change(settings) / 100)
+        growth = np.full(7, _fertility_change(settings, settings.table is None) / 100)
     return change_factors(rates, growth, settings.change_correction == "mean_age")
 
 
@@ -349,10 +361,10 @@ def _sampling_error(counts: Counts, used: np.ndarray) -> float:
     return float(np.sqrt(1 / children + max(1 / in_f - 1 / births.sum(), 0)))
 
 
-def _fertility_change(settings: PFRatioSettings) -> float:
+def _fertility_change(settings: PFRatioSettings, simulated: bool = True) -> float:
     if settings.fertility_change is not None:
         return settings.fertility_change
-    return -2.0 if settings.table is None else 0.0
+    return -2.0 if simulated else 0.0
 
 
 def _simulate(country: Country, settings: PFRatioSettings) -> tuple[Input, float]:
@@ -372,30 +384,45 @@ def _simulate(country: Country, settings: PFRatioSettings) -> tuple[Input, float
     return country.simulated(Counts(ages, columns), "women’s answers"), float(fertility.sum())
 
 
+def _no_answers(dataset: Dataset) -> str | None:
+    if years_with(dataset, "children_born", "births_last_year"):
+        return None
+    return "These data have no children ever born with last year’s births."
+
+
+def _counts_in_use(place: Place, settings: PFRatioSettings) -> Counts:
+    if settings.table is not None:
+        return TABLE.counts(settings.table)
+    if _no_answers(place.dataset):
+        return _simulate(Country.of(place), settings)[0].counts
+    return recent_births(place, [place.area_id]).input(place).counts
+
+
 def _defaults(place: Place, settings: PFRatioSettings) -> dict[str, Any]:
-    defaults = {"fertility_change": _fertility_change(settings), "ages": (20, 20)}
+    simulated = settings.table is None and bool(_no_answers(place.dataset))
+    defaults = {"fertility_change": _fertility_change(settings, simulated), "ages": (20, 20)}
     with suppress(InputError):
-        if settings.table is None:
-            defaults["ages"] = _usual_ages(_simulate(Country.of(place), settings)[0].counts)
-        else:
-            defaults["ages"] = _usual_ages(TABLE.counts(settings.table))
+        defaults["ages"] = _usual_ages(_counts_in_use(place, settings))
     return defaults
 
 
 def _without_effect(place: Place, settings: PFRatioSettings) -> dict[str, str]:
-    unused = of_other_input(settings)
+    of_dataset = settings.table is None and not _no_answers(place.dataset)
+    unused = of_dataset_input(settings, "age_at_census") if of_dataset else of_other_input(settings)
     for group in ("dead", "immigrant"):
         if getattr(settings, f"{group}_share") == 0:
             unused[f"{group}_ratio"] = f"Set {group}_share too."
-    if settings.table is None:
+    if settings.table is None and not of_dataset:
         return unused
     if settings.change_correction == "none":
         return unused | dict.fromkeys(
             ("fertility_change", "years_apart"), "No change is corrected."
         )
+    if of_dataset and "earlier_rate" in _counts_in_use(place, settings):
+        return unused | {"fertility_change": "The earlier census’s rates take its place."}
     if settings.has_column("earlier_rate"):
         return unused | {"fertility_change": "Your table’s earlier rates take its place."}
-    return unused | {"years_apart": "Your table has no earlier rates."}
+    return {"years_apart": "Your table has no earlier rates."} | unused
 
 
 ANALYSIS = Analysis(
@@ -407,11 +434,9 @@ ANALYSIS = Analysis(
     citations=(MANUAL_X, BORGES),
     defaults_for=_defaults,
     without_effect=_without_effect,
-    missing_data=no_country,
-    would_simulate=lambda dataset: (
-        "Datasets hold no answers on children ever born and recent births."
-    ),
-    tables=(TABLE,),
+    missing_data=lambda dataset: _no_answers(dataset) and no_country(dataset),
+    would_simulate=_no_answers,
+    tables=(TABLE, CHILDREN_BORN),
     assumptions=(
         "Young women report all their children, and last year’s births are off by the same "
         "share at every age.",

@@ -11,7 +11,7 @@ from popest_core.arrays import Floats
 from popest_core.core.analysis import Analysis
 from popest_core.core.result import Draws
 from popest_core.core.settings import Slider
-from popest_core.core.tables import Column
+from popest_core.core.tables import DEATHS, Column
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
 from popest_core.datasets.rates import Rates, Sourced
@@ -323,7 +323,7 @@ ANALYSIS = Analysis(
     without_effect=_without_effect,
     missing_data=_missing_data,
     would_simulate=_one_census,
-    tables=(TABLE,),
+    tables=(TABLE, DEATHS),
     assumptions=(
         "Whatever deaths do not explain is migration, so any error in census coverage, ages or "
         "mortality is counted as migration too.",

@@ -10,6 +10,7 @@ import pandas as pd
 from popest_core.arrays import Floats
 from popest_core.core.analysis import Analysis
 from popest_core.core.settings import Choice
+from popest_core.core.tables import DEATHS
 from popest_core.datasets.place import Address, Place
 from popest_core.demography.ages import Sex
 from popest_core.demography.life_tables import LifeTable, life_table
@@ -125,7 +126,7 @@ ANALYSIS = Analysis(
     without_effect=deaths_without_effect,
     missing_data=no_rates,
     would_simulate=no_deaths,
-    tables=(DEATHS_TABLE,),
+    tables=(DEATHS_TABLE, DEATHS),
     assumptions=(
         "Log death rates differ from the standard by a broken line with corners at ages 0, 1, 10, "
         "20, 40, 70 and 99.",
