@@ -8,7 +8,8 @@ from enum import IntEnum
 from functools import partial
 from typing import NamedTuple
 
-from popest_core.datasets.reading.words import fold
+from popest_core.datasets.reading.vocabulary import fold, listed, listed_in_both
+from popest_core.datasets.reading.words import INFANTS
 
 OLDEST = 130
 # Stand-ins for the lower age.
@@ -35,23 +36,27 @@ class Age(NamedTuple):
 
 
 _UNITS = {
-    r"years?(?: old| of age)?|yrs?|anos?|ans?|ann[oi]|jahren?|y": 1,
-    r"months?|mes(?:es)?|mois": 12,
+    rf"{listed('years old')}|years?(?: old| of age)?|yrs?|anos?|ans?|ann[oi]|y": 1,
+    r"months?|mes(?:es|[ei])?|mois|monaten?|maand(?:en)?|bulan": 12,
     r"weeks?|semanas?|semaines?": 52,
-    r"days?|dias?|jours?": 365,
+    r"days?|dias?|jours?|giorn[oi]|tagen?|dag(?:en)?|hari": 365,
     r"hours?|horas?|heures?": 8760,
 }
 _N = rf"(?<![\d.,])(\d{{1,3}})(?![.,]?\d)[ _]*(?:({'|'.join(_UNITS)})(?![a-z]))?"
 _UNDER = (
     r"(?:<|(?<![a-z])(?:under|less than|below|younger than|menos de|menor(?:es)?(?: de| que)?"
-    r"|moins d[e']|meno di|unter|lt|u(?=\d)))[ _]*"
+    rf"|moins d[e']|meno di|unter|lt|u(?=\d)|{listed('under')}))[ _]*"
 )
-_TO = r"[ _]*(?:[-–—−_]+|to|through|thru|and|or|ou|o|a|ate|al|e|y|et|bis|t|\.\.)[ _]*"
+_TO = (
+    rf"[ _]*(?:{listed('to')}|[-–—−_~\u301c\u2010\u2011]+|"
+    r"to|through|thru|and|or|ou|o|a|ate|al|e|y|et|bis|t|\.\.)[ _]*"
+)
 _AND_OVER = (
-    r"[ _]*(?:\+|(?:(?:and|or|&|e|ou|y|o|et|und)[ _]*)?"
+    rf"[ _]*(?:\+|{listed('and over')}|(?:(?:and|or|&|e|ou|y|o|et|und)[ _]*)?"
     r"(?:over|above|older|more|up|plus|mais|mas|piu|oltre|mehr|alter|ymas|p|\+)(?![a-z]))"
     r"(?: (?:years|anos|ans))?"
 )
+_OVER = rf"over|above|more than|mais de|mas de|plus de|mayores de|{listed('over')}"
 # Three numbers in a row are a date or a code, and any two of them would be a guess.
 _CHAIN = re.compile(r"(?<!\w)\d+-\d+-\d")
 _ONE = re.compile(r"(?<=under )one\b|(?<=than )one\b|(?<=de )u[mn](?= an)|(?<=d')un(?= an)")
@@ -65,6 +70,14 @@ _span_below = partial(_span, inclusive=0)
 
 # Each pattern, with the age that its numbers and their units (parts of a year) make.
 _PATTERNS: list[tuple[re.Pattern[str], Callable[..., Age]]] = [
+    # One word may mean "to" between two ages and "under" before one.
+    (re.compile(rf"{_N} ?(?:{listed_in_both('to', 'under')}) ?{_N}"), _span),
+    (re.compile(rf"{_N} ?(?:{listed('to under')}) {_N}"), _span_below),
+    (re.compile(r"(?<![\d-])(\d\d?)()(?:(?:st|nd|rd|th) year(?: of life)?|\. ?lebensjahr)\b"),
+     lambda n, unit: Age(n - 1, n)),
+    (re.compile(rf"{_N}(?:{_TO}){_N} ?(?:{listed('under after')})"), _span_below),
+    (re.compile(rf"{_N} ?(?:{listed('under after')})"), lambda n, unit: Age(0, n / unit)),
+    (re.compile(rf"{_N} ?(?:{listed('and under')})"), lambda n, unit: Age(0, (n + 1) / unit)),
     (re.compile(rf"{_N}(?:{_TO})?(?:and |et )?{_UNDER}{_N}"), _span_below),
     (re.compile(rf"{_N} ?\|-+ ?{_N}"), _span_below),
     (re.compile(r"\[(\d+)() ?[,;-] ?(\d+)()[)\[]"), _span_below),
@@ -77,7 +90,7 @@ _PATTERNS: list[tuple[re.Pattern[str], Callable[..., Age]]] = [
     (re.compile(rf"{_UNDER}{_N}"), lambda n, unit: Age(0, n / unit)),
     (re.compile(rf"{_N}{_AND_OVER}"), lambda n, unit: Age(n / unit, math.inf)),
     (re.compile(rf"(?:>=|≥|\+|(?<![a-z])ge)[ _]*{_N}"), lambda n, unit: Age(n / unit, math.inf)),
-    (re.compile(rf"(?:>|\b(?:over|above|more than|mais de|mas de|plus de|mayores de))[ _]*{_N}"),
+    (re.compile(rf"(?:>|\b(?:{_OVER}))[ _]*{_N}"),
      lambda n, unit: Age(n / unit, math.inf, Form.OVER)),
     (re.compile(rf"{_N}{_TO}{_N}"), _span),
     (re.compile(r"(?<!\d)(\d{1,3})() (\d{1,2})()$"), _span),
@@ -91,6 +104,9 @@ def find_age(folded: str) -> tuple[Age, tuple[int, int]] | None:
     if _CHAIN.search(folded):
         return None
     folded = _ONE.sub(lambda match: "1".rjust(len(match[0])), folded)
+    if not re.search(r"\d", folded):
+        infants = INFANTS.search(folded)
+        return (Age(0, 1), infants.span()) if infants else None
     for pattern, make in _PATTERNS:
         if not (match := pattern.search(folded)):
             continue
@@ -102,7 +118,7 @@ def find_age(folded: str) -> tuple[Age, tuple[int, int]] | None:
             age = age._replace(form=Form.BARE)
         if age.upper > OLDEST:
             age = age._replace(upper=math.inf)
-        return (age, match.span()) if age.lower < min(age.upper, OLDEST + 1) else None
+        return (age, match.span()) if 0 <= age.lower < min(age.upper, OLDEST + 1) else None
     return None
 
 
@@ -121,9 +137,26 @@ def month_number(word: str) -> int | None:
 
 
 def undo_dates(labels: Sequence[str]) -> list[str]:
-    """Turn '05-Sep', 'Oct-14' and the like back into ages, among labels that are age groups."""
+    """Put right the ages that only their neighbours explain: '05-Sep', 'Oct-14', '12-'."""
+    labels = _settle_dashes(labels)
     groups = sum(bool(re.search(r"(?<![\d/.-])\d\d? ?- ?\d\d(?![\d/.-])", text)) for text in labels)
     return [(groups and _age_group_of_date(fold(text))) or text for text in labels]
+
+
+def _settle_dashes(labels: Sequence[str]) -> Sequence[str]:
+    """'85-' is open if it is the oldest. '12-' or '-14' that is the youngest is open downwards."""
+    dashed = [text for text in set(labels) if re.fullmatch(r"\d{1,3} ?-|-[1-9]\d?", text)]
+    if not dashed:
+        return labels
+    if sum(text.endswith("-") for text in dashed) > 2:
+        # 0-, 5-, 10- are the starts of groups.
+        return [text.rstrip(" -") if text in dashed else text for text in labels]
+    others = {found[0] for text in set(labels) - set(dashed) if (found := find_age(fold(text)))}
+    youngest = min(others, default=Age(0, 0))
+    age = f"{youngest.lower - 1:g}"
+    # Beside single ages it stands for one more, as the Human Fertility Database's does.
+    meant = age if youngest.upper - youngest.lower == 1 else f"0-{age}"
+    return [meant if text in dashed and text.strip(" -") == age else text for text in labels]
 
 
 def date_of_serial(days: str) -> str:

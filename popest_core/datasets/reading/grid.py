@@ -30,8 +30,15 @@ from popest_core.errors import InputError
 Codes = NDArray[np.int32]
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\xad]")
-_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+_INVISIBLE = re.compile(
+    "[\u200b\u200e\u200f\u202a-\u202e\u061c\u0640\u064b-\u0652\u2060\ufeff\xad]"
+)
+# Full-width letters and digits, and Arabic and Persian digits and marks, as ASCII.
+_AS_ASCII = (
+    {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+    | {zero + digit: ord("0") + digit for zero in (0x660, 0x6F0) for digit in range(10)}
+    | {0x66B: ord("."), 0x66C: ord("'")}
+)
 _GUARDED_FORMULA = re.compile(r"^'(?=[=+\-@\d])")
 _TEXT_FORMULA = re.compile(r'^="(.*)"$')
 
@@ -232,7 +239,7 @@ def _text(cell: Any) -> str:
         if cell.isdigit() and cell.isascii():
             return cell
         if not cell.isascii():
-            cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).translate(_FULL_WIDTH)
+            cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).translate(_AS_ASCII)
         text = " ".join(cell.split())
         if not text.startswith(("'", "=")):
             return text

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 
 from popest_core.datasets.reading.formats.json_stat import is_json_stat
 from popest_core.datasets.reading.formats.pc_axis import declared_encoding
+from popest_core.datasets.reading.vocabulary import fold, known_words, spaced
 from popest_core.errors import InputError
 
 SPACES = " "
@@ -25,6 +26,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _WESTERN_CODE_PAGES = ("cp1252", "cp850", "mac_roman")
+_OTHER_CODE_PAGES = ("cp1254", "cp1251", "cp866", "cp1256", "gb18030", "cp950", "cp932", "cp949")
 _WESTERN_LETTERS = "áàâãäåæçéèêëíîïìñóòôõöøœúùûüß"
 _WESTERN_SIGNS = "\xa0–—…’\u2018“”«»°ºª©±×§"
 _FIGURE = re.compile(r"[-+]?\d[\d.,'\s]*(?:[eE][-+]?\d+)?(?: ?[a-z*]{1,2})?|[-:…]|\.\.+")
@@ -128,6 +130,9 @@ def _code_page(content: bytes) -> str:
     words = b" ".join({match[0] for match in itertools.islice(found, 20_000)})
     oddities = {page: _oddity(words.decode(page, "replace")) for page in _WESTERN_CODE_PAGES}
     best = min(oddities, key=oddities.__getitem__)
+    known = {page: _known_words(content[:20_000], page) for page in (best, *_OTHER_CODE_PAGES)}
+    if max(known.values()) > known[best]:
+        return max(known, key=known.__getitem__)
     if oddities[best] <= 0.2:
         return best
     from charset_normalizer import from_bytes
@@ -135,6 +140,18 @@ def _code_page(content: bytes) -> str:
     lines = [line for line in content[:1_000_000].splitlines() if not line.isascii()]
     match = from_bytes(b"\n".join(lines)).best()
     return match.encoding if match else "latin-1"
+
+
+def _known_words(start: bytes, code_page: str) -> int:
+    """How many of the table of words' non-ASCII words the file has, if it is in this code page."""
+    try:
+        text = codecs.getincrementaldecoder(code_page)().decode(start)
+    except UnicodeDecodeError:
+        return 0
+    runs = {run for run in re.findall(r"[^\W\d_]+", text) if not run.isascii()}
+    found = {fold(word) for run in runs for word in spaced(run).split()}
+    # One sign of Chinese, Japanese or Korean could be any two bytes.
+    return sum(min(len(word), 2) for word in found & known_words()) // 2
 
 
 def _oddity(text: str) -> float:

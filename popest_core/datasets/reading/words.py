@@ -1,64 +1,38 @@
-"""The words of population tables, in English, Portuguese, Spanish and French.
+"""The words of population tables, as patterns that apply to folded text.
 
-The commonest Italian and German ones are here too. Patterns apply to folded text.
+Those for ages, sexes, totals and unknowns are in `data/words.csv`. The technical terms here are
+English, Portuguese, Spanish and French, and that table adds other languages to them.
 """
 
 import re
-import unicodedata
 
-
-def fold(text: str) -> str:
-    """Lower case without accents, letter for letter, so that positions still match `text`."""
-    if text.isascii():
-        return text.lower()
-    return "".join(unicodedata.normalize("NFD", letter)[0].lower()[0] for letter in text)
+from popest_core.datasets.reading.vocabulary import fold as fold
+from popest_core.datasets.reading.vocabulary import listed, spaced, unspaced
 
 
 def heading_words(text: str) -> str:
     """A heading as plain words: 'AgeGrpStart' and 'age_grp_start' come out the same."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
-    return " ".join(re.findall(r"[^\W_]+|%", fold(spaced)))
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", spaced(text))
+    return " ".join(re.findall(r"[^\W_]+|%", fold(apart)))
 
 
-def _any(*alternatives: str) -> re.Pattern[str]:
-    """Whole words; digits and underscores may touch them."""
-    return re.compile(rf"(?<![^\W\d_])(?:{'|'.join(alternatives)})(?![^\W\d_])")
+def _any(*alternatives: str, meaning: str = "") -> re.Pattern[str]:
+    """These whole words, and the table's for a meaning; digits and underscores may touch them."""
+    whole = "|".join((*alternatives, listed(meaning)) if meaning else alternatives)
+    inside = "".join(f"|{word}" for word in unspaced(meaning)) if meaning else ""
+    return re.compile(rf"(?<![^\W\d_])(?:{whole})(?![^\W\d_]){inside}")
 
 
-FEMALE = _any(
-    "females?|fem|wom[ae]n|girls|mulher(?:es)?|feminin[oae]?s?|mujer(?:es)?|femenin[oa]s?",
-    "femmes?|filles|femmine|donne|weiblich|frauen",
-)
-MALE = _any(
-    "males?|men|boys|masc|home[mn]s?|masculin[oae]?s?|hombres?|varon(?:es)?|hommes?|garcons",
-    "maschi|uomini|mannlich|manner",
-)
-BOTH_SEXES = _any(
-    "both[ _]*(?:sexes|genders)?|all[ _](?:sexes|genders)|ambos(?: os| los)?(?: sexos)?",
-    "(?:les )?deux sexes|sexes reunis|btsx|mf|hm",
-)
-UNKNOWN = _any(
-    "unk(?:nown)?|not[ _](?:stated|known|specified|reported)|unspecified|unstated|ns|n/s|dk",
-    "ign(?:orad[oa]s?)?|(?:nao|sem) (?:declara|informa|especifica)\\w*|desconhecid[oa]",
-    "desconocid[oa]|no (?:especificad|declarad)[oa]|no consta|sin (?:especificar|informacion)",
-    "inconnue?|non (?:declare|precise)e?s?|indetermin\\w+|unbekannt",
-)
-TOTAL = _any(
-    "(?:grand |sub ?)?tota(?:l|ls|is|les|ux|le)(?: general| geral)?|tot|all|tod[oa]s|tou(?:s|tes)",
-    "ensemble|insgesamt|national|nacional|whole country",
-)
-AGE = _any(
-    "ages?|aged|idades?|edad(?:es)?|eta|alter|etari[oa]s?|age ?(?:grp|groups?|class|band)",
-)
-OPEN_GROUP = _any(
-    "y_open|open[ -]ended(?: age)?(?: class| group| interval)?",
-    "open (?:age )?(?:class|group|interval)",
-    "(?:and|or) (?:over|older|above)\\W*$",
-)
-SEX = _any("sex(?:es?|os?)?|genders?|genero|genre|sesso|geschlecht")
-YEAR = _any(
-    "years?|yearly|yr|anos?|anio|annees?|anno|jahr|time|period[eo]?s?|dates?|fecha|millesime"
-)
+FEMALE = _any(meaning="female")
+MALE = _any(meaning="male")
+BOTH_SEXES = _any(meaning="both sexes")
+UNKNOWN = _any(meaning="unknown")
+TOTAL = _any(meaning="total")
+AGE = _any(meaning="age")
+OPEN_GROUP = _any(meaning="open group")
+SEX = _any(meaning="sex")
+YEAR = _any(meaning="year")
+INFANTS = _any(meaning="infants")
 AREA = _any(
     "areas?|countr(?:y|ies)|count(?:y|ies)|states?|(?:sub)?regions?|provinces?|districts?|geo",
     "geography|geographic|geopolitical|borough|location|loc|places?|territor\\w+|municip\\w+|city|town|village|ward",
@@ -66,17 +40,20 @@ AREA = _any(
     "federacao|provincias?|distritos?|concelhos?|freguesias?|(?:meso|micro)rregiao|local",
     "entidad|departamentos?|comunas?|comunidad(?:es)?|canton|localidad|pays|departements?",
     "communes?|territoire|comune|regione|(?:st|cty)name|libgeo|zone|ent|mun|dep|reg|lad",
+    meaning="area",
 )
 CODE = _any(
     "iso[23]c",
     "id|codes?|cod|codigo|codice|cd|cve|clave|geoid|fips|iso|ibge|codgeo|geocode|m49|genc|ubigeo",
     "pcode",
+    meaning="code",
 )
-NAME = _any("names?|nome|nombre|nom|label|labels|libelle")
+NAME = _any("names?|nome|nombre|nom|label|labels|libelle", meaning="name")
 # Columns that never tell figures apart.
 REMARK = _any(
     "notes?|footnotes?|notas?|flags?|status|symbol|index|sort|parent|sumlev|level|nivel|vector",
     "coordinate|terminated|decimals|dguid|dataflow|structure|update|(?:uom|scalar) id|loc ?type",
+    meaning="remark",
 )
 # Headings of columns that divide people otherwise than by area, sex and age.
 BREAKDOWN = _any(
@@ -84,6 +61,7 @@ BREAKDOWN = _any(
     "nationalit\\w+|nacionalidade?|citizen\\w*|relig\\w+|educat\\w+|situacao|condicao|milieu",
     "urban\\w*|cause|causa|record type|reliability|source|method|type|tipo|revision|birthplace",
     "of birth|de nascimento|de nacimiento|de naissance|direction|month|mes|mois|quarter",
+    meaning="breakdown",
 )
 # Their commonest categories.
 CATEGORY = _any(
@@ -91,6 +69,7 @@ CATEGORY = _any(
     "divorced|casad[oa]s?|solte[ir]+[oa]s?|celibataires?|maries|foreign\\w*|extranjer[oa]s?",
     "estrangeir[oa]s?|etrangers?|de jure|de facto|(?:low|medium|high) variant|white|black|hispanic",
     "cabeceras?",
+    meaning="category",
 )
 
 SHARE = _any(
@@ -124,20 +103,26 @@ MEASURES = {
         "rates?|ta[sx]as?|taux|change|growth|varia(?:cao|cion|tion)|densi\\w+|margin of error|moe",
         "expectancy|esperan[cz][ae]|n?[ad]x|nlx|tx|n?[ps]x|ever[ _]born|migra\\w+|households",
         "infant[ _]mortality|dependency|masculini\\w+",
+        meaning="not a count",
     ),
-    "deaths": _any("deaths?|obitos?|mortes|defunciones|muertes|deces|decessi|morti"),
+    "deaths": _any(
+        "deaths?|obitos?|mortes|defunciones|muertes|deces|decessi|morti", meaning="deaths"
+    ),
     "births": _any(
         "(?:live[ _]?)?births(?:_last_12_months)?|nascimentos?|nascim|nascidos(?: vivos)?",
         "nacimientos|nacidos(?: vivos)?|naissances(?: vivantes)?|nati",
+        meaning="births",
     ),
     "population": _any(
         "populations?|pop|popest(?:imate)?|populacao|poblacion|pob|pobtot|popolazione|bevolkerung",
         "habitant[e]?s|inhabitants|exposures?|children|criancas|enfants",
+        meaning="population",
     ),
 }
 FIGURES = _any(
     "values?|valor(?:es)?|valeurs?|obs|observation|counts?|numbers?|nb|nr|n|numero|effectifs?",
     "persons?|people|pessoas|personas|personnes|estimates?|cantidad|quantidade",
+    meaning="figures",
 )
 
 _THOUSAND = r"1[ ,.]?000(?![ ,.]?\d)"
@@ -149,8 +134,9 @@ SCALES = {
     1e3: re.compile(
         r"\b(?:thousands?|milhares|milliers|millares|migliaia|ths)\b|\ben miles\b|\(miles\b|^miles$"
         rf"|\bmiles de\b|\bmil (?:pessoas|habitantes)|(?<!\d)['’]000s?|\(000'?s?\)|\bin 000s?"
-        rf"|(?:\bx ?|\bin |\(){_THOUSAND}(?!\s*[-–])"
+        rf"|(?:\bx ?|\bin |\(){_THOUSAND}(?!\s*[-–])|{_any(meaning='thousands').pattern}"
     ),
+    1e4: _any(meaning="ten thousands"),
     1e6: re.compile(r"\b(?:in|en|em) (?:millions?|millones|milhoes)\b|\(millions?\)|^millions$"),
 }
 
@@ -160,4 +146,5 @@ FILLER = _any(
     "en|por|par|segundo|segun|selon|x|groups?|grupos?|groupes?|faixas?|tramos?|classe?s?|old|ans",
     "resident[e]?s?|single|five|quinquena\\w+|quinquenn\\w+|simples?|census|censo|recensement",
     "table(?:au)?|tabela|tabla|cuadro|continued|cont|contd|units?|yr|mid|completed|revolus",
+    meaning="filler",
 )

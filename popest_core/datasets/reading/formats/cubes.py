@@ -56,7 +56,7 @@ class Cube:
         if dimension.role == "time" or (of_years and words.YEAR.fullmatch(said)):
             # "Population on 1 January" dates every year of the table.
             day = parse_label(f"{self.caption[0][:280]} 2000").day
-            dated = of_years and day and day > 100
+            dated = of_years and day and day > 100 and day % 100
             suffix = f"-{day // 100:02}-{day % 100:02}" if day and dated else ""
             return [("Year", [label + suffix for label in labels])]
         if (dimension.role == "geo" or words.AREA.search(said)) and not (
