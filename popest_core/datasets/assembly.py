@@ -58,7 +58,10 @@ class Facts:
 
 
 def join_readings(readings: Sequence[Reading], report: Report) -> Joined:
-    titled = [country_in(r.caption) or country_in([r.file.stem]) for r in readings]
+    titled = [
+        country_in(r.caption) or _country_of_p_codes(r.areas) or country_in([r.file.stem])
+        for r in readings
+    ]
     areas, renamings = _shared_areas(readings, titled)
     frames = []
     for reading, renaming in zip(readings, renamings, strict=True):
@@ -89,6 +92,13 @@ def join_readings(readings: Sequence[Reading], report: Report) -> Joined:
         all(reading.areas["area_id"][0] == "" for reading in readings) and not any(titled),
         any(reading.simulated for reading in readings),
     )
+
+
+def _country_of_p_codes(areas: pd.DataFrame) -> str | None:
+    """The country that OCHA's tables name as the largest area. Georgia's counties have digits."""
+    largest = {within[0] if within else "" for within in areas["within"]}
+    p_coded = areas["area_id"].str.fullmatch(r"[A-Z]{2,3}\d+").all()
+    return country_in(list(largest)) if p_coded and len(largest) == 1 else None
 
 
 def _common_title(readings: Sequence[Reading]) -> str:

@@ -136,10 +136,11 @@ class Hierarchy:
             (*within, name): area
             for area, name, within in areas[["area_id", "area_name", "within"]].to_numpy()
         }
-        for area, within in areas[["area_id", "within"]].to_numpy():
+        for area, within, codes in areas[["area_id", "within", "within_codes"]].to_numpy():
             while within and not self.nodes[area].parent:
                 if within not in ids:
-                    ids[within] = self._add(within[-1], Node(within[-1], summed=True))
+                    own_id = (codes or within)[len(within) - 1]
+                    ids[within] = self._add(own_id, Node(within[-1], summed=True))
                 self.nodes[area].parent = ids[within]
                 area, within = ids[within], within[:-1]
 

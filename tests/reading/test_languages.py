@@ -1,5 +1,7 @@
 """Tables in the languages of `data/words.csv`, and labels that only their neighbours explain."""
 
+# ruff: noqa: RUF001
+
 import os
 import subprocess
 import sys
@@ -28,8 +30,10 @@ LANGUAGES = {
     "Arabic": "cp1256|المحافظة|السنة|فئات العمر|الجنس|عدد السكان|إناث|ذكور|الإجمالي"
     "|غير مبين|أقل من 5 سنوات|من {0} إلى {1}|20 سنة فأكثر",
     "Chinese": "gbk|地区|年份|年龄组|性别|人口数|女|男|合计|不详|5岁以下|{0}-{1}岁|20岁及以上",
-    "Japanese": "cp932|都道府県名|西暦|年齢階級|男女別|人口|女|男|総数|不詳|5歳未満|{0}~{1}歳|20歳以上",
-    "Korean": "cp949|행정구역별|시점|연령별|성별|인구수|여자|남자|계|미상|5세 미만|{0}~{1}세|20세 이상",
+    "Japanese": "cp932|都道府県名|西暦|年齢階級|男女別|人口|女|男|総数|不詳"
+    "|5歳未満|{0}~{1}歳|20歳以上",
+    "Korean": "cp949|행정구역별|시점|연령별|성별|인구수|여자|남자|계|미상"
+    "|5세 미만|{0}~{1}세|20세 이상",
 }
 
 
@@ -81,13 +85,16 @@ def test_a_place_is_not_taken_for_the_words_in_its_name(name):
 
 
 @pytest.mark.parametrize(
-    ("unit", "scale"), [("тыс. человек", 1e3), ("単位:千人", 1e3), ("单位:万人", 1e4), ("ribu jiwa", 1e3)]
+    ("unit", "scale"),
+    [("тыс. человек", 1e3), ("単位:千人", 1e3), ("单位:万人", 1e4), ("ribu jiwa", 1e3)],
 )
 def test_units(unit, scale):
     assert parse_label(unit).scale == scale
 
 
-@pytest.mark.parametrize("heading", ["死亡率", "性别比", "Rasio Jenis Kelamin", "SP.POP.0004.FE.5Y"])
+@pytest.mark.parametrize(
+    "heading", ["死亡率", "性别比", "Rasio Jenis Kelamin", "SP.POP.0004.FE.5Y"]
+)
 def test_rates_and_shares_are_not_counts(heading):
     assert parse_label(heading).measure == "other"
 

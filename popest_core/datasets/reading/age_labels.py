@@ -15,8 +15,8 @@ OLDEST = 130
 # Stand-ins for the lower age.
 ALL_AGES = -1.0
 UNKNOWN_AGE = -2.0
-# An open group with no number, which starts after the last closed age.
-OPEN_AGE = -3.0
+# An open group with no number stands here until it is put after the last closed age.
+OPEN_AGE = float(OLDEST)
 
 
 class Form(IntEnum):
@@ -25,6 +25,8 @@ class Form(IntEnum):
     BARE = 1
     # "Over 85", which may or may not include 85.
     OVER = 2
+    # "Open-ended age class", with no number.
+    OPEN = 3
 
 
 class Age(NamedTuple):

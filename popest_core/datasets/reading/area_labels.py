@@ -18,7 +18,8 @@ def identify_areas(records: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The records with an `area_id`, and the areas in the file's order.
 
     The areas have `area_id`, `area_name`, `coded`, and `within`: the names of the larger areas
-    that the file puts them in. A file that names no area has one whose id is empty.
+    that the file puts them in, with `within_codes` if it gives those too. A file that names
+    no area has one whose id is empty.
     """
     axes = [name for name in records if name.startswith(("code:", "name:"))]
     if not axes:
@@ -46,12 +47,25 @@ def identify_areas(records: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     ids = ids.replace("", TOTAL)
     areas = _areas(ids, names.where(names != "", ids), codes is not None, within)
     areas = areas.assign(area_name=areas.groupby("area_id")["area_name"].transform("last"))
+    areas = areas.assign(within_codes=_parent_codes(labels, within))
     with_ids = records.drop(columns=axes).assign(area_id=pd.Categorical(ids)[group])
     return with_ids, areas.drop_duplicates("area_id", ignore_index=True)
 
 
 def _areas(ids: object, names: object, coded: bool, within: list[tuple[str, ...]]) -> pd.DataFrame:
-    return pd.DataFrame({"area_id": ids, "area_name": names, "coded": coded, "within": within})
+    areas = pd.DataFrame({"area_id": ids, "area_name": names, "coded": coded, "within": within})
+    return areas.assign(within_codes=[()] * len(areas))
+
+
+def _parent_codes(labels: pd.DataFrame, within: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
+    """The P-codes of the larger areas, where the file has one for each level."""
+    axes = sorted((a for a in labels if a.startswith("code:")), key=lambda a: labels[a].nunique())
+    return [
+        tuple(codes[-1 - len(names) : -1])
+        if len(codes) > len(names) and all(code[:2].isalpha() for code in codes)
+        else ()
+        for codes, names in zip(labels[axes].to_numpy(), within, strict=True)
+    ]
 
 
 def _names(labels: pd.DataFrame) -> tuple[pd.Series, list[tuple[str, ...]]]:

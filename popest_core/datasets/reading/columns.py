@@ -63,7 +63,10 @@ def find_columns(grid: Grid, block: Block, layout: Layout) -> list[list[Column]]
         naming = [text for text in own if text and not _is_unit(text)] or own or [""]
         last = layout.headings.get(heading) or naming[-1]
         relabel = layout.labels.get(heading, {})
-        of_dates = words.heading_words(last) in ("date", "data", "fecha", "reference date")
+        said = words.heading_words(last)
+        of_dates = said in ("date", "data", "fecha", "reference date") or (
+            not numeric and bool(words.YEAR.search(said)) and not words.AGE.search(said)
+        )
         read_as = [relabel.get(text, plain_label(text, of_dates)) for text in sample]
         read_as = [text for text in read_as if text != SKIP]
         worded = numeric and all(text in relabel for text in sample)

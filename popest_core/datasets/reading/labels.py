@@ -112,7 +112,7 @@ def parse_label(text: str) -> Label:
     figures = bool(left.take(words.FIGURES))
     rest, age = left.rest(), found and found[0]
     if is_open:
-        age = Age(OPEN_AGE, math.inf)
+        age = Age(OPEN_AGE, math.inf, Form.OPEN)
     if rest.lower() in _LETTERS and sex is None:
         sex, rest = _LETTERS[rest.lower()], ""
     if age and age.form == Form.BARE and rest and not of_age:

@@ -182,4 +182,6 @@ def _settle_days(
 
 def _day_name(day: int) -> str:
     first, second = divmod(abs(day), 100)
+    if day > 0 and not (first and second):
+        return f"month {first}" if first else f"quarter {second}"
     return f"{first}/{second}" if day < 0 else f"month {first}, day {second}"
