@@ -74,7 +74,7 @@ def read_file(file: File, layout: Layout, report: Report) -> Reading:
             )
 
     records = _settle_periods(_settle_letters(records, layout), report)
-    records = settle_breakdowns(records, layout, report)
+    records = settle_breakdowns(records, sheets[0].layout, report)
     records, dates = _settle_days(records, layout, report)
     records, areas = identify_areas(records)
     name = layout.area or (sheets[0].tables[0].title.area if areas["area_id"][0] == "" else None)
