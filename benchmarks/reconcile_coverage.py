@@ -23,6 +23,7 @@ from popest_core.methods.reconcile.model import CohortModel, meld
 from popest_core.methods.reconcile.premodel import Premodel
 from popest_core.methods.reconcile.priors import Prior, log_levels
 from popest_core.methods.reconcile.settings import ReconcileSettings
+from popest_core.methods.reconcile.suggestions import CENSUS_COVERAGE
 
 # Equations 3.47 to 3.50.
 COVERAGE = (Prior("beta", 10.8, 0.65), Prior("beta", 110.4, 9.9))
@@ -83,11 +84,11 @@ def sweden(random: np.random.Generator) -> tuple[Censuses, Premodel]:
 
 
 def denmark(random: np.random.Generator) -> tuple[Censuses, Premodel]:
-    """Both sexes at three random dates, 7 to 12 years apart, with the page's default coverage."""
+    """Both sexes at three random dates, 7 to 12 years apart, with a census's default coverage."""
     place = Place.of(load_bundled("denmark"))
     gaps = random.integers(7, 13, 2)
     years = random.integers(1975, 2013 - gaps.sum()) + np.cumsum([0, *gaps])
-    settings = ReconcileSettings(years=years.tolist(), **_REGISTERS)
+    settings = ReconcileSettings(years=years.tolist(), **CENSUS_COVERAGE, **_REGISTERS)
     true = read_censuses(place, settings)
     counts = []
     for census, people in enumerate(true.counts):
@@ -174,7 +175,6 @@ def main() -> None:
     parser.add_argument("--replications", type=int, default=400)
     parser.add_argument("--only", choices=["sweden", "denmark"])
     options = parser.parse_args()
-    print("Targets: 75-85% as independent evidence, 78% or more pooled at weight 0.5.")
     for study in (sweden, denmark):
         if options.only in (None, study.__name__):
             runs = pd.DataFrame(

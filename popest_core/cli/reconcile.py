@@ -4,6 +4,7 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+import numpy as np
 import pandas as pd
 import typer
 
@@ -25,6 +26,7 @@ from popest_core.methods.reconcile.analysis import RECONCILE
 from popest_core.methods.reconcile.quick import each_area
 from popest_core.methods.reconcile.result import Reconciliation
 from popest_core.methods.reconcile.settings import ReconcileSettings
+from popest_core.methods.reconcile.suggestions import CENSUS_COVERAGE
 
 
 @with_shared_options
@@ -155,7 +157,8 @@ def _read_prior(text: str) -> tuple[str, Any]:
     if name not in sliders:
         raise InputError(f"--prior cannot set '{name}'. Choose from {', '.join(sliders)}.")
     is_range = ReconcileSettings.holds_tuple(name)
-    default = ReconcileSettings.model_fields[name].default
-    example = ",".join(map(str, default or ("LOW", "HIGH"))) if is_range else str(default or 0.5)
+    default = CENSUS_COVERAGE.get(name, ReconcileSettings.model_fields[name].default)
+    usual = np.atleast_1d(default or (() if is_range else 0.5))
+    example = ",".join(f"{number:g}" for number in usual) or "LOW,HIGH"
     numbers = parse_numbers(value, f"--prior {name}=", example, [2 if is_range else 1])
     return name, numbers if is_range else numbers[0]

@@ -20,11 +20,11 @@ from popest_core.methods.lessons.course import LESSONS
 OFFERED = json.loads(Path(__file__).with_name("offered-by-6872acc.json").read_text("utf-8"))
 # Analyses whose released figures were wrong, each with the reason.
 CORRECTED = {
+    "reconcile": "It took migration for undercount, and ignored the dataset's own rates.",
+    "reconcile_lab": "It has the same priors as reconcile.",
     "cohort_survival": "COVID-19 leaked into the UN's death rates of 2011-2029.",
     "topals": "COVID-19 leaked into the UN's death rates of 2011-2029.",
     "residual_migration": "It took the UN's death rates of one date, not the period's mean.",
-    "reconcile": "The UN's migration was of every tenth year, and COVID-19 leaked.",
-    "reconcile_lab": "The UN's migration was of every tenth year, and COVID-19 leaked.",
 }
 
 every_analysis = pytest.mark.parametrize("name", OFFERED["analyses"])

@@ -20,6 +20,7 @@ CERTAIN = {
     "birth_completeness": (100, 100),
     "in_migration": (0.01, 0.02),
     "out_migration": (0.01, 0.02),
+    "unusual_migration": 0,
 }
 
 

@@ -12,9 +12,11 @@ def test_each_census_takes_its_own_years_deaths_and_rates_change_linearly_betwee
     def doubled_in_2000(rows):
         return rows.assign(deaths=rows["deaths"] * np.where(rows["year"] == 2000, 2, 1))
 
+    # Without a country, the standard has no course of its own between the censuses.
+    alone = {"country": None}
     steady, falling = (
         reconciled(place, sex="female")
-        for place in (stable_place(), stable_place(deaths=doubled_in_2000))
+        for place in (stable_place(alone), stable_place(alone, deaths=doubled_in_2000))
     )
     for year, factor in ((2000, 2), (2010, 1)):
         ratio = figures(falling, "death_rate", year=year) / figures(steady, "death_rate", year=year)

@@ -22,7 +22,7 @@ def test_it_prints_the_pages_numbers(capsys, morocco):
     assert {"quantity", "stage", "year", "sex", "age", "q10", "q50", "q90"} <= set(table)
     assert set(table["stage"]) == {"observed", "premodel", "postmodel"}
     assert table["q50"].to_numpy() == pytest.approx(expected["q50"], rel=1e-5)
-    assert "effective draws" in notes and "UN rates for Morocco" in notes
+    assert "effective draws" in notes and "UN death rates for Morocco" in notes
 
 
 def test_files_of_censuses_deaths_and_births(capsys, reference_data, paraiba):

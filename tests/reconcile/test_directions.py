@@ -64,6 +64,7 @@ PRIORS = [
     Direction("in_migration", (1, 2), (8, 12), "Net migration", UP),
     Direction("out_migration", (1, 2), (8, 12), "Net migration", DOWN),
     Direction("migration_age_error", 20, 150, band("net_migration", age=30), UP),
+    Direction("unusual_migration", 0, 200, band("net_migration", age=70), UP),
 ]
 FLAWS = [
     Direction("first_missed", 0, 10, median("total_undercount", year=2000, stage="true"), UP),

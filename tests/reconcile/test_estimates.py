@@ -31,15 +31,18 @@ def test_the_ends_of_the_weight_return_the_projection_and_the_census(
     morocco, paraiba, weight, source
 ):
     for place in (morocco, paraiba()):
-        result = reconcile(place, ReconcileSettings(pooling_weight=weight))
-        melded, wanted = later(result, "population", "postmodel"), later(result, source, "premodel")
+        runs = [reconcile(place, ReconcileSettings(pooling_weight=weight, seed=n)) for n in (1, 2)]
+        melded = np.mean([later(result, "population", "postmodel") for result in runs], axis=0)
+        wanted = later(runs[0], source, "premodel")
         # As a share of the 80% interval; Monte Carlo error alone reaches 0.07.
         assert abs((melded - wanted) / np.ptp(wanted, axis=1, keepdims=True)).max() < 0.12
 
 
 def test_shared_errors_keep_the_total_uncertain(morocco):
+    # Doubt about migration would widen both totals alike.
+    known = {"in_migration": (1.5, 1.5), "out_migration": (3, 3)}
     shared, apart = (
-        reconcile(morocco, ReconcileSettings(shared_errors=on)) for on in (True, False)
+        reconcile(morocco, ReconcileSettings(shared_errors=on, **known)) for on in (True, False)
     )
     by_age = [width(result.rows("undercount", "premodel")) for result in (shared, apart)]
     assert by_age[0] == pytest.approx(by_age[1], rel=0.08)
@@ -136,7 +139,7 @@ def test_the_priors_are_the_ranges_asked_for(morocco):
     sources = result.priors.set_index("prior")["source"]
     assert sources["Total fertility rate"] == "a P/F ratio"
     assert sources["In-migration"] == "Set by you"
-    assert sources["Child mortality"] == "UN rates for Morocco"
+    assert sources["Child mortality"].startswith("UN death rates for Morocco")
     assert "Completeness of deaths" not in sources
 
 

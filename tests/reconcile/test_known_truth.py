@@ -6,6 +6,8 @@ from scipy import stats
 
 from popest_core import analyse
 from popest_core.datasets import un_rates
+from popest_core.datasets.dataset import Dataset
+from popest_core.datasets.place import Place
 from tests.reconcile import stable
 from tests.reconcile.readings import Z_80, Z_90, deviation_of, figures, log_deviation, reconciled
 from tests.reconcile.stable import scaled, stable_place
@@ -261,18 +263,24 @@ def test_every_quantile_is_at_its_own_level():
     ("whole", "mortality", "fertility"), [(True, 1.25, 1.12), (False, 1.6, 1.4)]
 )
 def test_open_ranges_lie_around_the_uns_rates(morocco, whole, mortality, fertility):
-    place = morocco if whole else stable_place({"country": "MAR"})
+    dataset = morocco.dataset
+    counts = Dataset(
+        dataset.manifest,
+        dataset.areas.table.reset_index(),
+        {"population": dataset.rows("population", ["MAR"])},
+    )
+    place = Place.of(counts) if whole else stable_place({"country": "MAR"})
     run = analyse("reconcile", place, years=(2014, 2024) if whole else (2000, 2010))
     values = run.values()
     start, end = map(place.dataset.manifest.decimal_date, values["years"])
-    dates, middle = np.linspace(start, end, 21), (start + end) / 2
+    dates, span = np.linspace(start, end, 41), (start, end)
     tfr = np.mean([5 * un_rates.fertility_rates("MAR", date).sum() for date in dates])
     expected = {
         "tfr": (tfr, fertility),
-        "child_mortality": (1000 * un_rates.child_mortality("MAR", middle), mortality),
+        "child_mortality": (1000 * un_rates.child_mortality("MAR", span), mortality),
     }
     for sex in SEXES:
-        hazard = 5 * un_rates.death_rates("MAR", middle, sex).loc[15:55].sum()
+        hazard = 5 * un_rates.death_rates("MAR", span, sex).loc[15:55].sum()
         expected[f"{sex}_adult_mortality"] = (1000 * (1 - np.exp(-hazard)), mortality)
     for name, (centre, factor) in expected.items():
         assert values[name] == pytest.approx((centre / factor, centre * factor), rel=0.025), name

@@ -4,7 +4,7 @@ A register fixes the number of births and the TFR prior their rate. Given the mo
 estimate of the log births, and they are combined in proportion to their precision.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,7 @@ class Newborn:
     dates: Floats
     # The standard's departure from a log-linear trend between those dates.
     log_wave: Floats
+    # Births or, if their completeness is relative to the census, the TFR among the women counted.
     log_registered: Floats
     # The register's share of the precision, and the remaining standard deviation of the log births.
     register_weight: Floats
@@ -52,6 +53,8 @@ class BirthsPrior:
     tfr: tuple[Prior, ...]
     completeness: tuple[Prior, ...]
     periods: tuple[Newborn, ...]
+    # Eq. 3.28, in place of eq. 3.27.
+    relative_to_census: bool
 
     @property
     def levels(self) -> int:
@@ -78,6 +81,8 @@ class BirthsPrior:
             registered = (
                 born.log_registered - log_levels(self.completeness, completeness, xp) @ born.dates
             )
+            if self.relative_to_census:
+                registered += xp.log(mothers)
             log_births += (registered - log_births) * born.register_weight
         births = xp.exp(log_births + own[period] * born.error)
         girls = 1 / (1 + SEX_RATIO_AT_BIRTH * xp.exp(_SEX_RATIO_ERROR * sex_ratio))
@@ -89,9 +94,14 @@ class BirthsPrior:
 
 
 def births_prior(
-    registers: Registers, standard: Standard, people: list[Floats], settings: ReconcileSettings
+    registers: Registers,
+    standard: Standard,
+    people: list[Floats],
+    settings: ReconcileSettings,
+    counted: list[Floats],
 ) -> BirthsPrior:
-    censuses = registers.censuses
+    """`people` is each period's mean population by slice, and `counted` each census's."""
+    censuses, relative = registers.censuses, settings.births_relative_to_census
     usual = np.array([standard.tfr(date, date) for date in censuses.dates])
     average = standard.tfr(censuses.dates[0], censuses.dates[-1])
     # A range for the whole span follows the standard's trend; one year's range stands as given.
@@ -104,14 +114,23 @@ def births_prior(
         for year, level in zip(censuses.years, usual, strict=True)
     )
     completeness = tuple(
-        Prior.between("beta", settings.range_in(year, "birth_completeness"), 0.01)
+        Prior.between(
+            "gamma" if relative else "beta", settings.range_in(year, "birth_completeness"), 0.01
+        )
         for year in (censuses.years if registers.has_births else ())
     )
     periods = tuple(
         _newborn(period, registers, standard, people[period], tfr, completeness)
         for period in censuses.cohorts.periods
     )
-    return BirthsPrior(censuses.sexes, tfr, completeness, periods)
+    if relative:
+        periods = tuple(_per_mother(born, *counted[p : p + 2]) for p, born in enumerate(periods))
+    return BirthsPrior(censuses.sexes, tfr, completeness, periods, relative)
+
+
+def _per_mother(born: Newborn, before: Floats, after: Floats) -> Newborn:
+    mothers = before @ born.mothers_before + after @ born.mothers_after
+    return replace(born, log_registered=born.log_registered - np.log(np.maximum(mothers, 1e-3)))
 
 
 def _newborn(

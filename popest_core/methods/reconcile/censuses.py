@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from popest_core.arrays import Floats
 from popest_core.datasets.censuses import CensusPair, partner_year
@@ -23,6 +24,8 @@ _HIGHEST_OPEN_AGE = 100
 _LOWEST_OPEN_AGE = 50
 # A smaller open group says little, and takes in the groups below it.
 _SMALLEST_OPEN_GROUP = 50
+# Between groups of this many people, or this many tenths of a rounding step, a zero is a slip.
+_NEVER_BESIDE_ZERO = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +45,36 @@ class Censuses:
         # To the month, so that a leap day does not cut a sliver off every cohort.
         offsets = np.round((self.dates - self.dates[0]) * 12) / 12
         return Cohorts(offsets, self.ages, len(self.sexes))
+
+    @cached_property
+    def likely_counts(self) -> tuple[Floats, ...]:
+        """The counts, with any zero that cannot be true raised to the mean of its neighbours."""
+        filled = []
+        for counts in self.counts:
+            beside = np.pad(counts, ((0, 0), (1, 1)), mode="reflect")
+            step = np.maximum(self.rounding * counts.sum(axis=1, keepdims=True) / 10, 1)
+            crowded = np.minimum(beside[:, :-2], beside[:, 2:]) >= _NEVER_BESIDE_ZERO * step
+            mean = (beside[:, :-2] + beside[:, 2:]) / 2
+            filled.append(np.where((counts == 0) & crowded, mean, counts))
+        return tuple(filled)
+
+    def blanks(self) -> list[str]:
+        """The groups whose zero cannot be true, such as "men aged 10–14 in 2010"."""
+        return [
+            f"{PEOPLE[self.sexes[sex]]} aged {age_label(*self.edges(k)[age : age + 2])} in {year}"
+            for k, year in enumerate(self.years)
+            for sex, age in np.argwhere(self.likely_counts[k] != self.counts[k])
+        ]
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return float(self.dates[0]), float(self.dates[-1])
+
+    def person_years(self, period: int) -> float:
+        """As counted, under steady growth."""
+        before, after = (counts.sum() for counts in self.likely_counts[period : period + 2])
+        mean = before * special.exprel(np.log(after / before))
+        return float(mean * self.pair(period).years_apart)
 
     @property
     def middle_date(self) -> float:

@@ -55,7 +55,7 @@ def with_truth(place: Place, result: Reconciliation) -> Reconciliation:
         *populations(premodel.censuses, true, "population"),
         *undercounts(premodel.censuses, true),
     ]
-    truth = summarise(known, "true")
+    truth = summarise(known, "true").assign(area_id=premodel.area_id)
     truth = truth[truth["sex"].isin([*result.sexes, result.everyone])]
     estimates = pd.concat([result.estimates, truth], ignore_index=True)
     return LabReconciliation(**vars(result) | {"estimates": estimates})

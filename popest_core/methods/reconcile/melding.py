@@ -103,6 +103,18 @@ class Melded:
     effective_draws: float
 
 
+def tangent(forward: Forward, scores: Floats) -> tuple[Floats, Floats]:
+    """The outputs at these scores, and their change (columns) with each score (rows)."""
+    with np.errstate(all="ignore"):
+        outputs = forward(scores + _JACOBIAN_STEP * np.eye(len(scores) + 1, len(scores), -1))
+    if not np.isfinite(outputs).all():
+        raise InputError(
+            "These priors are impossible together: under them a whole cohort dies out. "
+            "Lower the mortality or out-migration ranges, or raise the completeness of deaths."
+        )
+    return outputs[0], (outputs[1:] - outputs[0]) / _JACOBIAN_STEP
+
+
 def find_target(
     forward: Forward,
     size: int,
@@ -117,17 +129,10 @@ def find_target(
     whitener = linalg.block_diag(*(block.whitener for block in censuses)) * root_power
 
     def tangent_at(scores: Floats, curvature_term: Floats) -> Target:
-        with np.errstate(all="ignore"):
-            outputs = forward(scores + _JACOBIAN_STEP * np.eye(size + 1, size, -1))
-        if not np.isfinite(outputs).all():
-            raise InputError(
-                "These priors are impossible together: under them a whole cohort dies out. "
-                "Lower the mortality or out-migration ranges, or raise the completeness of deaths."
-            )
-        jacobian = (outputs[1:] - outputs[0]) / _JACOBIAN_STEP
+        outputs, jacobian = tangent(forward, scores)
         # QR keeps the order of the outputs, so a later census's directions exclude the earlier's.
         induced_basis = np.linalg.qr(jacobian)[0] * root_power * (weights is not None)
-        return Target(scores, outputs[0], jacobian, census, whitener, induced_basis, curvature_term)
+        return Target(scores, outputs, jacobian, census, whitener, induced_basis, curvature_term)
 
     def find_mode(target: Target) -> Target:
         for taken in range(_MOST_STEPS):

@@ -1,6 +1,6 @@
-"""Migration in and out, each with a gamma prior (Borges 2018, section 3.6)."""
+"""Migration in and out, each with a gamma prior (Borges 2018, section 3.6), and its ages."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,13 +9,31 @@ from popest_core.arrays import Floats
 from popest_core.demography.cohorts import RATE_MIDDLES, Cohorts
 from popest_core.demography.migration_ages import usual_migration_rates
 from popest_core.demography.splines import linear_basis
-from popest_core.intervals import SCORE_90
+from popest_core.intervals import SCORE_90, Range
 from popest_core.methods.reconcile.priors import Prior, log_levels, split
+from popest_core.methods.reconcile.registers import Registers
+from popest_core.methods.reconcile.settings import ReconcileSettings
 
 _USUAL_AGES = usual_migration_rates(RATE_MIDDLES)
 _BROAD_AGES = linear_basis(RATE_MIDDLES, (5, 22, 40, 65)).T
 # Shares of the doubt about migrants' ages, as standard deviations.
 _BROAD_SHARE, _COHORT_SHARE, _SEX_SHARE = 0.7, 0.7, 0.4
+# Kinds of migrants that the usual ages leave out, by their rates at each age: people of all ages,
+# parents with children, retirees, and the very old who move to be cared for.
+_KINDS = np.array(
+    [
+        np.ones_like(RATE_MIDDLES),
+        np.interp(RATE_MIDDLES, [10, 17, 25, 32, 42, 52], [1, 0, 0, 1, 1, 0]),
+        np.interp(RATE_MIDDLES, [45, 57, 67, 80], [0, 1, 1, 0]),
+        np.interp(RATE_MIDDLES, [67, 85], [0, 1]),
+    ]
+)
+# The same for men alone: labourers, soldiers and prisoners.
+_MENS_WORK = np.interp(RATE_MIDDLES, [12, 22, 40, 62], [0, 1, 1, 0])
+# Students come and go at exact ages, so these groups of a later census each move by themselves.
+_YOUNG_ADULTS = (15, 20, 25, 30, 35)
+# Standard deviations, as shares of the flows: of each kind, and of each young cohort.
+_KIND_SHARE, _YOUNG_SHARE = 0.5, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +46,8 @@ class MigrationPrior:
     profiles: tuple[Floats, ...]
     departures: tuple[Floats, ...]
     errors: tuple[Floats, ...]
+    # How many rows at the end of each period's `errors` are unusual moves, which have heavy tails.
+    unusual: int
 
     @property
     def levels(self) -> int:
@@ -37,6 +57,19 @@ class MigrationPrior:
     @property
     def size(self) -> int:
         return self.levels + sum(map(len, self.errors))
+
+    @property
+    def heavy_tailed(self) -> np.ndarray:
+        """Marks the scores of the unusual moves."""
+        marks = [np.arange(len(rows)) >= len(rows) - self.unusual for rows in self.errors]
+        return np.concatenate([np.zeros(self.levels, dtype=bool), *marks])
+
+    def stretched(self, scales: Floats) -> "MigrationPrior":
+        """With each of the unusual moves multiplied by its scale."""
+        errors = [rows.copy() for rows in self.errors]
+        for rows, own in zip(errors, np.split(scales, len(errors)), strict=True):
+            rows[len(rows) - self.unusual :] *= own[:, None]
+        return replace(self, errors=tuple(errors))
 
     def crude_rates(self, scores: Any, xp: Any = np) -> tuple[Any, Any]:
         """In and out, by period."""
@@ -59,18 +92,21 @@ class MigrationPrior:
 
 
 def migration_prior(
-    cohorts: Cohorts,
+    registers: Registers,
     people: list[Floats],
-    inward: Prior,
-    outward: Prior,
-    age_error: float,
-    recorded: Floats | None,
+    settings: ReconcileSettings,
+    ranges: list[tuple[Range, Range]],
 ) -> MigrationPrior:
-    """`people` is each period's mean population by slice; `recorded` is net migrants per head."""
-    rates = np.array([inward.a / inward.b, outward.a / outward.b])
-    deviation = age_error / 100 / SCORE_90 * np.hypot(*rates)
+    """For each period, `people` is its mean population by slice, and `ranges` its flows."""
+    cohorts, room = registers.censuses.cohorts, settings.number_of("unusual_migration") / 100
+    inward, outward = (
+        tuple(Prior.between("gamma", ends, 0.001) for ends in way)
+        for way in zip(*ranges, strict=True)
+    )
     profiles, departures, errors = [], [], []
     for period, size in zip(cohorts.periods, people, strict=True):
+        rates = np.array([prior.a / prior.b for prior in (inward[period], outward[period])])
+        deviation = settings.number_of("migration_age_error") / 100 / SCORE_90 * np.hypot(*rates)
         years = np.tile(cohorts.years_at_age(period), cohorts.sexes)
         at_age = _USUAL_AGES[:, None] * years
         at_age *= (years @ size).sum() / (at_age @ size).sum()
@@ -81,16 +117,33 @@ def migration_prior(
         chance = rates.sum() / np.maximum(by_cohort @ size, 1)
         own = np.sqrt((_COHORT_SHARE * deviation) ** 2 + chance)
         broad = np.vstack([_BROAD_SHARE * _BROAD_AGES @ at_age, _SEX_SHARE * tilt])
-        doubts = np.vstack([deviation * broad, own[:, None] * by_cohort])
+        unusual = room * np.hypot(*rates) * _unusual_moves(cohorts, period, years)
+        unusual = unusual if room else unusual[:0]
+        doubts = np.vstack([deviation * broad, own[:, None] * by_cohort, unusual])
         # These move migrants between ages and sexes; the crude rates alone set their number.
         doubts -= np.outer(doubts @ size, profile) / (profile @ size)
         profiles.append(profile)
         errors.append(doubts)
+        recorded = registers.net_migrants_per_head(period, size, profile)
         if recorded is None:
             departures.append(np.zeros_like(profile))
         else:
             departures.append(recorded - profile * (recorded @ size) / (profile @ size))
-    periods = len(profiles)
     return MigrationPrior(
-        (inward,) * periods, (outward,) * periods, tuple(profiles), tuple(departures), tuple(errors)
+        inward, outward, tuple(profiles), tuple(departures), tuple(errors), len(unusual)
     )
+
+
+def _unusual_moves(cohorts: Cohorts, period: int, years: Floats) -> Floats:
+    """What each (rows) adds to the slices' log populations, for flows of 1 per person-year."""
+    young = cohorts.membership(period + 1)[
+        :, np.isin(cohorts.census_ages[period + 1], _YOUNG_ADULTS)
+    ]
+    moves = [
+        _KIND_SHARE * _KINDS @ years,
+        _YOUNG_SHARE * np.tile(young.T, cohorts.sexes) * years.sum(axis=0),
+    ]
+    if cohorts.sexes == 2:
+        men = np.repeat([0, 1], len(cohorts.middles))
+        moves.append(_KIND_SHARE * men * (_MENS_WORK @ years))
+    return np.vstack(moves)

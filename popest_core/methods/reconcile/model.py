@@ -1,21 +1,29 @@
 """The cohort model: the first population and the flows, carried to each later census."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from scipy import linalg
 
 from popest_core.arrays import Floats
 from popest_core.demography.cohort_step import CohortStep, cohort_step
 from popest_core.methods.reconcile.births import BirthsPrior, births_prior
 from popest_core.methods.reconcile.censuses import Censuses
 from popest_core.methods.reconcile.coverage import CensusPrior, census_prior
-from popest_core.methods.reconcile.melding import Melded, Target, find_target, sample_target
+from popest_core.methods.reconcile.heavy_tails import fitted_scales
+from popest_core.methods.reconcile.melding import (
+    Melded,
+    Target,
+    find_target,
+    sample_target,
+    tangent,
+)
 from popest_core.methods.reconcile.migration import MigrationPrior, migration_prior
 from popest_core.methods.reconcile.mortality import MortalityPrior, mortality_prior
 from popest_core.methods.reconcile.premodel import Premodel
-from popest_core.methods.reconcile.priors import Prior, split
+from popest_core.methods.reconcile.priors import split
 from popest_core.methods.reconcile.settings import ReconcileSettings
 
 
@@ -35,22 +43,28 @@ class CohortModel:
     def of(cls, premodel: Premodel) -> "CohortModel":
         censuses, settings, people = premodel.censuses, premodel.settings, premodel.people
         inputs = (premodel.registers, premodel.standard, people, settings)
-        migration = migration_prior(
-            censuses.cohorts,
-            people,
-            Prior.between("gamma", settings.range_of("in_migration"), 0.001),
-            Prior.between("gamma", settings.range_of("out_migration"), 0.001),
-            settings.migration_age_error,
-            premodel.registers.net_migrants_per_head(people[0]),
-        )
         return cls(
             censuses,
             tuple(census_prior(censuses, k, settings) for k in range(len(censuses.years))),
             mortality_prior(*inputs),
-            births_prior(*inputs),
-            migration,
+            births_prior(*inputs, premodel.counted),
+            migration_prior(premodel.registers, people, settings, premodel.migration_ranges),
             premodel.shares,
-        )
+        ).with_heavy_tails()
+
+    def with_heavy_tails(self) -> "CohortModel":
+        """The model with each unusual move as wide as the censuses call for."""
+        if not self.migration.unusual:
+            return self
+        heavy = np.zeros(self.size, dtype=bool)
+        self.parts(heavy)[-1][:] = self.migration.heavy_tailed
+        projected, jacobian = tangent(self.later_log_populations, np.zeros(self.size))
+        counted = [prior.log_population() for prior in self.coverage[1:]]
+        gap = np.concatenate([census.mean for census in counted]) - projected
+        covariance = linalg.block_diag(*(census.covariance for census in counted))
+        covariance += jacobian[~heavy].T @ jacobian[~heavy]
+        scales = fitted_scales(gap, covariance, jacobian[heavy])
+        return replace(self, migration=self.migration.stretched(scales))
 
     @property
     def size(self) -> int:

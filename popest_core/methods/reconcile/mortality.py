@@ -33,6 +33,8 @@ _FOLLOWS_ADULTS = np.interp(RATE_AGES, [1, 5, 15, 55, 90], [0, 0.4, 1, 1, 0.3])
 _SHAPE_ERRORS = (
     np.diag([0, 0.1, 0.05, 0.08, 0.1])[1:] @ linear_basis(RATE_AGES, (1, 15, 45, 70, 90)).T
 )
+# Without registered deaths, the rates of the old come from a model and not from any count.
+_OLD_AGE_ERROR = 0.2 * np.interp(RATE_AGES, [50, 70], [0, 1])
 _COHORT_ERROR = 0.03
 # The correlation between the errors in women's and in men's adult mortality.
 _SEX_CORRELATION = 0.6
@@ -40,7 +42,10 @@ _SEX_CORRELATION = 0.6
 
 @dataclass(frozen=True, eq=False)
 class MortalityPrior:
-    """Rates at each census's date, by date, sex and RATE_AGES; they change linearly in between."""
+    """Rates at each census's date, by date, sex and RATE_AGES.
+
+    In between they change linearly, but for any crisis in the standard, which `exposures` carry.
+    """
 
     # Relative to the censuses' coverage, at each date. Empty without registered deaths.
     completeness: tuple[Prior, ...]
@@ -94,6 +99,7 @@ def mortality_prior(
     reliability = settings.death_reliability if registers.has_deaths else 0.0
     shift, level_errors = _levels(censuses, standard, settings)
     log_centre = np.log(rates) + (1 - reliability) * shift
+    level_errors = np.vstack([level_errors, np.tile(_OLD_AGE_ERROR, sexes)])
     lasting = np.vstack([(1 - reliability) * level_errors, np.tile(_SHAPE_ERRORS, sexes)])
     errors: Floats = np.kron(persistent(dates), lasting).astype(float)
 
@@ -112,7 +118,10 @@ def mortality_prior(
         )
     log_registered = np.mean([prior.log_moments[0] for prior in completeness] or 0)
     usual = np.exp(log_centre - reliability * log_registered)
-    exposures = [_exposure(censuses.cohorts, p, usual) for p in censuses.cohorts.periods]
+    exposures = [
+        _exposure(censuses.cohorts, p, usual, _wave(censuses, p, standard, rates))
+        for p in censuses.cohorts.periods
+    ]
     cohort_effects = [
         _cohort_effects(censuses.cohorts.groups[p + 1], usual.ravel() @ exposure, people[p])
         for p, exposure in enumerate(exposures)
@@ -133,7 +142,7 @@ def _levels(
     """What the child and adult ranges add to the standard's log rates, and the doubt in that."""
 
     def level(sex: Sex, ages: tuple[int, int], per_thousand: Range) -> tuple[float, float]:
-        usual = dying_per_thousand(standard.death_rates(censuses.middle_date, sex), ages)
+        usual = dying_per_thousand(standard.death_rates(censuses.span, sex), ages)
         low, high, usual = -np.log1p(-np.array([*per_thousand, usual]) / 1000)
         prior = Prior.between("lognormal", (low / usual, high / usual))
         return prior.a, prior.b
@@ -165,16 +174,22 @@ def _offsets(tally: DeathTally) -> tuple[Floats, Floats]:
     return fit.offsets @ basis, np.linalg.cholesky(fit.covariance).T @ basis
 
 
-def _exposure(cohorts: Cohorts, period: int, rates: Floats) -> Floats:
+def _wave(censuses: Censuses, period: int, standard: Standard, rates: Floats) -> Floats:
+    """The standard's mean over a period, over the mean of its `rates` at the two ends."""
+    means = [standard.death_rates(censuses.pair(period).dates, sex) for sex in censuses.sexes]
+    return np.array(means) / rates[period : period + 2].mean(axis=0)
+
+
+def _exposure(cohorts: Cohorts, period: int, rates: Floats, wave: Floats) -> Floats:
     """Years lived at each age, shared between the rates at the period's two ends."""
     years, when = cohorts.time_spent(RATE_EDGES, *cohorts.offsets[period : period + 2])
     late = cohorts.share_of_period(period, when)
     at_ends = np.array([years * (1 - late), years * late]).mean(axis=-1)
     blocks = np.zeros((len(rates), cohorts.sexes, len(RATE_AGES), cohorts.sexes, years.shape[1]))
-    for sex, usual in enumerate(rates[period : period + 2].mean(axis=0)):
+    for sex, usual in enumerate(rates[period : period + 2].mean(axis=0) * wave):
         of_members = np.maximum(usual @ at_ends.sum(axis=0), 1e-12)
         blocks[period : period + 2, sex, :, sex] = (
-            at_ends * cohorts.hazards(period, usual) / of_members
+            at_ends * wave[sex, :, None] * cohorts.hazards(period, usual) / of_members
         )
     return blocks.reshape(rates.size, -1)
 

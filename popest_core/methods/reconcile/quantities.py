@@ -84,6 +84,7 @@ def summarise(quantities: Iterable[Quantity], stage: str) -> pd.DataFrame:
             "age": pd.array(np.concatenate([limits[:-1] for limits in edges]), dtype="Int64"),
             "age_span": pd.array(np.where(np.isinf(spans), np.nan, spans), dtype="Int64"),
             **dict(zip(QUANTILES, draws[:, ranks].T, strict=True)),
+            "mean": draws.mean(axis=1),
             "date": np.repeat([round(item.date, 2) for item in listed], rows),
         }
     )

@@ -13,10 +13,9 @@ from popest_core.demography.dates import exposure_at
 from popest_core.demography.life_tables import SEX_RATIO_AT_BIRTH
 from popest_core.errors import InputError
 from popest_core.methods.reconcile.censuses import Censuses
-from popest_core.methods.reconcile.standards import MOTHERS_EDGES, Standard
+from popest_core.methods.reconcile.migrants import Migrants
+from popest_core.methods.reconcile.standards import MOTHERS_EDGES, REACH, Standard
 
-# Events of years this far outside the span of the censuses still say something about it.
-_REACH = 3
 # A register is compared with at least this many people, below this age, before it is refused.
 _ENOUGH_PEOPLE, _VERY_OLD = 20, 90
 
@@ -39,6 +38,7 @@ class Registers:
     births: pd.DataFrame
     # Events by cohort; only for two censuses, of which the later has them.
     flows: pd.DataFrame
+    migrants: Migrants
     # The dataset's tables of events, whether or not they have anything for these censuses.
     offered: frozenset[str]
 
@@ -51,14 +51,16 @@ class Registers:
                 return pd.DataFrame(columns=["year", "sex"])
             return dataset.rows(name, [place.area_id], range(start, end + 1))
 
-        deaths, births = (
-            rows(name, first - _REACH, last + _REACH) for name in ("deaths", "births")
-        )
+        deaths, births = (rows(name, first - REACH, last + REACH) for name in ("deaths", "births"))
         flows = rows("cohort_flows", last, last)
         follows = dataset.years.index(last) == dataset.years.index(first) + 1
         if not follows or not set(censuses.sexes) <= set(flows["sex"]):
             flows = flows.iloc[:0]
-        return cls(censuses, deaths, births, flows, frozenset(dataset.tables))
+        moved = pd.DataFrame()
+        if "migrants" in dataset.tables:
+            moved = dataset.rows("migrants", [place.area_id])
+        migrants = Migrants(censuses, moved)
+        return cls(censuses, deaths, births, flows, migrants, frozenset(dataset.tables))
 
     @property
     def has_deaths(self) -> bool:
@@ -76,15 +78,21 @@ class Registers:
             return [
                 f"The numbers of registered {name} are not used: the data's own {name} by cohort "
                 "take their place."
-                for name in ("deaths", "births")
+                for name in ("deaths", "births", "migrants")
                 if name in self.offered
             ]
-        return [
+        unused = [
             f"The registered {name} are not used: there are none for this area and sex from "
-            f"{first - _REACH} to {last + _REACH}."
+            f"{first - REACH} to {last + REACH}."
             for name, used in (("deaths", self.has_deaths), ("births", self.has_births))
             if name in self.offered and not used
         ]
+        if "migrants" in self.offered and not self.migrants.usable:
+            unused.append(
+                "The recorded migrants are not used: there are none for this area and sex within "
+                "ten years of the middle of each period."
+            )
+        return unused
 
     def death_tallies(self, sex: Sex, standard: Standard, people: Floats) -> list[DeathTally]:
         """One for each census, from the years nearest to it. `people` is for `flows`, by slice."""
@@ -129,12 +137,18 @@ class Registers:
         by_age = group_ages(rows, "births", MOTHERS_EDGES).sum(skipna=False).to_numpy()
         return by_age if by_age.sum() > 0 else None
 
-    def net_migrants_per_head(self, people: Floats) -> Floats | None:
-        """Recorded net migrants over the mean size of their cohort, by slice."""
-        if self.flows.empty:
+    def net_migrants_per_head(self, period: int, people: Floats, usual: Floats) -> Floats | None:
+        """Recorded net migrants over the mean size of their cohort, by slice.
+
+        `usual` is what the usual ages of migrants would give.
+        """
+        groups, sexes = self.censuses.cohorts.groups[period + 1], self.censuses.sexes
+        if not self.flows.empty:
+            migrants = np.concatenate([self._by_cohort("net_migrants", sex) for sex in sexes])
+        elif self.migrants.usable:
+            migrants = self.migrants.net_by_slice(period, usual * people) @ groups
+        else:
             return None
-        groups = self.censuses.cohorts.groups[1]
-        migrants = np.concatenate([self._by_cohort("net_migrants", s) for s in self.censuses.sexes])
         return groups @ (migrants / np.maximum(people @ groups, 1))
 
     def _tallied_with(self, sex: Sex) -> tuple[Sex, ...]:
@@ -154,7 +168,7 @@ class Registers:
         counted = [
             people_between(RATE_EDGES, ages, counts[position], standard.death_rates(date, sex))
             for ages, counts, date in zip(
-                censuses.ages, censuses.counts, censuses.dates, strict=True
+                censuses.ages, censuses.likely_counts, censuses.dates, strict=True
             )
         ]
         return exposure_at(dates, counted, censuses.dates)
@@ -165,7 +179,7 @@ class Registers:
 
     def _cohort_tally(self, sex: Sex, standard: Standard, people: Floats) -> DeathTally:
         censuses, cohorts = self.censuses, self.censuses.cohorts
-        hazard = cohorts.hazards(0, standard.death_rates(censuses.middle_date, sex))
+        hazard = cohorts.hazards(0, standard.death_rates(censuses.span, sex))
         # A cohort's deaths stand at its ages halfway through the period.
         edges = np.append(np.ceil(censuses.ages[1] - cohorts.offsets[1] / 2), np.inf)
         edges[0] = 0

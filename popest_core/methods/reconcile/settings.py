@@ -1,5 +1,6 @@
 """What an analyst can say before reconciling. Every pair of numbers is a 90% prior range."""
 
+from math import inf
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -7,13 +8,17 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from popest_core.core.settings import Choice, DataChoice, Settings, Slider, Switch
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
-from popest_core.demography.ages import Sex
-from popest_core.demography.sexes import SEX_NAMES
+from popest_core.demography.ages import Sex, age_label
+from popest_core.demography.sexes import PEOPLE, SEX_NAMES
 from popest_core.intervals import Range
+
+COVERAGES = ("first_coverage", "second_coverage", "third_coverage")
+FLOWS = ("in_migration", "out_migration")
 
 _EVIDENCE = "Weighing the evidence"
 _COVERAGE = "Census coverage"
 _PATTERN = "Coverage by age and sex"
+_COUNTED_LIMITS = (20, 200)
 _POOLED = {"evidence": ("pooled",)}
 
 
@@ -43,22 +48,24 @@ def _range(
 
 def _coverage(census: str) -> Slider:
     meaning = "People counted per 100 living there, before the extra errors by age and sex."
-    return _range(_COVERAGE, f"Coverage of the {census} census", "% counted", (60, 115), meaning)
+    return _range(
+        _COVERAGE, f"Coverage of the {census} census", "% counted", (60, 115), meaning, 0.1
+    )
 
 
 def _missed(who: str, meaning: str) -> Slider:
-    return _range(_PATTERN, f"Extra undercount of {who}", "%", (-15, 35), meaning)
+    return _range(_PATTERN, f"Extra undercount of {who}", "%", (-15, 35), meaning, 0.1)
 
 
 def _adult_mortality(who: str) -> Slider:
-    meaning = f"Of 1,000 {who} aged 15, those who die before 60, midway between the censuses."
+    meaning = f"Of 1,000 {who} aged 15, those who die before 60, averaged between the censuses."
     label = f"Adult mortality of {who}"
     return _range("Mortality", label, "per 1,000", (10, 900), meaning, logarithmic=True)
 
 
 def _migration(label: str, who: str) -> Slider:
-    meaning = f"People who {who} each year per 1,000 residents."
-    return _range("Migration", label, "per 1,000 a year", (0.01, 150), meaning, logarithmic=True)
+    meaning = f"People who {who} each year per 1,000 residents, on average over the whole span."
+    return _range("Migration", label, "per 1,000 a year", (0.01, 400), meaning, logarithmic=True)
 
 
 def _years(place: Place, settings: Settings) -> dict[int, str]:
@@ -79,6 +86,43 @@ class YearPriors(BaseModel):
     tfr: Range | None = None
     birth_completeness: Range | None = None
     death_completeness: Range | None = None
+    # These two hold for the period that ends at the census.
+    in_migration: Range | None = None
+    out_migration: Range | None = None
+
+
+class CoverageRange(BaseModel):
+    """People counted per 100 living, in some ages of one census (Borges's eq. 3.6)."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    year: int
+    sex: Sex = "both"
+    from_age: int = 0
+    # The last age inside; None for no limit.
+    to_age: int | None = None
+    low: float
+    high: float
+
+    @property
+    def who(self) -> str:
+        upper = inf if self.to_age is None else self.to_age + 1
+        return f"{PEOPLE[self.sex]} aged {age_label(self.from_age, upper)} in {self.year}"
+
+    @model_validator(mode="after")
+    def _makes_sense(self) -> Self:
+        if not 0 <= self.from_age <= (inf if self.to_age is None else self.to_age):
+            raise ValueError(
+                f"A coverage range for {self.year} runs from age {self.from_age} to "
+                f"{self.to_age}. Give the younger age first, and none below 0."
+            )
+        least, most = _COUNTED_LIMITS
+        if not least <= self.low <= self.high <= most:
+            raise ValueError(
+                f"The coverage of {self.who} is {self.low:g} to {self.high:g}. Give the number "
+                f"counted per 100, between {least} and {most}, with the lower end first."
+            )
+        return self
 
 
 class ReconcileSettings(Settings):
@@ -112,7 +156,13 @@ class ReconcileSettings(Settings):
     by_year: dict[int, YearPriors] = Field(
         default_factory=dict,
         description="By census year, ranges of tfr, birth_completeness and death_completeness "
-        "that hold at that date alone.",
+        "that hold at that date alone, and of in_migration and out_migration in the period that "
+        "ends there.",
+    )
+    coverage_ranges: tuple[CoverageRange, ...] = Field(
+        default=(),
+        description="Ranges of coverage by year, sex, from_age and to_age, each with its low and "
+        "high end. They replace the sliders' ranges for those people.",
     )
 
     evidence: Annotated[
@@ -130,31 +180,33 @@ class ReconcileSettings(Settings):
         float | None, _weight("Pooling weight, third census", "third")
     ] = None
 
-    first_coverage: Annotated[Range, _coverage("first")] = (94, 102)
-    second_coverage: Annotated[Range, _coverage("second")] = (94, 102)
-    third_coverage: Annotated[Range, _coverage("third")] = (94, 102)
+    first_coverage: Annotated[Range | None, _coverage("first")] = None
+    second_coverage: Annotated[Range | None, _coverage("second")] = None
+    third_coverage: Annotated[Range | None, _coverage("third")] = None
 
     child_undercount: Annotated[
-        Range, _missed("children", "Missed at ages 0–4 beyond the rest; half of it at 5–9.")
-    ] = (-2, 8)
+        Range | None, _missed("children", "Missed at ages 0–4 beyond the rest; half of it at 5–9.")
+    ] = None
     young_adult_undercount: Annotated[
-        Range, _missed("young adults", "Missed at 20–29 beyond the rest; half at 15–19 and 30–34.")
-    ] = (-2, 5)
+        Range | None,
+        _missed("young adults", "Missed at 20–29 beyond the rest; half at 15–19 and 30–34."),
+    ] = None
     male_undercount: Annotated[
-        Range, _missed("men", "How much more often men aged 15–59 are missed than women.")
-    ] = (-1, 3)
+        Range | None, _missed("men", "How much more often men aged 15–59 are missed than women.")
+    ] = None
     old_age_overcount: Annotated[
-        Range,
+        Range | None,
         _range(
             _PATTERN,
             "Overcount at old ages",
             "%",
             (-20, 40),
             "Excess at 80 and over from overstated ages; it builds up from age 50.",
+            step=0.1,
         ),
-    ] = (-4, 10)
+    ] = None
     age_group_error: Annotated[
-        float,
+        float | None,
         Slider(
             label="Error of a single age group",
             help="Nine age groups in ten are miscounted by less than this, beyond the errors "
@@ -165,7 +217,7 @@ class ReconcileSettings(Settings):
             step=0.5,
             group=_PATTERN,
         ),
-    ] = 4
+    ] = None
     shared_errors: Annotated[
         bool,
         Switch(
@@ -183,7 +235,7 @@ class ReconcileSettings(Settings):
             "Child mortality",
             "per 1,000 births",
             (1, 500),
-            "Deaths before age five, both sexes, midway between the censuses.",
+            "Deaths before age five, both sexes, averaged between the censuses.",
             logarithmic=True,
         ),
     ] = None
@@ -230,15 +282,24 @@ class ReconcileSettings(Settings):
             "Fertility",
             "Completeness of births",
             "% registered",
-            (10, 100),
-            "Births registered per 100 that took place.",
+            (10, 150),
+            "Births registered per 100 that took place, unless it is relative to the census.",
         ),
     ] = None
+    births_relative_to_census: Annotated[
+        bool,
+        Switch(
+            label="That is relative to the census",
+            help="On, it is the completeness of births over the census's coverage of the mothers, "
+            "as a P/F ratio gives it, and may exceed 100. Births then say nothing of coverage.",
+            group="Fertility",
+        ),
+    ] = False
 
     in_migration: Annotated[Range | None, _migration("In-migration", "move in")] = None
     out_migration: Annotated[Range | None, _migration("Out-migration", "move away")] = None
     migration_age_error: Annotated[
-        float,
+        float | None,
         Slider(
             label="Doubt about migrants' ages",
             help="Nine cohorts in ten have flows within this much of what the usual ages of "
@@ -249,7 +310,20 @@ class ReconcileSettings(Settings):
             step=5,
             group="Migration",
         ),
-    ] = 80
+    ] = None
+    unusual_migration: Annotated[
+        float | None,
+        Slider(
+            label="Room for students, retirees and the like",
+            help="How much of the flows may be of students, families, male workers or the old, "
+            "beyond the usual ages. It stretches where the censuses call for it; 0 rules them out.",
+            unit="% of the flows",
+            low=0,
+            high=300,
+            step=5,
+            group="Migration",
+        ),
+    ] = None
 
     @property
     def pooling_weights(self) -> tuple[float, float] | None:
@@ -261,6 +335,10 @@ class ReconcileSettings(Settings):
 
     def range_of(self, name: str) -> Range:
         """A range that has been given or filled in."""
+        return getattr(self, name)
+
+    def number_of(self, name: str) -> float:
+        """A single number that has been given or filled in."""
         return getattr(self, name)
 
     def range_in(self, year: int, name: str) -> Range:
@@ -277,7 +355,19 @@ class ReconcileSettings(Settings):
             )
         for priors in self.by_year.values():
             # The same limits hold for one year's ranges.
-            ReconcileSettings(**priors.model_dump())
+            ReconcileSettings(
+                **priors.model_dump(), births_relative_to_census=self.births_relative_to_census
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _no_more_births_than_took_place(self) -> Self:
+        low, high = self.birth_completeness or (0, 0)
+        if high > 100 and not self.births_relative_to_census:
+            raise ValueError(
+                f"Completeness of births is {low:g} to {high:g}, but cannot exceed 100. Lower it, "
+                "or say that it is relative to the census (births_relative_to_census)."
+            )
         return self
 
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,103 +12,197 @@ import pandas as pd
 from popest_core.arrays import Floats
 from popest_core.core.settings import Slider
 from popest_core.datasets.censuses import CensusPair
+from popest_core.datasets.manifest import Nature
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import common_edges, five_year_edges, for_sex, group_ages
+from popest_core.demography.cohorts import RATE_AGES
 from popest_core.demography.death_distribution import (
     Intercensal,
     adjusted_extinct_generations,
     model_open_expectancy,
 )
+from popest_core.demography.rate_schedules import SEXES
 from popest_core.demography.survival import ADULTHOOD, CHILDHOOD
 from popest_core.errors import InputError
 from popest_core.intervals import Range
+from popest_core.methods.reconcile.censuses import Censuses
 from popest_core.methods.reconcile.mortality import dying_per_thousand
 from popest_core.methods.reconcile.registers import Registers
-from popest_core.methods.reconcile.settings import ReconcileSettings
+from popest_core.methods.reconcile.settings import COVERAGES, FLOWS, ReconcileSettings
 from popest_core.methods.reconcile.standards import Standard
 
-# The factor by which a rate may differ from the UN's: for a country, and for a part of one.
+# The factor by which a rate may differ from the standard's: the area's own, or a larger one's.
 _MORTALITY_DOUBT = (1.25, 1.6)
 _FERTILITY_DOUBT = (1.12, 1.4)
 # The same for an estimate by death-distribution methods, which migration misleads.
 _COMPLETENESS_DOUBT = (1.12, 1.2)
 _CREDIBLE_COMPLETENESS = (20, 110)
-# Per 1,000 a year: a country's flow each way beyond its net, and the flows of a part of one.
-_LEAST_FLOW = 1.5
+# Per 1,000 a year: the flow each way beyond a known net one, for a country and for a part of one.
+_LEAST_FLOW = (1.5, 3.0)
+# The factor by which a flow may differ from its figure. Borges's eq. 5.3 gives the third.
+_REGISTER_DOUBT, _RECORD_DOUBT, _PART_RECORD_DOUBT, _NET_RATE_DOUBT = 1.1, 1.3, 1.7, 2.0
+# The same where nothing is recorded, and how many times an area's own net change they must reach.
 _LARGE_AREA_FLOWS, _SMALL_AREA_FLOWS = (2, 25), (3, 50)
 _LARGE_AREA = 500_000
+_STRETCH = 2.0
+
+CENSUS_COVERAGE: dict[str, Range | float] = {
+    **dict.fromkeys(COVERAGES, (94.0, 102.0)),
+    "child_undercount": (-2.0, 8.0),
+    "young_adult_undercount": (-2.0, 5.0),
+    "male_undercount": (-1.0, 3.0),
+    "old_age_overcount": (-4.0, 10.0),
+    "age_group_error": 4.0,
+}
+_TIGHT_COVERAGE: dict[str, Range | float] = {
+    **dict.fromkeys(COVERAGES, (99.7, 100.3)),
+    "child_undercount": (-0.5, 0.5),
+    "young_adult_undercount": (-0.5, 0.5),
+    "male_undercount": (-0.2, 0.2),
+    "old_age_overcount": (-1.0, 1.0),
+    "age_group_error": 1.0,
+}
+# The natures of data that miss next to nobody.
+_NOT_COUNTS = {"register": "a register", "estimate": "estimates", "projection": "a projection"}
 
 
 @dataclass(frozen=True)
 class Suggestion:
-    ends: Range
+    # A range or, for a slider of one number, that number.
+    ends: Any
     source: str
+    # For a flow, each period's level over that of the whole span.
+    trend: tuple[float, ...] = ()
 
 
-def suggest(place: Place, registers: Registers, standard: Standard) -> dict[str, Suggestion]:
-    """By the name of the setting. A range that nothing suggests is absent."""
-    whole = standard.is_whole_of(registers.censuses)
+def suggest(
+    place: Place, registers: Registers, standard: Standard, nature: Nature
+) -> dict[str, Suggestion]:
+    """By the name of the setting; one that nothing suggests is absent.
+
+    `nature` is that of the populations, which is not the dataset's once flaws are put into them.
+    """
     found = {
-        **_mortality(registers, standard, whole),
-        **_fertility(registers, standard, whole),
-        **_migration(registers, standard, whole),
-        **_completeness(place, registers, whole),
+        **_mortality(registers, standard),
+        **_fertility(registers, standard),
+        **_migration(place, registers, standard),
+        **_completeness(place, registers, standard.is_whole),
     }
-    return {name: _as_on_slider(name, suggestion) for name, suggestion in found.items()}
+    ranges = {name: _as_on_slider(name, suggestion) for name, suggestion in found.items()}
+    return ranges | _coverage(nature) | _migrants_ages(registers)
 
 
 def _around(value: float, factor: float, source: str) -> Suggestion:
     return Suggestion((value / factor, value * factor), source)
 
 
-def _national(standard: Standard, whole: bool) -> str:
-    return standard.source if whole else f"{standard.source}, widened for a part of the country"
+def _from_standard(value: float, doubts: Range, source: str, local: bool) -> Suggestion:
+    source = source[0].upper() + source[1:] + ("" if local else ", widened for a part of it")
+    return _around(value, doubts[not local], source)
 
 
-def _mortality(registers: Registers, standard: Standard, whole: bool) -> dict[str, Suggestion]:
-    date = registers.censuses.middle_date
-    factor, source = _MORTALITY_DOUBT[not whole], _national(standard, whole)
-    if not standard.has_mortality:
-        factor, source = 2.0, "Log-quadratic model life table"
-    found = {
-        f"{sex}_adult_mortality": _around(
-            dying_per_thousand(standard.death_rates(date, sex), ADULTHOOD), factor, source
+def _coverage(nature: Nature) -> dict[str, Suggestion]:
+    values = _TIGHT_COVERAGE if nature in _NOT_COUNTS else CENSUS_COVERAGE
+    source = f"Default for {_NOT_COUNTS.get(nature, 'a census')}"
+    return {name: Suggestion(value, source) for name, value in values.items()}
+
+
+def _mortality(registers: Registers, standard: Standard) -> dict[str, Suggestion]:
+    span, source, found = registers.censuses.span, standard.mortality.source, {}
+    for sex in SEXES:
+        adults = dying_per_thousand(standard.death_rates(span, sex), ADULTHOOD)
+        found[f"{sex}_adult_mortality"] = (
+            _from_standard(adults, _MORTALITY_DOUBT, source, standard.local_adults)
+            if source
+            else _around(adults, 2.0, "Log-quadratic model life table")
         )
-        for sex in ("female", "male")
-    }
-    if standard.has_mortality:
-        children = dying_per_thousand(standard.death_rates(date, "both"), CHILDHOOD)
-        found["child_mortality"] = _around(children, factor, source)
+    if source:
+        children = dying_per_thousand(standard.death_rates(span, "both"), CHILDHOOD)
+        local = standard.mortality.local
+        found["child_mortality"] = _from_standard(children, _MORTALITY_DOUBT, source, local)
     elif registers.has_deaths:
         found["child_mortality"] = Suggestion((8, 200), "Wide default")
     return found
 
 
-def _fertility(registers: Registers, standard: Standard, whole: bool) -> dict[str, Suggestion]:
-    if not standard.has_fertility:
-        return {"tfr": Suggestion((1, 8), "Wide default")} if registers.has_births else {}
-    first, *_, last = registers.censuses.dates
-    factor = _FERTILITY_DOUBT[not whole]
-    return {"tfr": _around(standard.tfr(first, last), factor, _national(standard, whole))}
+def _fertility(registers: Registers, standard: Standard) -> dict[str, Suggestion]:
+    source, tfr = standard.fertility.source, standard.tfr(*registers.censuses.span)
+    if source:
+        return {"tfr": _from_standard(tfr, _FERTILITY_DOUBT, source, standard.fertility.local)}
+    return {"tfr": Suggestion((1, 8), "Wide default")} if registers.has_births else {}
 
 
-def _migration(registers: Registers, standard: Standard, whole: bool) -> dict[str, Suggestion]:
-    censuses = registers.censuses
-    net, source = standard.net_migration(censuses.dates) if whole else None, standard.source
-    if not registers.flows.empty:
-        person_years = np.mean([c.sum() for c in censuses.counts]) * np.ptp(censuses.dates)
-        own = registers.flows[registers.flows["sex"].isin(censuses.sexes)]
-        net, source = own["net_migrants"].sum() / person_years, "Recorded net migrants"
-    if net is None:
-        flows = _LARGE_AREA_FLOWS if censuses.everyone(-1) > _LARGE_AREA else _SMALL_AREA_FLOWS
-        wide = Suggestion(flows, "Wide default: nothing is recorded")
-        return {"in_migration": wide, "out_migration": wide}
+def _migrants_ages(registers: Registers) -> dict[str, Suggestion]:
+    recorded = registers.migrants.has_ages or not registers.flows.empty
+    source = "Default for recorded ages" if recorded else "Default"
     return {
-        name: _around(
-            _LEAST_FLOW + max(sign * 1000 * net, 0), 2.0, f"{source}, and a flow each way"
-        )
-        for name, sign in (("in_migration", 1), ("out_migration", -1))
+        "migration_age_error": Suggestion(30.0 if recorded else 80.0, source),
+        "unusual_migration": Suggestion(10.0 if recorded else 50.0, source),
     }
+
+
+def _migration(place: Place, registers: Registers, standard: Standard) -> dict[str, Suggestion]:
+    """Each period has a level of its own, and the slider holds their mean."""
+    flows, factor, source = _known_flows(place, registers, standard) or _unknown_flows(
+        registers.censuses, standard
+    )
+    means = np.average(flows, axis=0, weights=np.diff(registers.censuses.dates))
+    return {
+        name: replace(_around(mean, factor, source), trend=tuple(by_period / mean))
+        for name, mean, by_period in zip(FLOWS, means, flows.T, strict=True)
+    }
+
+
+def _known_flows(
+    place: Place, registers: Registers, standard: Standard
+) -> tuple[Floats, float, str] | None:
+    """In and out per 1,000 a year, by period (rows); their factor of doubt; and their source."""
+    censuses, migrants = registers.censuses, registers.migrants
+    if not registers.flows.empty:
+        own = registers.flows[registers.flows["sex"].isin(censuses.sexes)]
+        net = np.array([own["net_migrants"].sum() / censuses.person_years(0)])
+        factor, source = _RECORD_DOUBT, "Recorded net migrants"
+    elif migrants.usable:
+        rates = np.array([migrants.crude_rates(period) for period in censuses.cohorts.periods])
+        factor = _REGISTER_DOUBT if place.dataset.manifest.nature == "register" else _RECORD_DOUBT
+        source = "Recorded migrants"
+        if (share := migrants.share_recorded) < 0.9:
+            factor, source = _PART_RECORD_DOUBT, f"{source} of {share:.0%} of the time"
+        if np.isfinite(rates).all():
+            return np.maximum(1000 * rates[:, :2], 0.02), factor, source
+        net = rates[:, 2]
+    elif standard.net_migration:
+        net = np.array([rate.value for rate in standard.net_migration])
+        source = " and ".join(dict.fromkeys(rate.source for rate in standard.net_migration))
+        factor, source = _NET_RATE_DOUBT, source[0].upper() + source[1:]
+    else:
+        return None
+    flows = _LEAST_FLOW[not standard.is_whole] + np.maximum(1000 * np.outer(net, [1, -1]), 0)
+    return flows, factor, f"{source}, and a flow each way"
+
+
+def _unknown_flows(censuses: Censuses, standard: Standard) -> tuple[Floats, float, str]:
+    """Heavy tails: both flows widen with the area's own change, so neither way is favoured."""
+    low, high = _LARGE_AREA_FLOWS if censuses.everyone(-1) > _LARGE_AREA else _SMALL_AREA_FLOWS
+    change = [_unexplained_growth(censuses, standard, p) for p in censuses.cohorts.periods]
+    levels = np.sqrt(low * high) * np.hypot(1, _STRETCH * 1000 * np.array(change) / high)
+    source = "Nothing is recorded: a wide default, stretched by the area's own growth or decline"
+    return np.column_stack([levels, levels]), float(np.sqrt(high / low)), source
+
+
+def _unexplained_growth(censuses: Censuses, standard: Standard, period: int) -> float:
+    """Roughly, the yearly growth as counted, less the standard's births and deaths."""
+    pair, natural = censuses.pair(period), []
+    for census in (period, period + 1):
+        counts, date = censuses.likely_counts[census], censuses.dates[census]
+        # Most deaths in an open group come some years after its lowest age.
+        ages = censuses.ages[census] + np.append(np.zeros(counts.shape[1] - 1), 5)
+        rates = [np.interp(ages, RATE_AGES, standard.death_rates(date, s)) for s in SEXES]
+        shares = counts.sum(axis=0) / counts.sum()
+        births = shares[3:10] @ standard.fertility_rates(date) / 2
+        natural.append(births - shares[1:] @ np.mean(rates, axis=0)[1:])
+    before, after = (counts.sum() for counts in censuses.likely_counts[period : period + 2])
+    return float(np.log(after / before) / pair.years_apart - np.mean(natural))
 
 
 def _completeness(place: Place, registers: Registers, whole: bool) -> dict[str, Suggestion]:
@@ -135,7 +230,7 @@ def _death_distribution_estimates(registers: Registers) -> Iterator[float]:
         deaths = _mean_yearly(for_sex(grouped, sex).droplevel("area_id"), pair)
         first, second = (
             np.add.reduceat(counts[position], np.arange(len(edges) - 1))
-            for counts in censuses.counts[period : period + 2]
+            for counts in censuses.likely_counts[period : period + 2]
         )
         data = Intercensal(first, second, deaths, pair.years_apart)
         if (data.population > 0).all() and np.isfinite(data.deaths).all():
@@ -146,8 +241,7 @@ def _death_distribution_estimates(registers: Registers) -> Iterator[float]:
 
 def _mean_yearly(deaths: pd.DataFrame, pair: CensusPair) -> Floats:
     """Each age group's mean over the years (rows) in which it is known."""
-    # The estimate only centres a wide prior, so the two census years count in full.
-    weights = pd.Series(pair.year_weights(deaths.index, by_overlap=False), dtype=float)
+    weights = pd.Series(pair.year_weights(deaths.index), dtype=float)
     rows = deaths.loc[weights.index]
     return (rows.mul(weights, axis=0).sum() / rows.notna().mul(weights, axis=0).sum()).to_numpy()
 
@@ -157,4 +251,4 @@ def _as_on_slider(name: str, suggestion: Suggestion) -> Suggestion:
     slider = ReconcileSettings.controls()[name]
     assert isinstance(slider, Slider)
     low, high = (float(f"{np.clip(end, slider.low, slider.high):.3g}") for end in suggestion.ends)
-    return Suggestion((low, high), suggestion.source)
+    return replace(suggestion, ends=(low, high))
