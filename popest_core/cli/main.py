@@ -18,6 +18,7 @@ COMMANDS = (
     "analyse",
     "fertility",
     "evaluate",
+    "smooth",
     "completeness",
     "reconcile",
     "project",

@@ -103,8 +103,7 @@ def test_the_chance_level_of_whipples_index_is_binomial():
     distance = stats.halfnorm(100, 500 * np.sqrt(0.2 * 0.8 / 10_000))
     chance, limit = found["chance"] - 100, found["chance_limit"] - 100
     assert limit / chance == approx((distance.ppf(0.95) - 100) / (distance.mean() - 100), rel=0.02)
-    # The level is approximate: spreading heaps over their neighbours is uneven at the range's ends.
-    assert chance == approx(distance.mean() - 100, rel=0.04)
+    assert chance == approx(distance.mean() - 100, rel=1e-3)
 
 
 def test_age_and_sex_ratios_and_their_margins():

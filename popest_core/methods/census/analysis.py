@@ -21,6 +21,7 @@ from popest_core.methods.census.settings import (
 from popest_core.methods.census.sexes import usual_sex
 from popest_core.methods.census.survey import STRATA, coverage_survey
 from popest_core.methods.census.survival import cohort_survival, missing_second_census
+from popest_core.methods.smoothing.analysis import SMOOTH
 
 WITH_DEATHS = Address("denmark", year=2012)
 
@@ -120,6 +121,7 @@ PAGE = Page(
     introduction="Were people counted once, and at the right age?",
     tabs=(
         *(Tab(each.name, each.title, CENSUS, each.name) for each in sections.INDEX_SECTIONS),
+        Tab("mend", "Mend the ages", SMOOTH),
         Tab("survival", "Cohort survival", SURVIVAL),
         Tab("survey", "Coverage survey", SURVEY),
         Tab("lab", "Lab", LAB),

@@ -61,7 +61,9 @@ class DigitRatios:
     def _spreads(self, counts: Floats) -> Floats:
         # Chance acts on the true ages, so heaps are first spread over their neighbours.
         neighbours = (np.abs(_AGE - AGES) <= 2) & self.needed
-        smoothing = neighbours / np.maximum(neighbours.sum(axis=1, keepdims=True), 1)
+        smoothing = neighbours * self.needed[:, None] / 5
+        # What would leave the range stays where it is, so that level counts stay level.
+        smoothing += np.diag(self.needed - smoothing.sum(axis=1))
         return np.sqrt(counts @ (smoothing @ self._excess**2)) / (counts @ self.below.sum(axis=0))
 
 

@@ -19,6 +19,7 @@ from popest_core.methods.census.definitions import (
     TWO_SEX_INDICES,
 )
 from popest_core.methods.census.dual_system import dual_system_draws
+from popest_core.methods.census.indices import census_indices as census_indices
 from popest_core.methods.census.settings import (
     OF_TRUTH,
     CensusLabSettings,
