@@ -76,6 +76,9 @@ def _usable(name: str, rows: pd.DataFrame) -> pd.DataFrame:
     if name == "child_mortality":
         # A figure per 1,000 entered as a probability is no estimate at all.
         return rows[(rows["q5"] > 0) & (rows["q5"] < 1)]
+    if name == "official_tfr":
+        # An area too small to have had a birth takes the enclosing area's.
+        rows = rows[rows["tfr"] > 0]
     if name in ("fertility_rates", "official_tfr"):
         return rows[rows["sex"] == "female"]
     return rows

@@ -101,6 +101,9 @@ def dataset_in_use() -> Dataset:
 
 def is_uns(dataset: Dataset, name: str) -> bool:
     """Whether a dataset's table is a copy of the bundled or the fetched one."""
+    # This spares other data the wait for the world's tables.
+    if dataset.areas.root != "WORLD":
+        return False
     rows, fetched = dataset.tables[name], fetched_rates()
     copies = (load_bundled("world"), *([fetched.dataset] if fetched else []))
     return any(

@@ -131,3 +131,25 @@ def test_each_areas_expected_survival_follows_its_own_death_rates():
         {"all": np.exp(-0.1), "north": np.exp(-0.2)}, abs=0.002
     )
     assert "the data’s death rates" in run.headline("Expected from mortality").source
+
+
+def test_an_area_with_no_births_takes_the_enclosing_areas_tfr():
+    own = north(official_tfr=pd.concat([yearly(tfr=0.0), yearly("all", tfr=2.5)]))
+    assert own.tfr(2010.5).value == pytest.approx(2.5)
+
+
+@given(
+    st.lists(st.integers(0, 110), min_size=1, max_size=6, unique=True).map(sorted),
+    st.lists(st.floats(0, 3), min_size=6, max_size=6),
+    st.sampled_from(["female", "both"]),
+    st.sampled_from(["MEX", None]),
+)
+def test_rates_on_any_ages_give_finite_schedules(ages, figures, sex, country):
+    own = north(
+        country,
+        death_rates=by_age("death_rate", ages, figures[: len(ages)], sex),
+        fertility_rates=by_age("fertility_rate", ages, figures[: len(ages)]),
+    )
+    deaths = own.mortality_path(np.array([2005, 2010.5, 2100])).value
+    assert np.isfinite(deaths).all() and (deaths > 0).all()
+    assert (own.fertility_rates((2005, 2015)).value >= 0).all()
