@@ -71,12 +71,9 @@ def mortality_errors(method: str, countries: list[str]) -> dict[str, Floats]:
     periods = [f"{start}-{start + 5}" for start in STARTS]
     by_sex = [of_2024(name, countries)[periods].to_numpy() for name in ("mxF5", "mxM5")]
     latest = np.reshape(by_sex, (2, len(countries), len(DEATH_AGES), -1)).transpose(1, 3, 0, 2)
-    # WPP 2019's periods start in July, and WPP 2024's in January.
-    july, january = (
-        life_expectancy(period_means(method, "death_rates", countries, STARTS + shift))
-        for shift in (0.5, 0)
-    )
-    return {"WPP 2019": july - earlier, "WPP 2024": january - life_expectancy(latest)}
+    # Periods run from July to July.
+    found = life_expectancy(period_means(method, "death_rates", countries, STARTS + 0.5))
+    return {"WPP 2019": found - earlier, "WPP 2024": found - life_expectancy(latest)}
 
 
 def migration_errors(method: str, countries: list[str]) -> dict[str, Floats]:

@@ -97,7 +97,8 @@ class Rates:
         sources = []
         if by_age:
             known = rates[len(dates) :][: len(by_age.dates)]
-            fitted = [fitted_death_rates(*pair) for pair in zip(by_age.rows, known, strict=True)]
+            pairs = zip(by_age.rows, known, strict=True)
+            fitted = np.array([fitted_death_rates(*pair) for pair in pairs])
             rates = rates * np.exp(by_age.at(every, np.log(fitted / known)))
             sources.append(by_age.source)
         if children:

@@ -96,7 +96,8 @@ def _usual_mortality_and_crises(country: str) -> tuple[Floats, Floats, dict[int,
     dates, rates = _world("death_rates")[country]
     rates = rates.reshape(len(dates), len(SEXES), -1)
     logs, young = np.log(rates), np.log(rates[..., _YOUNG].sum(axis=(1, 2)))
-    usual, excesses = logs.copy(), {}
+    usual = logs.copy()
+    excesses: dict[int, Floats] = {}
     for at, year in enumerate(dates[dates < _PANDEMIC_YEAR + 1].astype(int)):
         if at:
             trend, around = (logs[at - 1] + logs[at + 1]) / 2, max(young[at - 1], young[at + 1])

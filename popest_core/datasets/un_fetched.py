@@ -14,8 +14,10 @@ from popest_core.demography.rate_schedules import SEXES
 from popest_core.errors import InputError
 
 NAME = "wpp-2024"
-# Death rates are means over this many calendar years, and stand under the middle one.
+# Death rates are means over this many years, from July to July: Haiti's earthquake of 2010 is half
+# in each of two periods. Those of 2010-2015 are centred on 1 January 2013, and stand under 2013.
 PERIOD = 5
+YEARS_TO_MIDDLE = 3
 
 
 @dataclass(frozen=True)
@@ -34,8 +36,8 @@ class FetchedRates:
 
         Within it, rates follow the gentler of the trends on its two sides, if those agree.
         """
-        middles, rates = histories(self.dataset, "death_rates")[country]
-        logs = np.log(rates)
+        mid_years, rates = histories(self.dataset, "death_rates")[country]
+        middles, logs = np.floor(mid_years), np.log(rates)
         steps = np.diff(logs, axis=0) / PERIOD
         before, after = np.vstack([steps[:1], steps]), np.vstack([steps, steps[-1:]])
         slopes = np.median([before, after, np.zeros_like(logs)], axis=0)

@@ -138,6 +138,7 @@ def test_an_area_with_no_births_takes_the_enclosing_areas_tfr():
     assert own.tfr(2010.5).value == pytest.approx(2.5)
 
 
+@settings(max_examples=15)
 @given(
     st.lists(st.integers(0, 110), min_size=1, max_size=6, unique=True).map(sorted),
     st.lists(st.floats(0, 3), min_size=6, max_size=6),

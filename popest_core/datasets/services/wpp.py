@@ -1,6 +1,7 @@
 """The UN's World Population Prospects 2024, from the small tables of its R package."""
 
 import io
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,7 +12,7 @@ from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.services.offer import Offer, ServiceError
 from popest_core.datasets.un_bundled import histories
-from popest_core.datasets.un_fetched import NAME, PERIOD
+from popest_core.datasets.un_fetched import NAME, PERIOD, YEARS_TO_MIDDLE
 from popest_core.demography.dates import interpolate
 from popest_core.demography.rate_schedules import DEATH_AGES, MOTHERS_AGES, SEXES
 
@@ -24,9 +25,10 @@ _COMMIT = "2da7768ae64fc74105d3f9e98f9a74d37b62f99a"
 _FOLDER = f"https://raw.githubusercontent.com/PPgp/wpp2024/{_COMMIT}/data-raw"
 _PAST, _FUTURE = np.arange(1950, 2024), np.arange(2024, 2101)
 _STARTS = np.arange(1950, 2100, PERIOD)
+_MIDDLES = (_STARTS + YEARS_TO_MIDDLE).astype(float)
 _PERIODS = [f"{start}-{start + PERIOD}" for start in _STARTS]
 # Each file's columns of figures, and the ages of its rows.
-_FILES = {
+_FILES: dict[str, tuple[Iterable[object], np.ndarray | None]] = {
     "mxF5": (_PERIODS, DEATH_AGES),
     "mxM5": (_PERIODS, DEATH_AGES),
     "percentASFR55": (_PERIODS, MOTHERS_AGES),
@@ -63,7 +65,7 @@ def _build(downloader: "Downloader") -> list[Dataset]:
     notes = (
         world.manifest.notes[0],
         "Figures after 2023 are the UN's medium projection. Death rates are five-year means, "
-        "listed under the middle year.",
+        "centred on the start of the year listed.",
         world.manifest.notes[-1],
     )
     facts = {"name": NAME, "title": _OFFER.title, "sources": credits, "notes": notes}
@@ -105,12 +107,12 @@ def _rates(area_ids: list[str], figures: dict[str, Floats]) -> dict[str, pd.Data
         ).reset_index()
 
     deaths = table(
-        {"year": _STARTS + PERIOD // 2, "sex": SEXES, "age": DEATH_AGES},
+        {"year": _MIDDLES, "sex": SEXES, "age": DEATH_AGES},
         death_rate=np.stack([figures["mxF5"], figures["mxM5"]], 2).clip(_LEAST_DEATH_RATE),
     )
     spans = dict(zip(DEATH_AGES, np.diff(DEATH_AGES), strict=False))
     years = np.concatenate([_PAST, _FUTURE])
-    shares = interpolate(years + 0.5, _STARTS + PERIOD / 2, figures["percentASFR55"].swapaxes(0, 1))
+    shares = interpolate(years + 0.5, _MIDDLES, figures["percentASFR55"].swapaxes(0, 1))
     shares = (shares / shares.sum(axis=2, keepdims=True)).swapaxes(0, 1)
     tfr = np.concatenate([figures["tfr"], figures["tfrprojMed"]], axis=1)
     people = histories(load_bundled("world"), "population")
