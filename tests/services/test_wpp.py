@@ -44,8 +44,11 @@ def test_rates_equal_the_recordings_checks(fetch):
     fetch()
     brazil, dataset = Rates("BRA"), un_rates.dataset_in_use()
     for sex, infants in (("female", 0.01335604), ("male", 0.01713494)):
-        assert brazil.death_rates((2010.5, 2015.5), sex).value[0] == pytest.approx(infants, rel=2e-3)
+        assert brazil.death_rates((2010.5, 2015.5), sex).value[0] == pytest.approx(
+            infants, rel=2e-3
+        )
     assert brazil.tfr(2010.5).value == pytest.approx(1.785701)
+    # Shares are kept at mid-years, and the middle of this period lies between two.
     rates = brazil.fertility_rates(2013.0).value
     assert 100 * rates[15] / rates.sum() == pytest.approx(18.198, rel=0.01)
     assert brazil.net_migration((2010, 2011)).value * 193_701_931 == pytest.approx(-261_539)
