@@ -1,5 +1,6 @@
 """The small tables that an analysis takes: one schema for grids, files and DataFrames."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Literal
@@ -110,7 +111,7 @@ class InputTable(Generic[SettingsT]):
 
     def match(self, headings: Sequence[str]) -> dict[str, str | None]:
         """For each column, the heading that is its name, label or alias, or that means the same."""
-        by_key = {_key(heading): heading for heading in reversed(headings)}
+        by_key = {_key(_without_unit(heading)): heading for heading in reversed(headings)}
         matched = {}
         for column in self.columns:
             keys = map(_key, (column.name, *column.aliases, column.label))
@@ -298,6 +299,10 @@ def _with_plain_index(table: pd.DataFrame) -> pd.DataFrame:
         twice = table.columns[table.columns.duplicated()][0]
         raise InputError(f"The table has two columns called '{twice}'. Rename or remove one.")
     return table
+
+
+def _without_unit(heading: str) -> str:
+    return re.sub(r"\s*[(\[].*[)\]]$", "", heading) if parse_label(heading).scale else heading
 
 
 def _span_heading(headings: Sequence[str]) -> str | None:

@@ -185,3 +185,22 @@ def test_growth_balance_by_least_squares_is_a_regression():
     line = general_growth_balance(data, (5, 15), least_squares=True)
     regression = np.polyfit(line.death_rates[1:4], line.implied_rates[1:4], 1)
     assert (line.slope, line.intercept) == approx(regression)
+
+
+def test_simulated_migrants_follow_the_schedule_at_the_middle_of_each_age():
+    country = Country("KEN", 2010.5)
+    true = project(country, "both", 1, 0.01)
+    # A year's migrants are a year older at its end.
+    rates = true.net_migrants[1:61] / true.first[:60]
+    schedule = usual_migration_rates(np.arange(0.5, 60))
+    assert rates / rates.sum() == approx(schedule / schedule.sum())
+    assert true.net_migrants.sum() == approx(0.01 * true.first.sum())
+
+
+def test_each_draw_of_household_deaths_is_the_rates_times_its_seeds_factor():
+    """The factor and its inverse have one distribution, so only the seed tells them apart."""
+    many = {"population": [1e12] * 3, "deaths": [1e10, 1e9, 5e10], "living_alone": [0] * 3}
+    run = analyse("household_deaths", "denmark", table={"age": [0, 5, 60], **many}, seed=7)
+    drawn = run.result.draws().variables["death_rate"][1]
+    factors = np.exp(0.1 * np.random.default_rng(7).standard_normal((len(drawn), 1)))
+    assert drawn == approx(factors * run.result.details["Rates"]["rate"].to_numpy(), rel=1e-3)

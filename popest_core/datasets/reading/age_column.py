@@ -8,7 +8,14 @@ from numpy.typing import NDArray
 
 from popest_core.arrays import Floats
 from popest_core.datasets.reading.age_groups import finest_groups, settle_limits
-from popest_core.datasets.reading.age_labels import ALL_AGES, UNKNOWN_AGE, Age, Form, undo_dates
+from popest_core.datasets.reading.age_labels import (
+    ALL_AGES,
+    OPEN_AGE,
+    UNKNOWN_AGE,
+    Age,
+    Form,
+    undo_dates,
+)
 from popest_core.datasets.reading.facets import BOTH, MEASURES
 from popest_core.datasets.reading.labels import is_total, parse_label, plain_label
 from popest_core.datasets.reading.report import Report, amount, row_list
@@ -78,9 +85,12 @@ def _limits(
     ages: pd.DataFrame, spans: pd.Series, schedules: Schedules, width: int | None, report: Report
 ) -> pd.DataFrame:
     bare = ages["form"] == Form.BARE
+    if (numberless := ages["lower"] == OPEN_AGE).any():
+        ends = ages["upper"].mask(numberless).groupby(schedules).transform("max")
+        ages = ages.assign(lower=ages["lower"].mask(numberless, ends.fillna(0)))
     if spans.notna().any():
         return ages.assign(upper=ages["upper"].mask(bare, ages["lower"] + spans.fillna(np.inf)))
-    if (bare | np.isinf(ages["upper"])).all() and (ages["lower"] >= 0).all():
+    if (bare | np.isinf(ages["upper"])).all():
         # "Over 84" after 80 is 85 and over.
         lower = ages["lower"] + ((ages["form"] == Form.OVER) & (ages["lower"] % 5 == 4))
         even = width and not (lower % width).any()
@@ -97,7 +107,9 @@ def _next_starts(lower: Floats, schedules: Schedules) -> Floats:
     steps = -starts.groupby("schedule")["lower"].diff(-1)
     before, after, later = (steps.groupby(starts["schedule"]).shift(n) for n in (1, -1, -2))
     in_even_run = (before == after) | (~(before > after) & (after == later))
-    steps = steps.mask(in_even_run & (steps > after), after).fillna(np.inf)
+    # A group of five years that starts at 1 ends at 5.
+    usual = after - (starts["lower"] % 5).where(after == 5, 0)
+    steps = steps.mask(in_even_run & (steps > after), usual).fillna(np.inf)
     return rows.merge(starts.assign(upper=starts["lower"] + steps), how="left")["upper"].to_numpy()
 
 
