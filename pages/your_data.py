@@ -1,9 +1,9 @@
 from popest_core.dashboard.page import show_notices, start_page
 from popest_core.dashboard.your_data.bringing import show_ways_in
 from popest_core.dashboard.your_data.draft_files import keep_drafts, resume_drafts
+from popest_core.dashboard.your_data.draft_panel import show_draft
 from popest_core.dashboard.your_data.kept import show_kept
 from popest_core.dashboard.your_data.opened import show_open_datasets
-from popest_core.dashboard.your_data.preparing import show_draft
 
 start_page("Bring tables as your statistics office publishes them, and use them on every page.")
 resume_drafts()

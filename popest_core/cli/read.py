@@ -1,25 +1,39 @@
 """`popest read`: tables as they are published, in the long form."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, get_args
 
 import pandas as pd
 import typer
 
 from popest_core.cli.output import OutOption, note, write_file, write_table
-from popest_core.datasets.assembly import Facts, build_dataset, join_readings
+from popest_core.datasets.answering import read_answering
+from popest_core.datasets.assembly import Facts, build_dataset
 from popest_core.datasets.matching import country_names
 from popest_core.datasets.reading.files import File, unpack
-from popest_core.datasets.reading.layout import Count, Layout, Question, YearQuestion
-from popest_core.datasets.reading.pipeline import read_file
+from popest_core.datasets.reading.layout import (
+    Count,
+    Layout,
+    Question,
+    Role,
+    RolesQuestion,
+    YearQuestion,
+)
 from popest_core.datasets.reading.report import Report
+from popest_core.datasets.redrawn import join_tables
 from popest_core.datasets.sources import saved_dataset, table_files
 from popest_core.datasets.storage import to_zip
 from popest_core.demography.ages import Sex
 from popest_core.errors import InputError
 
-T = TypeVar("T")
+_ROLES = ", ".join(get_args(Role))
+_CORRECTING = "Correcting how it is read"
+
+
+def _repeatable(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=f"{text} Repeatable.", rich_help_panel=_CORRECTING)
 
 
 def command(
@@ -44,6 +58,34 @@ def command(
         list[int] | None,
         typer.Option(min=1, help="The number of your answer to a question. Repeat for the next."),
     ] = None,
+    role: Annotated[
+        list[str] | None, _repeatable("COLUMN=ROLE", f"A column's role: one of {_ROLES}.")
+    ] = None,
+    heading: Annotated[
+        list[str] | None,
+        _repeatable("COLUMN=TEXT", "What to read a heading as: 'Wanawake=female'."),
+    ] = None,
+    label: Annotated[
+        list[str] | None,
+        _repeatable("COLUMN:LABEL=TEXT", "What to read a label as: 'Umri:Wazee=65+', or (skip)."),
+    ] = None,
+    keep: Annotated[
+        list[str] | None, _repeatable("COLUMN=CATEGORY", "The category to keep, or (add up).")
+    ] = None,
+    join: Annotated[
+        list[str] | None,
+        _repeatable(
+            "AREA+AREA", "Areas that split or merged, by code or name, to add up into one."
+        ),
+    ] = None,
+    unit: Annotated[
+        float | None,
+        typer.Option(min=1e-9, help="1000 for figures in thousands.", rich_help_panel=_CORRECTING),
+    ] = None,
+    first_row: Annotated[
+        int | None,
+        typer.Option(min=1, help="The first row of figures.", rich_help_panel=_CORRECTING),
+    ] = None,
     prorate: Annotated[
         bool, typer.Option("--prorate", help="Spread unknown ages and sexes over the known.")
     ] = False,
@@ -63,35 +105,37 @@ def command(
         raise InputError(f"There is no country '{country}'. Give its ISO code, such as KEN.")
     archives = [unpack(File.at(path)) for path in files]
     if dataset := saved_dataset(archives[0]):
+        if join:
+            raise InputError("Areas are joined as files are read. Give the files, not a dataset.")
         write_table(_chosen_table(dataset.tables, dataset.areas.names, count, year), out)
         return
-    given = {"sheets": sheet, "count": count, "sex": sex, "area": area, "prorate": prorate}
+    given: dict[str, Any] = {
+        "sheets": sheet,
+        "count": count,
+        "sex": sex,
+        "area": area,
+        "prorate": prorate,
+    }
+    given |= {
+        "roles": _roles(role),
+        "headings": _pairs(heading, "--heading"),
+        "labels": _labels(label),
+        "keep": _pairs(keep, "--keep"),
+        "joins": [[area.strip() for area in areas.split("+")] for areas in join or []],
+        "scale": unit,
+        "first_row": first_row,
+    }
     changes = {name: value for name, value in given.items() if value}
-    answers, readings, reports = iter(answer or []), [], []
-    for archive, saved in zip(archives, _layouts(layout or [], len(files)), strict=True):
-        for file in table_files(archive):
-            reading, report = _answering(
-                lambda new, report, file=file, saved=saved: read_file(  # type: ignore[misc]
-                    file, saved.changed(changes).changed(new), report
-                ),
-                answers,
-                year,
-            )
-            readings.append(reading)
-            reports.append(report)
-
-    def join(new: dict[str, Any], report: Report) -> Any:
-        readings[:] = [reading.with_layout(new) for reading in readings]
-        return join_readings(readings, report)
-
-    joined, summary = _answering(join, answers, year)
-    for report in reports:
-        summary.absorb(report)
-    table = _chosen_table(
-        joined.tables, joined.areas.set_index("area_id")["area_name"], count, year
-    )
+    described = [
+        (file, saved.changed(changes))
+        for archive, saved in zip(archives, _layouts(layout or [], len(files)), strict=True)
+        for file in table_files(archive)
+    ]
+    joined, layouts, summary = read_answering(described, partial(_answer, iter(answer or []), year))
+    tables = join_tables(joined.tables, joined.joins, summary)
+    table = _chosen_table(tables, pd.Series(joined.names), count, year)
     if save_layout:
-        write_file(save_layout, readings[0].layout.to_json().encode())
+        write_file(save_layout, layouts[0].to_json().encode())
     if save_dataset:
         facts = Facts(country=country and country.upper())
         write_file(save_dataset, to_zip(build_dataset(joined, facts, summary)))
@@ -106,28 +150,51 @@ def _layouts(paths: list[Path], files: int) -> list[Layout]:
     return layouts * (files // len(layouts))
 
 
-def _answering(
-    attempt: Callable[[dict[str, Any], Report], T], answers: Iterator[int], year: int | None
-) -> tuple[T, Report]:
-    """Try again with each answer that the user gave, and put the first unanswered question."""
-    layout = Layout()
-    while True:
-        report = Report()
-        try:
-            return attempt(layout.model_dump(exclude_defaults=True), report), report
-        except YearQuestion as question:
-            if year is None:
-                raise InputError(f"{question} Give it with --year.") from None
-            layout = layout.changed({"year": year})
-        except Question as question:
-            number, choices = next(answers, 0), list(question.answers.values())
-            if not 0 < number <= len(choices):
-                listed = "".join(
-                    f"\n  --answer {n}  {a}" for n, a in enumerate(question.answers, 1)
-                )
-                sheets = " Name one with --sheet, or add" if "sheets" in choices[0] else " Add"
-                raise InputError(f"{question}{sheets} one of these:{listed}") from None
-            layout = layout.changed(choices[number - 1])
+def _pairs(texts: list[str] | None, option: str) -> dict[str, str]:
+    pairs = [text.rpartition("=") for text in texts or []]
+    for name, _, value in pairs:
+        if not name:
+            raise InputError(f"{option} takes NAME=VALUE, not '{value}'. See popest read --help.")
+    return {name.strip(): value.strip() for name, _, value in pairs}
+
+
+def _roles(texts: list[str] | None) -> dict[str, str]:
+    roles = _pairs(texts, "--role")
+    for role in roles.values():
+        if role not in get_args(Role):
+            raise InputError(f"There is no role '{role}'. Choose from {_ROLES}.")
+    return roles
+
+
+def _labels(texts: list[str] | None) -> dict[str, dict[str, str]]:
+    labels: dict[str, dict[str, str]] = {}
+    for place, meaning in _pairs(texts, "--label").items():
+        column, colon, label = place.partition(":")
+        if not colon:
+            raise InputError(f"--label takes COLUMN:LABEL=TEXT. Put the column before '{place}'.")
+        labels.setdefault(column.strip(), {})[label.strip()] = meaning
+    return labels
+
+
+def _answer(numbers: Iterator[int], year: int | None, question: Question) -> Mapping[str, Any]:
+    """The user's next answer or, if there is none, the question with its answers numbered."""
+    if isinstance(question, YearQuestion):
+        if year is None:
+            raise InputError(f"{question} Give it with --year.") from None
+        return {"year": year}
+    number, choices = next(numbers, 0), list(question.answers.values())
+    if 0 < number <= len(choices):
+        return choices[number - 1]
+    listed = "".join(f"\n  --answer {n}  {text}" for n, text in enumerate(question.answers, 1))
+    sheets = " Name one with --sheet, or add" if choices and "sheets" in choices[0] else " Add"
+    message = f"{question}{sheets} one of these:{listed}" if choices else str(question)
+    if isinstance(question, RolesQuestion):
+        message += f"\nTo assign a role, add --role COLUMN=ROLE, with one of {_ROLES}."
+    if isinstance(question, RolesQuestion) or any({"labels", "headings"} & set(c) for c in choices):
+        message += (
+            "\nTo say what words mean, add --heading COLUMN=TEXT or --label COLUMN:LABEL=TEXT."
+        )
+    raise InputError(message) from None
 
 
 def _chosen_table(

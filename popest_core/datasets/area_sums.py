@@ -1,6 +1,6 @@
 """Figures for larger areas, as sums of the areas inside them."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 import numpy as np
 import pandas as pd
@@ -19,8 +19,12 @@ def with_sums(
     to_sum: Collection[str],
     sizes: pd.Series,
     report: Report,
+    unborn: Callable[[int], Collection[str]],
 ) -> pd.DataFrame:
-    """`table` with rows for those of the areas `to_sum` that have none. `parents` is by area id."""
+    """`table` with rows for those of the areas `to_sum` that have none.
+
+    `parents` is by area id. `unborn` gives the areas whose people others hold in a year.
+    """
     table = table.astype({"area_id": pd.CategoricalDtype(parents.index)})
     waiting = set(to_sum) - set(table["area_id"].unique())
     sizes = sizes.reindex(parents.index)
@@ -31,30 +35,44 @@ def with_sums(
         sizes.update(weights.groupby(members).sum())
         rows = table[table["area_id"].isin(members.index)]
         sums = [
-            _sum_year(of_year, count, members, weights, report)
-            for _, of_year in rows.groupby("year")
+            _sum_year(of_year, count, members, weights, unborn(int(str(year))), report)
+            for year, of_year in rows.groupby("year")
         ]
         table = pd.concat([table, *(s.astype(table.dtypes) for s in sums)], ignore_index=True)
         waiting -= ready
     return table
 
 
-def _sum_year(
-    rows: pd.DataFrame, count: str, parents: pd.Series, weights: pd.Series, report: Report
-) -> pd.DataFrame:
+def sum_areas(rows: pd.DataFrame, count: str, parents: pd.Series) -> pd.DataFrame:
+    """One year's rows added up by parent, in the age groups that all of them share."""
     edges = common_edges(rows)
     grouped = group_ages(rows, count, edges)
     areas, sexes = (grouped.index.get_level_values(level) for level in ("area_id", "sex"))
-    keys = [pd.Index(parents[areas], name="area_id"), sexes]
-    sums = grouped.groupby(keys).sum(skipna=False)
-    present = weights[areas].groupby(keys).sum()
+    sums = grouped.groupby([pd.Index(parents[areas], name="area_id"), sexes]).sum(skipna=False)
+    long = sums.stack().dropna().rename(count).reset_index()
+    spans = pd.Series(np.diff(edges), sums.columns).replace(np.inf, np.nan)
+    return long.assign(year=int(rows["year"].iloc[0]), age_span=long["age"].map(spans))
+
+
+def _sum_year(
+    rows: pd.DataFrame,
+    count: str,
+    parents: pd.Series,
+    weights: pd.Series,
+    unborn: Collection[str],
+    report: Report,
+) -> pd.DataFrame:
+    """The sums from which too little is absent to matter."""
+    weights = weights.mask(weights.index.isin(unborn), 0)
+    given = rows[["area_id", "sex"]].drop_duplicates().astype(str)
+    keys = [pd.Index(parents[given["area_id"]], name="area_id"), pd.Index(given["sex"])]
+    present = weights[given["area_id"]].groupby(keys).sum()
     absent = 1 - present / weights.groupby(parents).sum().reindex(present.index, level="area_id")
-    year = int(rows["year"].iloc[0])
     if absent.between(1e-9, _MOST_ABSENT).any():
         report.warn(
             f"A few areas have no {count} in some years, and the sums for the larger areas are "
             "without them."
         )
-    long = sums[absent <= _MOST_ABSENT].stack().dropna().rename(count).reset_index()
-    spans = pd.Series(np.diff(edges), sums.columns).replace(np.inf, np.nan)
-    return long.assign(year=year, age_span=long["age"].map(spans))
+    sums = sum_areas(rows, count, parents)
+    whole = absent.index[absent <= _MOST_ABSENT]
+    return sums[pd.MultiIndex.from_frame(sums[["area_id", "sex"]]).isin(whole)]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 import pandas as pd
+import shapely
 
 from popest_core.datasets.area_sums import with_sums
 from popest_core.datasets.areas import plain_name
@@ -19,14 +20,24 @@ from popest_core.datasets.matching import (
     plain_code,
     recognise,
 )
-from popest_core.datasets.nesting import adds_up, area_profiles
+from popest_core.datasets.nesting import area_profiles, yearly_totals
 from popest_core.datasets.outlining import with_first_level_outlines
 from popest_core.datasets.reading.area_labels import TOTAL
+from popest_core.datasets.reading.doubts import raise_doubts
 from popest_core.datasets.reading.facets import COUNTS
+from popest_core.datasets.reading.layout import Layout
 from popest_core.datasets.reading.long_tables import long_tables
 from popest_core.datasets.reading.pipeline import Reading
 from popest_core.datasets.reading.report import Report, quoted
+from popest_core.datasets.reading.sums import adds_up
 from popest_core.datasets.reading.tidy import tidy
+from popest_core.datasets.redrawn import (
+    find_changes,
+    join_tables,
+    joined_names,
+    report_changes,
+    resolve_joins,
+)
 from popest_core.errors import InputError
 
 
@@ -43,6 +54,13 @@ class Joined:
     # Whether the files name no area at all.
     unnamed: bool
     simulated: bool
+    # The areas that the user joins, by the id of the area that they make. Not yet added up.
+    joins: dict[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def names(self) -> dict[str, str]:
+        own = dict(self.areas[["area_id", "area_name"]].to_numpy())
+        return own | joined_names(self.joins, own)
 
 
 @dataclass(frozen=True)
@@ -70,15 +88,18 @@ def join_readings(readings: Sequence[Reading], report: Report) -> Joined:
         ids = pd.Categorical.from_codes(codes[own.cat.codes], pd.Index(areas["area_id"]))
         frames.append(reading.records.assign(area_id=ids))
     records = pd.concat(frames, ignore_index=True).astype({"source": "category"})
-    prorate, allow_gaps = (
-        any(getattr(reading.layout, name) for reading in readings)
-        for name in ("prorate", "allow_gaps")
+    layouts = [reading.layout for reading in readings]
+    shared = Layout(
+        prorate=any(layout.prorate for layout in layouts),
+        allow_gaps=any(layout.allow_gaps for layout in layouts),
+        accept=tuple({doubt for layout in layouts for doubt in layout.accept}),
     )
-    tables = long_tables(tidy(records, prorate, allow_gaps, report), report)
+    tables = long_tables(tidy(records, shared, report), report)
     if not tables:
         raise InputError(
             f"{readings[0].file.name} has only totals, with no figures by age. Give a table by age."
         )
+    raise_doubts(readings, titled, tables, shared, report)
     with_figures = set().union(*(table["area_id"].unique() for table in tables.values()))
     if len(empty := areas.loc[~areas["area_id"].isin(with_figures), "area_name"]):
         report.warn(f"There are no figures by age for {quoted(empty)}.")
@@ -91,6 +112,7 @@ def join_readings(readings: Sequence[Reading], report: Report) -> Joined:
         {year: day for reading in readings for year, day in reading.reference_dates.items()},
         all(reading.areas["area_id"][0] == "" for reading in readings) and not any(titled),
         any(reading.simulated for reading in readings),
+        resolve_joins([join for layout in layouts for join in layout.joins], areas, report),
     )
 
 
@@ -168,18 +190,24 @@ def build_dataset(joined: Joined, facts: Facts, report: Report) -> Dataset:
     recognition = recognise(joined.areas, facts.country)
     if not recognition.places:
         recognition = Recognition(facts.country or joined.country)
-    profiles = area_profiles(joined.tables)
-    hierarchy = Hierarchy(joined.areas, recognition, profiles, report)
-    areas, nodes = hierarchy.table(), hierarchy.nodes
+    totals = yearly_totals(joined.tables)
+    profiles = area_profiles(joined.tables, totals)
+    hierarchy = Hierarchy(joined.areas, recognition, profiles, totals, report)
+    nodes = hierarchy.nodes
+    known = {area: node.known for area, node in nodes.items() if node.known}
+    for area, members in joined.joins.items():
+        hierarchy.join(area, joined.names[area], members)
+    areas = hierarchy.table()
     added = [area for area, node in nodes.items() if node.summed]
-    tables = sum_larger_areas(joined.tables, areas, added, report)
+    tables = sum_larger_areas(
+        join_tables(joined.tables, joined.joins, report), areas, added, report
+    )
     summed = set().union(*(table["area_id"].unique() for table in tables.values())) & set(added)
     if summed:
         report.note(f"Added by summing: {quoted(nodes[a].name for a in added if a in summed)}.")
     empty = areas["area_id"].isin(set(added) - summed) & areas["area_name"].str.startswith("Sum of")
     areas.loc[empty, "area_name"] = "All areas"
 
-    known = {area: node.known for area, node in nodes.items() if node.known}
     layers = list(dict.fromkeys(layer for layer, _ in known.values()))
     shapes = {layer: layer.outlines().to_dict() for layer in layers}
     outlines = {
@@ -187,6 +215,9 @@ def build_dataset(joined: Joined, facts: Facts, report: Report) -> Dataset:
         for area, (layer, place) in known.items()
         if place in shapes[layer]
     }
+    for area, members in joined.joins.items():
+        if pieces := [outlines.pop(member) for member in members if member in outlines]:
+            outlines[area] = shapely.union_all(shapely.make_valid(pieces))
     root = next(node for node in nodes.values() if not node.parent)
     own = Source(
         covers=tuple(tables),
@@ -213,13 +244,26 @@ def sum_larger_areas(
     tables: Mapping[str, pd.DataFrame], areas: pd.DataFrame, added: Sequence[str], report: Report
 ) -> dict[str, pd.DataFrame]:
     """Sums for the `added` areas, and for others that lack a count but are known to be sums."""
-    parents, profiles = areas.set_index("area_id")["parent_id"], area_profiles(tables)
+    parents, totals = areas.set_index("area_id")["parent_id"], yearly_totals(tables)
+    if totals.empty:
+        return dict(tables)
+    profiles = area_profiles(tables, totals)
     parts = parents[parents != ""].groupby(parents).groups
     proved = [area for area in parts if adds_up(area, list(parts[area]), profiles)]
-    summed = dict(tables)
-    counts = [name for name in COUNTS if name in tables]
-    for name in counts:
-        totals = tables[counts[0]].groupby(["area_id", "year"], observed=True)[counts[0]].sum()
-        sizes = totals.groupby("area_id", observed=True).mean().rename(index=str)
-        summed[name] = with_sums(tables[name], name, parents, [*added, *proved], sizes, report)
-    return summed
+    changes = []
+    if "population" in tables and added:
+        changes = find_changes(totals[totals.index.isin(parents.index)], parents)
+        report_changes(changes, areas.set_index("area_id")["area_name"], report)
+    redrawn = totals.loc[sorted({area for c in changes if c.redrawn for area in c.areas})]
+
+    def unborn(year: int) -> pd.Index:
+        nearest = min(redrawn.columns, key=lambda census: abs(int(census) - year))
+        return redrawn.index[redrawn[nearest].isna()]
+
+    to_sum, sizes = [*added, *proved], totals.mean(axis=1)
+    return {
+        name: with_sums(table, name, parents, to_sum, sizes, report, unborn)
+        if name in COUNTS
+        else table
+        for name, table in tables.items()
+    }

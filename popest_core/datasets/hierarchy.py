@@ -1,18 +1,21 @@
 """Putting a file's areas in one tree, with the larger areas that it lacks added."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
 from popest_core.datasets.areas import plain_name
 from popest_core.datasets.gazetteer import OutlineLayer, outline_layers
 from popest_core.datasets.matching import Recognition, country_names, match_layer
-from popest_core.datasets.nesting import nest_by_code, nest_by_sums
+from popest_core.datasets.nesting import nest_by_code
 from popest_core.datasets.reading.labels import is_total
 from popest_core.datasets.reading.report import Report, quoted
+from popest_core.datasets.reading.sums import NEARLY, find_totals, is_near
+from popest_core.errors import InputError
 
 _WORLD = ("world", "mundo", "monde")
 # The Census Bureau's national figures leave out the island territories.
@@ -42,9 +45,11 @@ class Hierarchy:
         areas: pd.DataFrame,
         recognition: Recognition,
         profiles: Mapping[str, Floats],
+        totals: pd.DataFrame,
         report: Report,
     ) -> None:
-        self.country, self._profiles, self._report = recognition.country, profiles, report
+        self.country, self._profiles, self._report = recognition.country, dict(profiles), report
+        self._totals = totals
         self._layers = {layer.name: layer for layer in outline_layers()}
         self.nodes = {
             area_id: Node(name, known=recognition.places.get(area_id))
@@ -55,10 +60,12 @@ class Hierarchy:
             self._adopt(nest_by_code(list(self.nodes), profiles))
             self._add_known_parents()
             self._add_named_parents(areas)
-            self._adopt(nest_by_sums(self._tops(), profiles))
+            self._overlapping: list[str] = []
+            self._nest_by_sums("", self._children())
             if not recognition.places:
                 self._recognise_countries(areas[areas["area_id"].isin(self._tops())])
             self._add_root()
+            self._check_sums()
         self._describe()
 
     def table(self) -> pd.DataFrame:
@@ -68,6 +75,106 @@ class Hierarchy:
         ]
         columns = ["area_id", "area_name", "level", "parent_id", "country", "code"]
         return pd.DataFrame(rows, columns=columns)
+
+    def join(self, area_id: str, name: str, members: Sequence[str]) -> None:
+        """Put one area in the place of several."""
+        nodes = [self.nodes[member] for member in members]
+        if len({node.parent for node in nodes}) > 1:
+            raise InputError(
+                f"{quoted(node.name for node in nodes)} cannot be joined, since they do not lie "
+                "in one larger area. Join areas of one level, and the larger areas first."
+            )
+        for member in members:
+            del self.nodes[member]
+        self.nodes[area_id] = Node(name, nodes[0].parent, nodes[0].level)
+        for node in self.nodes.values():
+            node.parent = area_id if node.parent in members else node.parent
+
+    def _children(self) -> dict[str, list[str]]:
+        children: dict[str, list[str]] = {}
+        for area_id, node in self.nodes.items():
+            children.setdefault(node.parent, []).append(area_id)
+        return children
+
+    def _nest_by_sums(self, parent: str, children: Mapping[str, list[str]]) -> None:
+        """Find the totals among the areas that would otherwise be added up, from the bottom up."""
+        siblings = [self._settled(area, children) for area in children[parent]]
+        found = find_totals(siblings, self._profiles, self._may_repeat)
+        for total in dict.fromkeys(found.values()):
+            parts = [part for part in found if found[part] == total]
+            if self.nodes[total].summed and (only := self._children()[total])[1:]:
+                # It has parts of its own, so the same people are divided in two ways.
+                self._overlapping.append(total)
+                continue
+            self._adopt(dict.fromkeys(parts, total))
+            if self.nodes[total].summed:
+                self._replace(total, only[0])
+            if len(parts) == 1 and self.nodes[parts[0]].parent == total:
+                self._report.note(
+                    f"'{self.nodes[parts[0]].name}' repeats the figures of "
+                    f"'{self.nodes[total].name}', so it is taken as its only part and counted once."
+                )
+
+    def _settled(self, area_id: str, children: Mapping[str, list[str]]) -> str:
+        """Give an added area its profile. If the file has its total after all, that takes over."""
+        if not self.nodes[area_id].summed or area_id not in children:
+            return area_id
+        self._nest_by_sums(area_id, children)
+        parts = [
+            a for a in children[area_id] if a in self.nodes and self.nodes[a].parent == area_id
+        ]
+        if len(parts) == 1 < len(children[area_id]) and not self.nodes[area_id].known:
+            return self._replace(area_id, parts[0])
+        if known := [self._profiles[part] for part in parts if part in self._profiles]:
+            self._profiles[area_id] = np.sum(known, axis=0)
+        return area_id
+
+    def _replace(self, added: str, total: str) -> str:
+        """Put the file's own total in the place of an added area, under that area's name."""
+        old = self.nodes.pop(added)
+        for node in self.nodes.values():
+            node.parent = total if node.parent == added else node.parent
+        self.nodes[total].name, self.nodes[total].parent = old.name, old.parent
+        return total
+
+    def _may_repeat(self, one: str, other: str) -> bool:
+        """Two areas that differ in any year are two, and so are two with codes of one level."""
+        first, second = self._totals.reindex([one, other]).to_numpy()
+        if (np.abs(first - second) > NEARLY * first).any():
+            return False
+        names = [self.nodes[area].name for area in (one, other)]
+        coded = (one + other).isdecimal() and not any(a.endswith("00") for a in (one, other))
+        if coded and len(one) == len(other) and names[0] != names[1]:
+            self._report.warn(
+                f"{quoted(sorted(names))} have the same figures. Their codes are of one level, so "
+                "both are counted; check that one is not a copy of the other."
+            )
+            return False
+        return True
+
+    def _check_sums(self) -> None:
+        """Compare the file's larger areas with the areas inside them."""
+        agreeing = []
+        for area, inside in self._children().items():
+            parts = [part for part in inside if self.nodes[part].level != "group"]
+            known = [self._profiles[part] for part in parts if part in self._profiles]
+            if area not in self._in_file or not known or not self._size(area):
+                continue
+            summed, name = np.sum(known, axis=0), self.nodes[area].name
+            share = summed.sum() / self._size(area)
+            if is_near(self._profiles[area], summed):
+                agreeing += [name] * (len(known) > 1)
+            elif share > 1 + NEARLY:
+                self._report.warn(
+                    f"The areas in '{name}' add up to {share:.1%} of its own figure, which is "
+                    "used. Some of them may contain others."
+                )
+            elif share < 1 - NEARLY:
+                self._report.note(f"The file's areas in '{name}' make up {share:.1%} of it.")
+        if agreeing:
+            self._report.note(
+                f"Equal to the sum of their parts, and so totals: {quoted(agreeing)}."
+            )
 
     def _second_code(self, area_id: str) -> str:
         known = self.nodes[area_id].known
@@ -160,6 +267,7 @@ class Hierarchy:
         if len(tops) == 1:
             return
         named = [area for area in tops if self._names_the_whole(self.nodes[area])]
+        named = named or self._sum_of_several_levels(tops)
         if named:
             root = max(named, key=self._size)
             tops.remove(root)
@@ -170,6 +278,23 @@ class Hierarchy:
         for area in tops:
             self.nodes[area].parent = root
         self._set_groups_apart(root, tops)
+        if self._overlapping and self.nodes[root].summed:
+            self._leave_unsummed(root, self._overlapping)
+
+    def _sum_of_several_levels(self, tops: list[str]) -> list[str]:
+        """The area, if any, of which the others make up twice or three times the figures."""
+        listed = sorted((area for area in tops if area in self._profiles), key=self._size)
+        if len(listed) < 7 or np.count_nonzero(whole := self._profiles[listed[-1]]) < 10:
+            return []
+        others = np.sum([self._profiles[area] for area in listed[:-1]], axis=0)
+        return listed[-1:] if any(is_near(n * whole, others, 1e-4) for n in (2, 3, 4)) else []
+
+    def _leave_unsummed(self, root: str, groups: list[str]) -> None:
+        self.nodes[root].summed, self.nodes[root].name = False, "All areas"
+        self._report.note(
+            f"{quoted(self.nodes[area].name for area in groups)} may contain other areas of "
+            "the file, so the areas are not added up."
+        )
 
     def _names_the_whole(self, node: Node) -> bool:
         if node.known:
@@ -177,7 +302,7 @@ class Hierarchy:
         return is_total(node.name) or plain_name(node.name) in _WORLD
 
     def _size(self, area_id: str) -> float:
-        if self.nodes[area_id].summed:
+        if self.nodes[area_id].summed and area_id not in self._profiles:
             return sum(self._size(a) for a, node in self.nodes.items() if node.parent == area_id)
         return float(self._profiles[area_id].sum()) if area_id in self._profiles else 0.0
 
@@ -200,20 +325,15 @@ class Hierarchy:
             or (of_countries and area.isdecimal() and int(area) >= 900)
         ]
         if groups and root not in self._in_file:
-            self.nodes[root].summed, self.nodes[root].name = False, "All areas"
-            self._report.note(
-                f"{quoted(self.nodes[area].name for area in groups)} may contain other areas of "
-                "the file, so the areas are not added up."
-            )
+            self._leave_unsummed(root, groups)
         elif groups:
             for area in groups:
                 self.nodes[area].level = "group"
 
     def _describe(self) -> None:
         """Give every area its level and country, and say where a sum is only part of its area."""
-        children: dict[str, list[str]] = {}
-        for area_id, node in self.nodes.items():
-            children.setdefault(node.parent, []).append(area_id)
+        children = self._children()
+        for node in self.nodes.values():
             if node.known:
                 node.level = node.known[0].level
                 node.country = node.known[1] if node.known[0].country is None else ""

@@ -8,34 +8,35 @@ import pandas as pd
 
 from popest_core.arrays import Floats
 from popest_core.datasets.reading.facets import COUNTS
+from popest_core.datasets.reading.sums import adds_up
+from popest_core.demography.ages import common_edges
 
-_AGE_BANDS = [15, 50]
 _NUTS = re.compile(r"[A-Z]{2}[\dA-Z]{0,3}")
-# Rounding and a few people of no known area separate a total from the sum of its parts.
-_NEARLY = 0.005
-# Among many neighbours a looser match would arise by chance.
-_EXACTLY = 0.0005
 
 
-def area_profiles(tables: Mapping[str, pd.DataFrame]) -> dict[str, Floats]:
-    """Each area's count in three age bands, in the year that has the most areas."""
+def yearly_totals(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """The first table of counts, summed: a row for each area and a column for each year."""
     name = next((name for name in COUNTS if name in tables), None)
     if name is None:
+        return pd.DataFrame()
+    totals = tables[name].groupby(["area_id", "year"], observed=True)[name].sum().unstack()
+    return totals.set_axis(totals.index.astype(str))
+
+
+def area_profiles(tables: Mapping[str, pd.DataFrame], totals: pd.DataFrame) -> dict[str, Floats]:
+    """Each area's counts by sex and age, in the last year that has the most areas."""
+    if totals.empty:
         return {}
-    rows = tables[name]
-    rows = rows[rows["year"] == rows.groupby("year")["area_id"].nunique()[::-1].idxmax()]
-    band = np.searchsorted(_AGE_BANDS, rows["age"], side="right")
-    sums = rows.groupby(["area_id", band], observed=True)[name].sum().unstack(fill_value=0)
-    return dict(zip(sums.index, sums.to_numpy(), strict=True))
-
-
-def adds_up(
-    total: str, parts: Sequence[str], profiles: Mapping[str, Floats], tolerance: float = _NEARLY
-) -> bool:
-    known = [profiles[part] for part in parts if part in profiles]
-    if total not in profiles or not known or not profiles[total].any():
-        return False
-    return bool(np.allclose(np.sum(known, axis=0), profiles[total], rtol=tolerance, atol=0))
+    name = next(name for name in COUNTS if name in tables)
+    rows = tables[name][tables[name]["year"] == totals.count()[::-1].idxmax()]
+    area, ids = pd.factorize(rows["area_id"])
+    sex, sexes = pd.factorize(rows["sex"])
+    cell = np.searchsorted(common_edges(rows), rows["age"], side="right") - 1
+    if "both" not in sexes:
+        cell = cell * len(sexes) + sex
+    width = cell.max() + 1
+    sums = np.bincount(area * width + cell, rows[name], len(ids) * width)
+    return dict(zip(ids, sums.reshape(len(ids), width), strict=True))
 
 
 def nest_by_code(ids: Sequence[str], profiles: Mapping[str, Floats]) -> dict[str, str]:
@@ -62,34 +63,3 @@ def nest_by_code(ids: Sequence[str], profiles: Mapping[str, Floats]) -> dict[str
         if is_nuts(parent) or adds_up(parent, parts, profiles)
         for child in parts
     }
-
-
-def nest_by_sums(ids: Sequence[str], profiles: Mapping[str, Floats]) -> dict[str, str]:
-    """Parents that are the sum of the areas listed just under them, or just over them."""
-    parents = _subtotals([area for area in ids if area in profiles], profiles, least=2)
-    rest = [area for area in reversed(ids) if area in profiles and area not in parents]
-    parents |= _subtotals(rest, profiles, least=3)
-    rest = [area for area in rest if area not in parents]
-    if len(rest) > 3:
-        largest = max(rest, key=lambda area: profiles[area].sum())
-        rest.remove(largest)
-        if adds_up(largest, rest, profiles):
-            parents |= dict.fromkeys(rest, largest)
-    return parents
-
-
-def _subtotals(ids: list[str], profiles: Mapping[str, Floats], least: int) -> dict[str, str]:
-    parents: dict[str, str] = {}
-    # The areas further down that have no parent yet, nearest last, and their running total.
-    waiting: list[str] = []
-    running = np.zeros(len(ids) + 1)
-    for area in reversed(ids):
-        size, count = profiles[area].sum(), len(waiting)
-        start = int(np.searchsorted(running[: count + 1], running[count] - size * (1 + _EXACTLY)))
-        close = running[count] - running[start] >= size * (1 - _EXACTLY)
-        if close and count - start >= least and adds_up(area, waiting[start:], profiles, _EXACTLY):
-            parents |= dict.fromkeys(waiting[start:], area)
-            del waiting[start:]
-        running[len(waiting) + 1] = running[len(waiting)] + size
-        waiting.append(area)
-    return parents

@@ -49,7 +49,10 @@ def test_days_and_months_add_up_to_age_0_once():
 
 
 def test_a_total_that_differs_is_reported_with_its_cell():
-    _, report = read(SIMPLE + "2020,Total,148864,145999\n")
+    text = SIMPLE + "2020,Total,148864,145999\n"
+    with pytest.raises(Question, match="row 7, column D, and its parts add up to 145,004"):
+        read(text)
+    _, report = read(text, accept=["totals"])
     assert [(check.compared, check.differing) for check in report.checks] == [(2, 1)]
     assert "145,999 at table.csv, row 7, column D" in report.warnings[0]
     assert "145,004" in report.warnings[0]
@@ -61,7 +64,9 @@ UNKNOWNS = (
 
 
 def test_unknown_ages_and_sexes_are_left_out_and_reported():
-    joined, report = read(UNKNOWNS)
+    with pytest.raises(Question, match=r"43 people \(34%\)"):
+        read(UNKNOWNS)
+    joined, report = read(UNKNOWNS, accept=["dropped"])
     assert joined.tables["population"]["population"].sum() == 80
     assert report.warnings == [
         "43 people of unknown age are left out.",

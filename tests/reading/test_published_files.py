@@ -11,7 +11,7 @@ from tests.support import run_command
 # Files, options, area, year, children aged 0-4 and women aged 15-49.
 PUBLISHED = [
     ("UNdata*", [], "Italy", 2018, 2431659, 12738638),
-    ("AUS_state*", [], "Australia", 2016, 1563183.03, 5762349.93),
+    ("AUS_Pop*", [], "Australia", 2016, 1563183.03, 5762349.93),
     ("DEC_10*", [], "13121", 2010, 62581, 250650),
     ("cc-est*", [], "49049", 2024, 60649, 203961),
     ("demo_r*", [], "AT130", 2016, 94533, 464546),

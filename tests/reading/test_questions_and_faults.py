@@ -63,7 +63,7 @@ def answers_to(content, **options):
 
 def test_a_point_before_three_digits_gets_a_question():
     text = "year;age;population\n2020;0-49;1.234\n2020;50+;5.678\n"
-    assert [population(text, **answer)["both", 0, 50] for answer in answers_to(text)] == [
+    assert [population(text, scale=1, **answer)["both", 0, 50] for answer in answers_to(text)] == [
         1234,
         1.234,
     ]

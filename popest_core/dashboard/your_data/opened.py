@@ -11,8 +11,8 @@ from popest_core.dashboard.navigation import go_to
 from popest_core.dashboard.picker import choose_place
 from popest_core.dashboard.text import escape
 from popest_core.dashboard.visit import visit
-from popest_core.dashboard.your_data.checking import summary
 from popest_core.dashboard.your_data.draft import desk, forget_dataset
+from popest_core.dashboard.your_data.findings import summary
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address
 from popest_core.datasets.storage import to_zip

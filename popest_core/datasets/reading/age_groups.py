@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from popest_core.arrays import Floats
-from popest_core.datasets.reading.age_labels import OLDEST, Form
+from popest_core.datasets.reading.age_labels import ALL_AGES, OLDEST, OPEN_AGE, Form
 from popest_core.datasets.reading.facets import MEASURES
 from popest_core.datasets.reading.report import Report
 
@@ -40,6 +40,30 @@ def settle_limits(records: pd.DataFrame, report: Report) -> pd.DataFrame:
     return records.drop(columns="form")
 
 
+def place_open_groups(records: pd.DataFrame, report: Report) -> pd.DataFrame:
+    """An open group without a number starts after its own schedule's last closed age."""
+    unplaced = (records["lower"] == OPEN_AGE).to_numpy()
+    if not unplaced.any():
+        return records
+    schedule, values = number_groups(records, SCHEDULE), records["value"].to_numpy()
+    lower, upper = (records[name].to_numpy(copy=True) for name in ("lower", "upper"))
+
+    def largest(numbers: Floats, among: NDArray[np.bool_]) -> Floats:
+        found = pd.Series(np.where(among & ~np.isnan(values), numbers, np.nan))
+        return found.groupby(schedule).transform("max").to_numpy()
+
+    start = largest(upper, (lower >= 0) & np.isfinite(upper))
+    # With no closed ages beside it, the group is open from birth: a total.
+    whole = unplaced & (np.isnan(start) | (values == largest(values, lower == ALL_AGES)))
+    spare = unplaced & ~whole & (largest(lower, ~unplaced & np.isinf(upper)) == start)
+    placed = unplaced & ~whole & ~spare & ~np.isnan(values)
+    lower[placed], lower[whole], upper[whole] = start[placed], ALL_AGES, ALL_AGES
+    if placed.any():
+        ages = " to ".join(dict.fromkeys(f"{end(start[placed]):g}" for end in (np.min, np.max)))
+        report.note(f"The open age group starts after each area's last closed age, at {ages}.")
+    return records.assign(lower=lower, upper=upper)[lower != OPEN_AGE]
+
+
 def _all_overlap(groups: pd.DataFrame, ranges: pd.DataFrame) -> bool:
     """Single ages written 0-1, 1-2, 2-3."""
     return (
@@ -63,7 +87,7 @@ def _widen_bare_ages(records: pd.DataFrame, report: Report) -> pd.DataFrame:
     least = 8 if has_singles.any() else 1
     grouped = bare & ~has_ranges & ~has_singles & (in_schedule(bare & (lower >= 5)) >= least)
     if grouped.any():
-        edges = np.unique(lower[(grouped | np.isinf(upper)) & (lower >= 5)])
+        edges = np.unique(lower[(grouped | np.isinf(upper)) & (lower >= 5) & (lower < OPEN_AGE)])
         steps = np.diff(edges, append=edges[-1] + (np.diff(edges)[-1] if len(edges) > 1 else 5))
         # Groups may widen with age, but a wide step before a narrow one is a missing row.
         steps = np.minimum.accumulate(steps[::-1])[::-1]

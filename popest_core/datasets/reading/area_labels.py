@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from popest_core.datasets.reading.breakdowns import IMPLIED
 from popest_core.datasets.reading.labels import is_total
 from popest_core.errors import InputError
 
@@ -28,7 +29,7 @@ def identify_areas(records: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     first = np.unique(group, return_index=True)[1]
     labels = records.iloc[first][axes].astype(str).reset_index(drop=True)
     blank = (labels == "").all(axis=1)
-    implied = all(axis.partition(":")[2] in ("Column heading", "Section", "Sheet") for axis in axes)
+    implied = all(axis.partition(":")[2] in IMPLIED for axis in axes)
     if blank.any() and not implied:
         row = records.iloc[first[blank.argmax()]]
         raise InputError(f"{row['source']}, row {row['row'] + 1} names no area. Fill in its area.")

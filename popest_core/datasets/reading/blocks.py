@@ -62,6 +62,8 @@ def find_blocks(grid: Grid, first_row: int | None = None) -> list[Block]:
     end = 0
     for run in np.split(data_rows, breaks):
         header = _header_rows(range(end, run[0]), is_header, filled, numeric, stub)
+        if header and header[-1] + 1 < run[0] and _names_the_stub(grid, header[-1] + 1):
+            header.append(header[-1] + 1)
         if len(header) > 1 and _TITLE.match(words.fold(grid.texts[grid.codes[header[0], 0]])):
             # A title that was split at its commas.
             del header[0]
@@ -77,6 +79,16 @@ def find_blocks(grid: Grid, first_row: int | None = None) -> list[Block]:
     )
     last.rows = np.append(last.rows, np.fromiter(following, np.intp))
     return blocks
+
+
+def _names_the_stub(grid: Grid, row: int) -> bool:
+    """Whether a row under the header holds only the names of the columns of labels."""
+    texts = [text for text in grid.row(row) if text]
+    labels = [parse_label(text) for text in texts]
+    named = any(
+        _names_a_dimension(text) or words.AREA.fullmatch(words.fold(text)) for text in texts
+    )
+    return len(texts) > 1 and named and not any(x.age or x.sex or x.year for x in labels)
 
 
 def _heads_columns(row: int, is_header: NDArray[np.bool_], cells: NDArray[np.intp]) -> bool:

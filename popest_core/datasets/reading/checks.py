@@ -15,6 +15,8 @@ from popest_core.demography.ages import age_label
 
 # Beyond every age, so that a schedule's number and an age make one sort key.
 _STRIDE = 1000
+# Offices round or perturb each figure by a few people, which a total may differ by unasked.
+_NOISE, _SLIGHT = 5, 0.001
 
 
 def where(records: pd.DataFrame) -> str:
@@ -59,6 +61,9 @@ def check_ages(counts: pd.DataFrame, known: pd.DataFrame, report: Report) -> pd.
     partial = np.bincount(schedule, is_part * (upper - lower))[schedule] < _STRIDE - 1
     partial &= (counts["measure"] == MEASURES.index("population")).to_numpy() & (sums < values)
     totals = (lower == ALL_AGES) & (pieces > 0) & ~partial
+    short = (lower == ALL_AGES) & (pieces > 0) & partial & (sums < (1 - _SLIGHT) * values)
+    if short.any():
+        report.shortfall = _example(counts[short], sums[short], 0)
     agree = _compare("All ages", counts[totals], sums[totals], pieces[totals], report)
 
     starts = (schedule * _STRIDE + lower)[is_part]
@@ -94,17 +99,26 @@ def _compare(
     if not len(totals):
         return agree
     worst = int(np.where(agree, -1, gaps).argmax()) if not agree.all() else int(stated.argmax())
-    example = (
-        f"{describe(totals.iloc[[worst]])}: the file says {amount(stated[worst])} at "
-        f"{where(totals.iloc[[worst]])}, and its parts add up to {amount(sums[worst])}"
-    )
-    report.checks.append(Check(what, len(totals), int((~agree).sum()), example))
+    example = _example(totals, sums, worst)
+    step = np.gcd.reduce(np.append(stated, sums).astype(np.int64)) if len(stated) > 5 else 1
+    noise = max(_NOISE, min(step, 100)) * np.sqrt(pieces + 1)
+    serious = bool((~agree & (gaps > np.maximum(noise, _SLIGHT * stated))).any())
+    excess = float((stated - sums)[~agree].sum())
+    report.checks.append(Check(what, len(totals), int((~agree).sum()), example, serious, excess))
     if not agree.all():
         report.warn(
             f"{(~agree).sum():,} of the file's {len(totals):,} totals of {what.lower()} differ "
             f"from the sum of their parts, which are used. The largest difference is for {example}."
         )
     return agree
+
+
+def _example(totals: pd.DataFrame, sums: Floats, at: int) -> str:
+    total = totals.iloc[[at]]
+    return (
+        f"{describe(total)}: the file says {amount(total['value'].iloc[0])} at {where(total)}, "
+        f"and its parts add up to {amount(sums[at])}"
+    )
 
 
 def check_gaps(

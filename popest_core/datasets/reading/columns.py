@@ -61,6 +61,12 @@ def find_columns(grid: Grid, block: Block, layout: Layout) -> list[list[Column]]
         if layout.headings.get(heading):
             column = replace(column, header=("",) * (len(cells) - 1) + (layout.headings[heading],))
         naming = [text for text in own if text and not _is_unit(text)] or own or [""]
+        if (
+            not numeric
+            and own
+            and _captions_its_row(grid, block.header[own.index(naming[-1])], naming[-1])
+        ):
+            naming = naming[:-1] or [""]
         last = layout.headings.get(heading) or naming[-1]
         relabel = layout.labels.get(heading, {})
         said = words.heading_words(last)
@@ -77,6 +83,7 @@ def find_columns(grid: Grid, block: Block, layout: Layout) -> list[list[Column]]
         columns = [
             replace(c, role="ignore") if _numbers_rows(grid, rows, c) else c for c in columns
         ]
+    columns = _with_twins(_by_shape(grid, rows, columns))
     columns = [replace(c, role=layout.roles.get(c.heading, c.role)) for c in columns]
     panels = _panels(grid, rows, columns)
     return [_with_area(_one_of_each(panel, layout), layout) for panel in panels]
@@ -89,16 +96,83 @@ def _numbers_rows(grid: Grid, rows: Rows, column: Column) -> bool:
     return bool((np.diff(grid.figures.with_point[grid.codes[rows, column.position]]) == 1).all())
 
 
+def _captions_its_row(grid: Grid, row: int, text: str) -> bool:
+    """Whether a header's cell names what lies beside it, as "Sex" before "Male" and "Female"."""
+    said = words.heading_words(text)
+    cells = grid.row(row)
+    if not (words.SEX.fullmatch(said) or words.YEAR.fullmatch(said)) or cells.count(text) > 1:
+        return False
+    beside = [parse_label(cell) for cell in cells[cells.index(text) + 1 :][:40] if cell]
+    facet = "sex" if words.SEX.fullmatch(said) else "year"
+    return bool(beside) and all(getattr(label, facet) or label.total for label in beside)
+
+
+def _by_shape(grid: Grid, rows: Rows, columns: list[Column]) -> list[Column]:
+    """Under an unknown heading, numbers that each come equally often are labels, not figures."""
+    figures = [column for column in columns if column.role == "figures"]
+    roles: dict[int, Role] = {}
+    for column in figures[:-1]:
+        label = parse_label(column.heading)
+        if label != Label(rest=label.rest) or not all(text.isdecimal() for text in column.sample):
+            break
+        times = np.unique(grid.codes[rows, column.position], return_counts=True)[1]
+        if all(1800 <= int(text) <= 2200 for text in column.sample) and len(rows) >= 3 * len(times):
+            roles[column.position] = "year"
+        elif len(times) > 1 and times.min() == times.max() > 1:
+            roles[column.position] = "breakdown"
+        else:
+            break
+    return [replace(column, role=roles.get(column.position, column.role)) for column in columns]
+
+
+def _with_twins(columns: list[Column]) -> list[Column]:
+    """AGE before Age holds its codes, which matter only for areas."""
+    roles: dict[int, Role] = {}
+    for codes, names in pairwise(columns):
+        twins = codes.heading != names.heading and codes.heading.startswith(names.heading.upper())
+        same = twins and codes.distinct == names.distinct and not names.numeric
+        if same and codes.role in ("area_code", "figures", "breakdown", "age", "sex"):
+            roles[codes.position] = "area_code" if names.role == "area_name" else "ignore"
+    return [replace(column, role=roles.get(column.position, column.role)) for column in columns]
+
+
 def _panels(grid: Grid, rows: Rows, columns: list[Column]) -> list[list[Column]]:
-    """A long list of ages may go on beside itself, under the same headings."""
-    starts = [n for n, column in enumerate(columns) if column.role == "age"]
-    parts = [columns[start:end] for start, end in pairwise([*starts, len(columns)])]
-    labels = {grid.codes[rows, part[0].position].tobytes() for part in parts}
-    if len(labels) < 2 or not all(any(c.role == "figures" for c in part) for part in parts):
+    """Tables side by side, each with its own labels; or one that goes on beside itself."""
+    used = [column for column in columns if column.role != "ignore"]
+    starts = [b for a, b in pairwise(used) if a.role == "figures" != b.role]
+    edges = [0, *map(columns.index, starts), len(columns)]
+    parts = [columns[start:end] for start, end in pairwise(edges)]
+    stubs = [[c for c in part if c.role not in ("figures", "ignore")] for part in parts]
+    names = [{column.header[-1:] for column in stub} for stub in stubs]
+    complete = all(any(column.role == "figures" for column in part) for part in parts)
+    if len(parts) < 2 or not complete or not set.intersection(*names):
         return [columns]
-    if len({part[0].header[-1:] for part in parts}) > 1:
-        return [columns]
-    return [columns[: starts[0]] + part for part in parts]
+    labels = {grid.codes[np.ix_(rows, [c.position for c in stub])].tobytes() for stub in stubs}
+    if len(labels) < 2:
+        repeated = [column for stub in stubs[1:] for column in stub]
+        return [[replace(c, role="ignore") if c in repeated else c for c in columns]]
+    first = {column.header[-1:]: column for column in stubs[0]}
+    ages = [set(c.sample) for stub in stubs[:2] for c in stub if c.role == "age"]
+    goes_on = len(ages) == 2 and len(ages[0] & ages[1]) < 0.5 * len(ages[1])
+    return [parts[0]] + [
+        [column for name, column in first.items() if goes_on and name not in own]
+        + [
+            _like(column, first.get(column.header[-1:])) if column in stub else column
+            for column in part
+        ]
+        for part, stub, own in zip(parts[1:], stubs[1:], names[1:], strict=True)
+    ]
+
+
+def _like(column: Column, model: Column | None) -> Column:
+    """A column of labels that repeats an earlier table's, under that one's name and role."""
+    return replace(column, heading=model.heading, role=model.role) if model else column
+
+
+def continuing(columns: list[Column], earlier: list[Column]) -> list[Column]:
+    """A table whose columns of labels have no headings takes those of the table above it."""
+    above = {c.position: c for c in earlier if c.role not in ("figures", "ignore")}
+    return [c if any(c.header) else _like(c, above.get(c.position)) for c in columns]
 
 
 def _is_unit(text: str) -> bool:
@@ -118,9 +192,11 @@ def _filled_header(grid: Grid, block: Block) -> np.ndarray:
     """A merged cell has its text in its first column only; give it to the others."""
     cells = grid.texts[grid.codes[block.header]].copy()
     written, stub = cells != "", int(grid.codes[block.rows].any(axis=0).argmax())
+    # Of tables side by side, each may have its title over its own first column.
+    several = len(cells) > 1 and written[-1, stub] and (cells[-1] == cells[-1, stub]).sum() > 1
     for row in range(len(cells)):
         cells[row] = undo_dates([plain_label(text) for text in cells[row]])
-        for position in range(stub + 2, cells.shape[1]):
+        for position in range(stub + (1 if several else 2), cells.shape[1]):
             starts_above = written[: row + 1, position].any()
             if not starts_above and written[row + 1 :, position].any():
                 cells[row, position] = cells[row, position - 1]
@@ -300,7 +376,8 @@ def _with_area(columns: list[Column], layout: Layout) -> list[Column]:
         if column.role == "breakdown"
         and column.position < figures[0]
         and column.heading not in layout.roles
-        and (not codes or column.distinct == codes.get(column.position - 1))
+        # Subtotals may have their names among the codes, and none of their own.
+        and (not codes or 0.6 < column.distinct / codes.get(column.position - 1, np.inf) <= 1)
         and not is_known_breakdown(column.heading, column.sample)
         and all(parse_label(text).rest or _only_total(parse_label(text)) for text in column.sample)
         and any(re.search(r"[^\W\d]", parse_label(text).rest) for text in column.sample)

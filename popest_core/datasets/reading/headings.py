@@ -1,13 +1,17 @@
 """What the headings over the columns of figures say, and which of those columns are used."""
 
+import math
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 
 from popest_core.datasets.reading import words
-from popest_core.datasets.reading.age_labels import UNKNOWN_AGE, Age, Form
+from popest_core.datasets.reading.age_labels import OPEN_AGE, UNKNOWN_AGE, Age, Form
 from popest_core.datasets.reading.columns import Column
 from popest_core.datasets.reading.facets import ALL_YEARS
 from popest_core.datasets.reading.labels import Label, parse_label
 from popest_core.datasets.reading.layout import Layout
+from popest_core.datasets.reading.report import Unread
 from popest_core.demography.ages import age_label
 
 
@@ -17,10 +21,17 @@ class Heading:
     label: Label
     # Leftover words that name a known category, such as "Urban"; others are in `label.rest`.
     category: str = ""
+    # Leftover words above those in `label.rest`, as an area's name is above the sexes.
+    group: str = ""
 
 
-def read_headings(columns: list[Column], layout: Layout) -> list[Heading]:
-    """The headings of the columns whose figures are used."""
+def read_headings(
+    columns: list[Column], layout: Layout, sums: Mapping[int, float]
+) -> tuple[list[Heading], list[Unread]]:
+    """The headings of the columns whose figures are used, and the columns not understood.
+
+    `sums` holds the sum of each column's figures, by its position.
+    """
     candidates = [column for column in columns if column.role == "figures"]
     depth = max((len(column.header) for column in candidates), default=0)
     texts = [("",) * (depth - len(column.header)) + column.header for column in candidates]
@@ -47,23 +58,55 @@ def read_headings(columns: list[Column], layout: Layout) -> list[Heading]:
     # extra, unless they are areas beside their total.
     understood = [h.label for h in headings if not h.label.rest and h.label != Label()]
     has_areas = any(column.role in ("area_code", "area_name") for column in columns)
-    if understood and (has_areas or not all(label.total for label in understood)):
-        headings = kept(
-            [not h.label.rest and (h.label != Label() or bool(h.category)) for h in headings]
-        )
-    return headings
+    if not understood or (not has_areas and all(label.total for label in understood)):
+        return headings, []
+    used = kept([not h.label.rest and (h.label != Label() or bool(h.category)) for h in headings])
+    extras = [heading for heading in headings if heading not in used]
+    if _divide_the_rest(extras, used, sums):
+        return headings, []
+    return used, _unread(extras, used, sums)
+
+
+def _sum(headings: list[Heading], sums: Mapping[int, float]) -> float:
+    return sum(sums[heading.column.position] for heading in headings)
+
+
+def _divide_the_rest(extras: list[Heading], used: list[Heading], sums: Mapping[int, float]) -> bool:
+    """Whether columns under two unknown words add up to those that are understood."""
+    if len({h.label.rest for h in extras}) != 2 or any(
+        h.label.sex not in (None, "both") for h in used
+    ):
+        return False
+    ages = {heading.label.age for heading in extras}
+    whole = _sum([heading for heading in used if heading.label.age in ages], sums)
+    return math.isclose(_sum(extras, sums), whole, rel_tol=0.005)
+
+
+def _unread(extras: list[Heading], used: list[Heading], sums: Mapping[int, float]) -> list[Unread]:
+    """The extra columns by their unknown words, but for those that only add up the others."""
+    by_words: dict[str, list[Heading]] = {}
+    for heading in extras:
+        unknown = re.sub(r"^[FMHT] | [FMHT]$", "", heading.label.rest) or heading.column.heading
+        by_words.setdefault(unknown, []).append(heading)
+    unread = []
+    for unknown, headings in by_words.items():
+        total, pattern = _sum(headings, sums), r"[\s_]+".join(map(re.escape, unknown.split()))
+        said = {h.column.heading: re.sub(pattern, "", " ".join(h.column.header)) for h in headings}
+        if total > 0 and not math.isclose(total, _sum(used, sums), rel_tol=1e-4):
+            unread.append(Unread(unknown, said, total))
+    return unread
 
 
 def describe(heading: Heading) -> str:
     label = heading.label
-    age = label.age and (
-        "unknown age" if label.age.lower == UNKNOWN_AGE else f"age {age_label(*label.age[:2])}"
-    )
+    numberless = {UNKNOWN_AGE: "unknown age", OPEN_AGE: "open age group"}
+    age = label.age and (numberless.get(label.age.lower) or f"age {age_label(*label.age[:2])}")
     parts = (
         label.measure and label.measure.replace("_", " "),
         {"m": "M", "h": "H", "unknown": "unknown sex"}.get(label.sex or "", label.sex),
         f"from age {label.age.lower:g}" if label.age and label.age.form == Form.BARE else age,
         str(label.year) if label.year and label.year != ALL_YEARS else None,
+        heading.group,
         label.rest,
         heading.category,
     )
@@ -72,6 +115,12 @@ def describe(heading: Heading) -> str:
 
 def _read_row(texts: tuple[str, ...]) -> list[Label]:
     labels = [parse_label(text) for text in texts]
+    # A ditto mark among ages is a misprint, and must not pass for all ages.
+    if sum(label.age is not None for label in labels) > 3:
+        labels = [
+            Label(rest=text) if x == Label() and re.fullmatch(r"[\W_]+", text) else x
+            for text, x in zip(texts, labels, strict=True)
+        ]
     # "pop1" and "pop2" are not ages.
     ages = {label.age for label in labels if label.age}
     if len(ages) < 3 and all(age.form == Form.BARE for age in ages):
@@ -120,12 +169,14 @@ def _without_captions(rows: list[list[Label]]) -> list[list[Label]]:
 
 def _combine(column: Column, cells: list[Label], of_categories: list[bool]) -> Heading:
     """One column's header cells as one label. Lower cells are the more particular."""
-    label, category = Label(), ""
+    label, category, group = Label(), "", ""
     for cell, is_category in zip(cells, of_categories, strict=True):
         if is_category or _is_category(cell.rest):
             category, cell = f"{category} {cell.rest}".strip(), replace(cell, rest="")
         if label.measure == "other":
             cell = replace(cell, measure=None)
+        if label.rest and cell.rest not in ("", label.rest):
+            group = f"{group} {label.rest}".strip()
         said = {field.name: getattr(cell, field.name) for field in fields(Label)}
         label = replace(label, **{name: value for name, value in said.items() if value})
-    return Heading(column, label, category)
+    return Heading(column, label, category, group)

@@ -29,6 +29,11 @@ Role = Literal[
     "ignore",
 ]
 
+# What the user may decide to go on in spite of.
+Doubt = Literal["totals", "dropped", "set_aside"]
+# What a count for 2015-2019 covers: five calendar years, four from mid-year to mid-year, or one.
+Period = Literal["calendar", "mid_year", "yearly"]
+
 # As a value of `Layout.keep`: add the categories up.
 ADD_UP = "(add up)"
 # As a value of `Layout.labels`: set the rows with this label aside.
@@ -63,12 +68,19 @@ class Layout(BaseModel):
     keep: dict[str, str] = {}
     # Texts among the figures that stand for a missing one.
     missing: tuple[str, ...] = ()
+    # The sex that a word stands for, wherever it divides the figures.
+    sexes: dict[str, Sex] = {}
+    period: Period | None = None
+    # Sets of areas, by code or name, to add up into one each.
+    joins: tuple[tuple[str, ...], ...] = ()
+    accept: tuple[Doubt, ...] = ()
     prorate: bool = False
     allow_gaps: bool = False
 
     def changed(self, changes: Mapping[str, Any]) -> "Layout":
-        """A copy with these fields replaced; those that go by column are added to."""
-        return Layout.model_validate(_merged(self.model_dump(), changes))
+        """A copy with these fields replaced; `accept` and those that go by column are added to."""
+        accept = sorted({*self.accept, *changes.get("accept", ())})
+        return Layout.model_validate(_merged(self.model_dump(), {**changes, "accept": accept}))
 
     def to_json(self) -> str:
         fields = {"format_version": self.format_version, **self.model_dump(exclude_defaults=True)}
@@ -96,11 +108,16 @@ class Layout(BaseModel):
 
 
 class Question(InputError):
-    """An ambiguity that the user must settle. Each answer is a change to the file's layout."""
+    """An ambiguity that the user must settle. Each answer is a change to a layout.
 
-    def __init__(self, text: str, answers: Mapping[str, Mapping[str, Any]]) -> None:
+    The likeliest answer comes first. One raised in joining files is about all, or about `file`.
+    """
+
+    def __init__(
+        self, text: str, answers: Mapping[str, Mapping[str, Any]], file: str | None = None
+    ) -> None:
         super().__init__(text)
-        self.answers = dict(answers)
+        self.answers, self.file = dict(answers), file
 
 
 class YearQuestion(Question):
@@ -109,6 +126,10 @@ class YearQuestion(Question):
 
 class NoTableError(InputError):
     """A sheet, or a part of one, holds nothing that popest uses."""
+
+
+class RolesQuestion(Question, NoTableError):
+    """No table was recognised. Any answer is a reading proposed from the table's shape."""
 
 
 def _merged(fields: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

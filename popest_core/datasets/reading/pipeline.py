@@ -1,7 +1,8 @@
 """Reading one file: decode it, find its tables, and turn each figure into a labelled record.
 
 files -> text, grid -> blocks -> columns, headings, rows, titles -> records -> breakdowns,
-area_labels, age_groups. `datasets.assembly` then joins files through tidy and long_tables.
+area_labels, age_groups, unread_ages. `datasets.assembly` then joins files through tidy, long_tables
+and doubts.
 """
 
 from collections.abc import Mapping
@@ -13,9 +14,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from popest_core.datasets.reading.age_groups import settle_limits
+from popest_core.datasets.reading.age_groups import place_open_groups, settle_limits
 from popest_core.datasets.reading.area_labels import identify_areas
-from popest_core.datasets.reading.breakdowns import SHEET, settle_breakdowns
+from popest_core.datasets.reading.breakdowns import IMPLIED, SHEET, settle_breakdowns
 from popest_core.datasets.reading.checks import where
 from popest_core.datasets.reading.facets import COUNTS, FEMALE, LETTER_H, LETTER_M, MALE, MEASURES
 from popest_core.datasets.reading.files import File
@@ -23,7 +24,9 @@ from popest_core.datasets.reading.grid import Grid, read_grids
 from popest_core.datasets.reading.labels import SEXES, parse_label
 from popest_core.datasets.reading.layout import Layout, NoTableError, Question
 from popest_core.datasets.reading.records import Sheet, read_sheet, survey_sheet
-from popest_core.datasets.reading.report import Report, quoted
+from popest_core.datasets.reading.report import Report, Unread, amount, quoted
+from popest_core.datasets.reading.unmatched import unmatched_entries
+from popest_core.datasets.reading.unread_ages import settle_unread_ages
 from popest_core.errors import InputError
 
 
@@ -40,20 +43,30 @@ class Reading:
     reference_dates: dict[int, date]
     # Whether it is a table that popest exported with the label "simulated".
     simulated: bool
+    unread: tuple[Unread, ...] = ()
 
     def with_layout(self, changes: Mapping[str, Any]) -> "Reading":
-        """For changes that bear only on joining: `prorate` and `allow_gaps`."""
+        """For changes that bear only on joining: `prorate`, `allow_gaps` and `accept`."""
         return replace(self, layout=self.layout.changed(changes))
 
 
 def read_file(file: File, layout: Layout, report: Report) -> Reading:
     """Read an unpacked file. An ambiguous one raises a `Question`."""
-    grids = read_grids(file, layout.encoding)
+    grids = read_grids(file, layout.encoding, layout.sheets)
     if not layout.encoding and grids[0].encoding and not grids[0].encoding.startswith("utf"):
         report.note(
             f"{file.name} is not UTF-8 and is read as {grids[0].encoding}; check its accents."
         )
+    earlier_misfits = report.misfits
     sheets = _chosen_sheets(grids, layout, report)
+    tables = [table for sheet in sheets for table in sheet.tables]
+    headings = list(dict.fromkeys(column.heading for table in tables for column in table.columns))
+    named = [*headings, *(name for name in IMPLIED if name in (*layout.keep, *layout.roles))]
+    if unmatched := unmatched_entries(layout, [sheet.grid for sheet in sheets], named):
+        report.warn(unmatched)
+    if unread := tuple(each for table in tables for each in table.unread):
+        left_out = quoted(heading for each in unread for heading in each.headers)
+        report.note(f"In {file.name}, the columns {left_out} are not understood, and not used.")
     frames = []
     for sheet in sheets:
         by_sheet = {f"by:{SHEET}": parse_label(sheet.grid.sheet).rest} if len(sheets) > 1 else {}
@@ -73,16 +86,35 @@ def read_file(file: File, layout: Layout, report: Report) -> Reading:
                 else labels.astype(object).fillna("").astype("category")
             )
 
-    records = _settle_periods(_settle_letters(records, layout), report)
+    records = _settle_periods(_settle_letters(records, layout), layout, report)
     records = settle_breakdowns(records, sheets[0].layout, report)
+    if len(negative := records[records["value"] < 0]):
+        number = amount(negative["value"].iloc[0] / negative["scale"].iloc[0])
+        raise InputError(f"{where(negative)}: {number} is negative. Correct that cell.")
     records, dates = _settle_days(records, layout, report)
     records, areas = identify_areas(records)
     name = layout.area or (sheets[0].tables[0].title.area if areas["area_id"][0] == "" else None)
     if name and len(areas) == 1 and (areas["area_id"][0] == "" or not areas["coded"][0]):
         records, areas = records.assign(area_id=name), areas.assign(area_id=name, area_name=name)
     simulated = any(column.sample == ("simulated",) for column in sheets[0].tables[0].columns)
-    records = settle_limits(records, report)
-    return Reading(file, layout, records, areas, sheets[0].caption, dates, simulated)
+    records = place_open_groups(settle_limits(records, report), report)
+    records = settle_unread_ages(records, layout, report)
+    _ask_if_most_is_set_aside(records, report.misfits - earlier_misfits, layout, report)
+    return Reading(file, layout, records, areas, sheets[0].caption, dates, simulated, unread)
+
+
+def _ask_if_most_is_set_aside(
+    records: pd.DataFrame, misfits: int, layout: Layout, report: Report
+) -> None:
+    if misfits < 3 or "set_aside" in layout.accept:
+        return
+    if misfits > (used := len(records[["source", "row"]].drop_duplicates())):
+        reasons = "; ".join(f"{entry.rows}: {entry.reason}" for entry in report.set_aside[:3])
+        raise Question(
+            f"Only {used:,} rows of {records['source'].iloc[0]} would be used, and {misfits:,} set "
+            f"aside ({reasons}). If those are the figures that you want, correct the roles.",
+            {f"Go on with the {used:,} rows": {"accept": ("set_aside",)}},
+        )
 
 
 def _chosen_sheets(grids: list[Grid], layout: Layout, report: Report) -> list[Sheet]:
@@ -138,20 +170,44 @@ def _settle_letters(records: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     return records.assign(sex=records["sex"].replace(meanings))
 
 
-def _settle_periods(records: pd.DataFrame, report: Report) -> pd.DataFrame:
-    """Rates for a period belong to its middle year. Counts for a period have no one year."""
+def _settle_periods(records: pd.DataFrame, layout: Layout, report: Report) -> pd.DataFrame:
+    """Figures for a period belong to its middle year, and its events are those of one year."""
     if "year_end" not in records:
         return records
     length = (records["year_end"] - records["year"]).fillna(0)
-    counted = records["measure"].isin([MEASURES.index(name) for name in COUNTS])
-    if (counted & (length > 1)).any():
+    people = (records["measure"] == MEASURES.index("population")) & (length > 1)
+    if people.any():
         raise InputError(
-            f"{where(records[counted & (length > 1)])} is a count for a period of several years. "
+            f"{where(records[people])} is a population for a period of several years. "
             "Give the figures of single years, or yearly averages under one year."
         )
+    events = records["measure"].isin([MEASURES.index(n) for n in COUNTS[1:]]) & (length > 0)
+    if events.any() and not layout.period:
+        raise _period_question(records[events])
+    if events.any() and layout.period != "yearly":
+        years = (length + (layout.period == "calendar")).where(events, 1)
+        report.note(f"Events over {years.max():g} years are divided by that, to give a year's.")
+        records = records.assign(value=records["value"] / years)
     if (length > 0).any():
         report.note("Figures for a period are given to its middle year, rounded down.")
     return records.assign(year=records["year"] + length // 2).drop(columns="year_end")
+
+
+def _period_question(events: pd.DataFrame) -> Question:
+    first, last = (int(events[name].iloc[0]) for name in ("year", "year_end"))
+    periods = {
+        f"{last - first + 1} years together: all of {first} to all of {last}": "calendar",
+        f"{last - first} years together: mid-{first} to mid-{last}": "mid_year",
+        "One year: twelve months, or a yearly average": "yearly",
+    }
+    # A year from July to June runs across two calendar years, and the UN's periods across six.
+    order = [0, 2] if last - first == 1 else [1, 0, 2] if (last - first) % 5 == 0 else [0, 1, 2]
+    choices = list(periods.items())
+    return Question(
+        f"The {MEASURES[int(events['measure'].iloc[0])]} in {events['source'].iloc[0]} are for "
+        f"{first}-{last}. Are they those of one year, or of the years together?",
+        {choices[at][0]: {"period": choices[at][1]} for at in order},
+    )
 
 
 def _settle_days(

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
+from popest_core.datasets.reading import words
 from popest_core.datasets.reading.age_labels import ALL_AGES, Form
 from popest_core.datasets.reading.blocks import Block, find_blocks
 from popest_core.datasets.reading.coded import decode_grid
-from popest_core.datasets.reading.columns import Column, find_columns
+from popest_core.datasets.reading.columns import Column, continuing, find_columns
 from popest_core.datasets.reading.facets import (
     ALL_YEARS,
     BOTH,
@@ -23,17 +24,20 @@ from popest_core.datasets.reading.facets import (
     take,
 )
 from popest_core.datasets.reading.files import MOST_FIGURES
+from popest_core.datasets.reading.footnotes import without_footnotes
 from popest_core.datasets.reading.grid import Grid
 from popest_core.datasets.reading.headings import Heading, describe, read_headings
 from popest_core.datasets.reading.labels import SEXES, parse_label
 from popest_core.datasets.reading.layout import Layout, NoTableError, Question, YearQuestion
 from popest_core.datasets.reading.numbers import decimal_mark
-from popest_core.datasets.reading.report import ColumnNote, Report
+from popest_core.datasets.reading.proposal import roles_question
+from popest_core.datasets.reading.report import ColumnNote, Report, Unread
 from popest_core.datasets.reading.rows import SECTION, read_rows
 from popest_core.datasets.reading.titles import Title, footnote_scale, read_name, read_title
+from popest_core.datasets.reading.unmatched import unmatched_entries
 from popest_core.errors import InputError
 
-HEADING, CATEGORY = "Column heading", "Column category"
+HEADING, CATEGORY, GROUP = "Column heading", "Column category", "Column group"
 _NEED_NO_AGES = ("births", "deaths", "q5", "tfr")
 
 
@@ -42,6 +46,7 @@ class Table:
     block: Block
     columns: list[Column]
     headings: list[Heading]
+    unread: list[Unread]
     title: Title
 
 
@@ -58,11 +63,16 @@ class Sheet:
 
 def survey_sheet(grid: Grid, layout: Layout, report: Report) -> Sheet:
     report.top_rows = grid.top_rows()
-    grid, layout = decode_grid(grid, layout)
+    given = layout
+    grid, layout = decode_grid(without_footnotes(grid), layout)
+    for text in grid.notes:
+        report.note(text)
     blocks = find_blocks(grid, layout.first_row)
     if not blocks:
+        start = _lines(grid, np.flatnonzero(grid.codes.any(axis=1))[:1].tolist())
         raise NoTableError(
-            f"{grid.name} has no rows of figures. Fill them in, or give another file."
+            f"{grid.name} has no rows of figures; it starts with '{''.join(start)[:80]}'. "
+            "Fill them in, or give another file."
         )
     end = blocks[-1].rows[-1] + 1
     footer = _lines(grid, range(end, min(end + 20, len(grid.codes))))
@@ -71,10 +81,13 @@ def survey_sheet(grid: Grid, layout: Layout, report: Report) -> Sheet:
     tables: list[Table] = []
     caption: list[str] = []
     above: list[int] = []
+    largest: Table | None = None
     for block, columns in _with_columns(grid, blocks, layout):
         above += block.above
-        headings = read_headings(columns, layout)
-        table = Table(block, columns, headings, read_title(_lines(grid, above)).over(title))
+        headings, unread = read_headings(columns, layout, _column_sums(grid, block, columns))
+        table = Table(block, columns, headings, unread, read_title(_lines(grid, above)).over(title))
+        if largest is None or len(block.rows) > len(largest.block.rows):
+            largest = table
         usable = _is_usable(table, layout)
         if usable and not tables:
             report.columns.clear()
@@ -87,22 +100,39 @@ def survey_sheet(grid: Grid, layout: Layout, report: Report) -> Sheet:
         elif len(block.rows) <= 3 and not tables:
             above += [*block.header, *block.rows]
         else:
-            report.put_aside(grid.name, block.rows, "Not a table by age")
-    if not tables:
-        raise NoTableError(
-            f"{grid.name} has no table that popest can use. It needs population, deaths or births "
-            "with ages in a column or in the headings, a life table, or q5. Check the roles of "
-            "the columns, or start from a template."
-        )
+            report.put_aside(grid.name, block.rows, "Not a table by age", misfit=True)
+    if largest and not tables:
+        report.columns.clear()
+        _note_columns(largest, report)
+        remark = unmatched_entries(given, [grid], list(report.columns))
+        raise roles_question(grid, largest.block, largest.columns, f"{remark} ".lstrip())
     return Sheet(grid, layout, tables, caption)
+
+
+def _column_sums(grid: Grid, block: Block, columns: list[Column]) -> dict[int, float]:
+    numbers = np.fmax(grid.figures.with_point, grid.figures.with_comma)
+    return {
+        column.position: float(np.nansum(numbers[grid.codes[block.rows, column.position]]))
+        for column in columns
+        if column.role == "figures"
+    }
 
 
 def _with_columns(
     grid: Grid, blocks: list[Block], layout: Layout
 ) -> Iterator[tuple[Block, list[Column]]]:
+    earlier: list[Column] = []
     for block in blocks:
-        for panel, columns in enumerate(find_columns(grid, block, layout)):
-            yield replace(block, above=[]) if panel else block, columns
+        panels = find_columns(grid, block, layout)
+        if len(panels) == 1:
+            earlier = continuing(panels[0], earlier)
+            yield block, earlier
+            continue
+        for panel, columns in enumerate(panels):
+            own = grid.codes[np.ix_(block.rows, [column.position for column in columns])]
+            heads_all = np.count_nonzero(grid.codes[block.rows], axis=1) == 1
+            rows = block.rows[own.any(axis=1) | heads_all]
+            yield replace(block, rows=rows, above=[] if panel else block.above), columns
 
 
 def read_sheet(sheet: Sheet, report: Report) -> list[pd.DataFrame]:
@@ -114,6 +144,10 @@ def read_sheet(sheet: Sheet, report: Report) -> list[pd.DataFrame]:
         if len(sheet.tables) > 1 and not {f"by:{SECTION}", f"name:{SECTION}"} & set(frame):
             frame[f"by:{SECTION}"] = section
         frames.append(frame)
+    # A table that lacks a column of labels that its neighbour has is the total over them.
+    for axis in {name for frame in frames for name in frame if name.startswith(("by:", "name:"))}:
+        if axis.partition(":")[2] not in (HEADING, CATEGORY, GROUP, SECTION):
+            frames = [f if axis in f else f.assign(**{axis: "Total"}) for f in frames]
     return frames
 
 
@@ -164,20 +198,38 @@ def _read_table(grid: Grid, table: Table, layout: Layout, report: Report) -> pd.
         frame[name] = axis[of_row]
     for name, texts in (
         (CATEGORY, [heading.category for heading in table.headings]),
+        (GROUP, [heading.group for heading in table.headings]),
         (HEADING, [heading.label.rest for heading in table.headings]),
     ):
         if any(texts):
-            frame[f"by:{name}"] = pd.Categorical(texts)[of_column]
-    for unused, reason in (
-        (frame["measure"] == MEASURES.index("other"), "Percentages, rates or other indicators"),
-        (frame["year"] == ALL_YEARS, "Not the figures of one year"),
+            prefix = "name:" if name == HEADING and _captioned_as_areas(table) else "by:"
+            frame[prefix + name] = pd.Categorical(texts)[of_column]
+    for unused, reason, misfit in (
+        (
+            frame["measure"] == MEASURES.index("other"),
+            "Percentages, rates or other indicators",
+            False,
+        ),
+        (frame["year"] == ALL_YEARS, "Not the figures of one year", True),
     ):
         if unused.any():
-            whole_rows = np.setdiff1d(frame["row"][unused], frame["row"][~unused])
-            report.put_aside(grid.name, whole_rows, reason)
-            frame = frame[~unused]
+            whole_rows = np.setdiff1d(
+                frame["row"][unused[frame.index]], frame["row"][~unused[frame.index]]
+            )
+            report.put_aside(grid.name, whole_rows, reason, misfit)
+            frame = frame[~unused[frame.index]]
     values = _values(grid, frame, layout, report)
     return frame.drop(columns="code").assign(value=values * frame["scale"], source=grid.name)
+
+
+def _captioned_as_areas(table: Table) -> bool:
+    """Whether the header's row of unknown words has a caption such as "Geography"."""
+    stub, heading = table.columns[0], table.headings[0]
+    return any(
+        words.AREA.fullmatch(words.fold(caption)) and cell == heading.label.rest
+        for caption, cell in zip(stub.header[:-1], heading.column.header, strict=False)
+        if stub.role != "figures" and any(stub.header[stub.header.index(caption) + 1 :])
+    )
 
 
 def _complete(
@@ -217,7 +269,8 @@ def _complete(
     counted = np.isin(facets["measure"], [MEASURES.index(name) for name in COUNTS])
     if layout.scale:
         facets.pop("scale", None)
-    fill("scale", np.where((counted == (scale > 1)) | bool(layout.scale), scale, 1))
+    # Thousands are of people, and not of the rates beside them.
+    fill("scale", np.where((counted == (scale > 1)) | bool(layout.scale and scale < 1), scale, 1))
     if (counted & (facets["scale"] < 1)).any():
         facets["measure"][counted & (facets["scale"] < 1)] = MEASURES.index("other")
     if (largest := facets["scale"].max(initial=1)) > 1:
@@ -294,8 +347,4 @@ def _values(grid: Grid, frame: pd.DataFrame, layout: Layout, report: Report) -> 
                 f"{cell(code)}: '{text}' {problem}. Correct that cell, or go on without it.",
                 {f"Treat '{text}' as missing": {"missing": (*layout.missing, text)}},
             )
-    if (negative := used[values[used] < 0]).size:
-        raise InputError(
-            f"{cell(negative[0])}: {grid.texts[negative[0]]} is negative. Correct that cell."
-        )
     return values[codes]

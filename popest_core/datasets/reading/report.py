@@ -34,6 +34,20 @@ class Check:
     compared: int
     differing: int
     example: str
+    # Whether any differs by more than rounding and the protection of small counts explain.
+    serious: bool = False
+    # By how much the totals pass their parts, in all.
+    excess: float = 0
+
+
+@dataclass(frozen=True)
+class Unread:
+    """Columns of figures that are left out because words in their headings are not known."""
+
+    words: str
+    # What is understood of the text over each column, by the column's heading.
+    headers: dict[str, str]
+    total: float
 
 
 @dataclass
@@ -46,6 +60,12 @@ class Report:
     # The categories of each breakdown, and the one that is kept.
     breakdowns: dict[str, tuple[list[str], str]] = field(default_factory=dict)
     has_unknowns: bool = False
+    # The number of rows set aside for no better reason than that they did not fit.
+    misfits: int = 0
+    # A total that is more than the ages read can account for.
+    shortfall: str = ""
+    # Sets of areas that seem to have been split or merged.
+    likely_joins: list[tuple[str, ...]] = field(default_factory=list)
     set_aside: list[SetAside] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -67,10 +87,11 @@ class Report:
         self.notes = list(dict.fromkeys([*earlier.notes, *self.notes]))
         self.warnings = list(dict.fromkeys([*earlier.warnings, *self.warnings]))
 
-    def put_aside(self, source: str, rows: ArrayLike, reason: str) -> None:
+    def put_aside(self, source: str, rows: ArrayLike, reason: str, misfit: bool = False) -> None:
         """Record rows, counted from 0, whose figures are not used."""
         if np.size(rows):
             self.set_aside.append(SetAside(source, row_list(rows), reason))
+            self.misfits += len(np.unique(rows)) * misfit
 
 
 def row_list(rows: ArrayLike, most: int = 4) -> str:

@@ -8,19 +8,24 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from popest_core.arrays import Floats
 from popest_core.datasets.reading import words
 from popest_core.datasets.reading.age_labels import ALL_AGES, UNKNOWN_AGE, Age, Form, undo_dates
 from popest_core.datasets.reading.blocks import Rows
 from popest_core.datasets.reading.columns import Column
 from popest_core.datasets.reading.facets import ALL_YEARS, Facets, facets_of, overlay, take
+from popest_core.datasets.reading.footnotes import without_marks
 from popest_core.datasets.reading.grid import Codes, Grid
 from popest_core.datasets.reading.headings import settle_unknowns
 from popest_core.datasets.reading.labels import Label, is_total, parse_label, plain_label
 from popest_core.datasets.reading.layout import SKIP, Layout, Question
-from popest_core.datasets.reading.report import Report, quoted
+from popest_core.datasets.reading.proposal import examples, propose_ages
+from popest_core.datasets.reading.report import Report, quoted, row_list
 from popest_core.errors import InputError
 
 SECTION = "Section"
+# Starts the name of an axis that holds the labels of an age column that were not understood.
+UNREAD = "unread:"
 _AXIS_PREFIXES = {"area_code": "code:", "area_name": "name:", "breakdown": "by:"}
 _TOTALS = {
     "age": Label(age=Age(ALL_AGES, ALL_AGES), total=True),
@@ -68,7 +73,7 @@ def read_rows(
     result = RowLabels({}, {}, has_figures.copy(), has_numbers)
     says_total = _says_total(grid, rows, columns)
     changed = np.zeros(len(rows), dtype=bool)
-    labelled, unlabelled = [], has_figures.copy()
+    labelled, unlabelled, measured = [], has_figures.copy(), []
     side = [c for c in columns if c.role in (*_AXIS_PREFIXES, "age", "sex", "year", "labels")]
     positions = np.array([column.position for column in side], int)
     alone = np.count_nonzero(grid.codes[np.ix_(rows, positions)], axis=1) == 1
@@ -92,13 +97,25 @@ def read_rows(
         skipped = np.array([text == SKIP for text in texts])[of_row] & result.used
         report.put_aside(grid.name, rows[skipped], f"Left out by their label in '{column.heading}'")
         result.used &= ~skipped
-        if column.role in _AXIS_PREFIXES:
+        if column.role == "breakdown" and (measures := _measures_of(texts)):
+            measured.append(take(measures, of_row))
+        # Two unknown words in a column of sexes are asked about once their figures are known.
+        if column.role == "sex" and len(texts) > 1 and _are_unknown_words(texts):
+            result.axes[f"by:{column.heading}"] = _axis(texts, of_row)
+        elif column.role in _AXIS_PREFIXES:
+            texts = without_marks(texts) if column.role == "area_name" else texts
             result.axes[_AXIS_PREFIXES[column.role] + column.heading] = _axis(texts, of_row)
         else:
             labelled.append(_read_labels(grid, column, texts, of_row))
-    if (unlabelled != has_figures).any():
-        report.put_aside(grid.name, rows[unlabelled], "Figures with no label")
-        result.used &= ~unlabelled
+    unlabelled &= (unlabelled != has_figures).any()
+    ageless = unlabelled.copy()
+    for each in labelled:
+        if each.column.role == "age":
+            ageless |= each.has([not text for text in each.texts]) & result.used
+    sums = _check_rows(grid, cells, ageless, result.used & ~ageless)
+    report.put_aside(grid.name, rows[sums], "The sum of other rows")
+    _leave_unlabelled(grid, rows, cells, unlabelled & ~sums, layout, report)
+    result.used &= ~unlabelled & ~sums
 
     sections, is_section = _find_sections(grid, rows, labelled, has_figures)
     layers = []
@@ -120,9 +137,65 @@ def read_rows(
         result.axes[("name:" if of_areas else "by:") + SECTION] = _axis(
             [state.rest for state in states], of_row
         )
-    result.facets = overlay(*layers)
+    result.facets = overlay(*layers, *measured)
     _apply_limits(grid, rows, columns, result)
     return result
+
+
+def _are_unknown_words(texts: list[str]) -> bool:
+    labels = [parse_label(text) for text in texts]
+    unknown = [label for label in labels if label.rest and not label.rest.isdecimal()]
+    return len(unknown) in (2, 3) and not any(x.sex in ("female", "male") for x in labels)
+
+
+def _measures_of(texts: list[str]) -> Facets:
+    """What the labels of a breakdown count, if that is what tells them apart."""
+    measures = [parse_label(text).measure for text in texts] if len(texts) <= 50 else []
+    if len(set(measures) - {None}) < 2 or measures.count(None) > len(measures) / 2:
+        return {}
+    return facets_of([Label(measure=measure or "other") for measure in measures])
+
+
+def _plain_figures(grid: Grid, cells: Codes) -> Floats:
+    """Near enough to add up before the decimal mark is settled: the same reading for all."""
+    return np.nan_to_num(np.fmax(grid.figures.with_point, grid.figures.with_comma))[cells]
+
+
+def _check_rows(grid: Grid, cells: Codes, doubtful: Mask, others: Mask) -> Mask:
+    """Which of the doubtful rows add up the rows just above or below them, or the whole table."""
+    found = np.zeros(len(cells), dtype=bool)
+    if not doubtful.any():
+        return found
+    figures = _plain_figures(grid, cells)
+    running = np.vstack([0 * figures[:1], np.cumsum(figures * others[:, None], axis=0)])
+    overall, counted = running.sum(axis=1), np.append(0, np.cumsum(others))
+    for at in np.flatnonzero(doubtful & figures.any(axis=1)):
+        own = figures[at]
+        ends = np.searchsorted(overall, overall[at] + own.sum() * np.array([-1.0005, 0.9995]))
+        runs = [(ends[0], at), (at, min(ends[1], len(cells)))]
+        sums = [running[b] - running[a] for a, b in runs if counted[b] - counted[a] > 2]
+        # Totals among the rows count everyone again.
+        sums += [running[-1] / times for times in (1, 2, 3, 4)]
+        found[at] = any(np.abs(total - own).sum() <= 0.001 * own.sum() for total in sums)
+    return found
+
+
+def _leave_unlabelled(
+    grid: Grid, rows: Rows, cells: Codes, unlabelled: Mask, layout: Layout, report: Report
+) -> None:
+    if not unlabelled.any():
+        return
+    figures = _plain_figures(grid, cells)
+    # A header may number its columns.
+    numbering = (np.abs(np.diff(figures, axis=1)) == 1).all(axis=1) & (figures.max(axis=1) < 100)
+    lost = figures[unlabelled & ~numbering].sum()
+    if lost > 0.005 * figures.sum() and "dropped" not in layout.accept:
+        raise Question(
+            f"In {grid.name}, the figures in {row_list(rows[unlabelled])} have no label, and are "
+            "not the sum of others. If they are people, label them in the file.",
+            {"Leave those rows out": {"accept": ("dropped",)}},
+        )
+    report.put_aside(grid.name, rows[unlabelled], "Figures with no label", misfit=True)
 
 
 def _axis(texts: list[str], of_row: NDArray[np.intp]) -> pd.Categorical:
@@ -161,6 +234,11 @@ def _read_labels(grid: Grid, column: Column, texts: list[str], of_row: np.ndarra
         if facet and label.total and not (label.rest or _gives(label, facet)):
             alone = facet != "age" or not (label.sex or label.year)
             labels[position] = replace(_TOTALS[facet], measure=label.measure) if alone else label
+        elif (
+            column.role == "sex" and text and replace(label, figures=False, measure=None) == Label()
+        ):
+            # "Persons" or "Population" beside "Males" and "Females".
+            labels[position] = _TOTALS["sex"]
         elif facet == "age" and text in ("999", "-1"):
             labels[position] = _TOTALS["age"]
         elif facet in _UNKNOWNS and column.role == facet and (blank or label.unknown):
@@ -232,8 +310,18 @@ def _true_sections(
     restarts[[*first_seen, -1]] = False
     restarts[0] = len(inner_rows) > 0
     by_sex = main.facet != "sex" and any(x.sex in ("female", "male") for x in found.values())
+    # Words that close the table, or that come back under every area, are the names of ages.
+    times = Counter(label.rest for at, label in found.items() if has_figures[at] and label.rest)
+    of_ages = {label.rest for at, label in found.items() if at > inner_rows.max(initial=0)}
+    of_ages |= {
+        word
+        for word in times
+        if times[word] > 1 and not by_sex and times[word] >= _runs(main, inner)
+    }
     sections = {}
     for at, label in found.items():
+        if has_figures[at] and label.rest and label.rest in of_ages and main.facet == "age":
+            continue
         if not restarts[np.searchsorted(inner_rows, at)] and (has_figures[at] or label.rest):
             continue
         if has_figures[at] and label.measure == "other":
@@ -245,6 +333,11 @@ def _true_sections(
             label = Label(sex="both")
         sections[at] = label
     return sections
+
+
+def _runs(main: _Labelled, inner: Mask) -> int:
+    """How many times the table goes through its labels."""
+    return int(np.bincount(main.of_row[inner]).max(initial=0))
 
 
 def _section_states(sections: list[Label]) -> list[Label]:
@@ -294,13 +387,41 @@ def _check_labels(
             raise Question(
                 f"{grid.cell_name(at, column.position)}: {problem}. "
                 f"Write it like {_EXAMPLES[facet]}, or say what it means.",
-                {"Leave those rows out": {"labels": {column.heading: {text: SKIP}}}},
+                {
+                    answer: {"labels": {column.heading: meanings}}
+                    for answer, meanings in _meanings(each, text, texts).items()
+                },
             )
-    report.put_aside(grid.name, rows[unread], f"Not understood: {quoted(texts)}")
+    if facet == "age":
+        # Their figures may yet show what these rows are.
+        result.axes[UNREAD + column.heading] = _axis(
+            [t * (t in texts) for t in each.texts], each.of_row
+        )
+        each.labels = [
+            replace(label, age=_UNKNOWNS["age"].age, rest="") if text in texts else label
+            for text, label in zip(each.texts, each.labels, strict=True)
+        ]
+        return
+    report.put_aside(grid.name, rows[unread], f"Not understood: {quoted(texts)}", misfit=True)
     report.warn(
         f"In {grid.name}, rows labelled {quoted(texts)} were not understood and are left out."
     )
     used &= ~unread
+
+
+def _meanings(each: _Labelled, text: str, unread: list[str]) -> dict[str, dict[str, str]]:
+    """What labels that are not understood may mean, the likeliest first."""
+    meanings: dict[str, dict[str, str]] = {}
+    if each.facet == "age":
+        ages = {t: age for t, age in propose_ages(each.texts).items() if t in unread}
+        meanings = {examples(ages): ages} if text in ages else {}
+    elif each.facet == "sex" and text:
+        known = {"m": "male", "h": "male"}
+        given = {known.get(x.sex or "", x.sex) for x in each.labels if not x.rest}
+        lacking = [sex for sex in ("female", "male") if sex not in given]
+        sexes = [*lacking, *["both sexes"] * ("both" not in given), "unknown"]
+        meanings = {f"'{text}' is {sex}": {text: sex} for sex in sexes}
+    return meanings | {"Leave those rows out": {text: SKIP}}
 
 
 def _apply_limits(grid: Grid, rows: Rows, columns: list[Column], result: RowLabels) -> None:

@@ -12,14 +12,17 @@ from popest_core.datasets.reading.age_groups import (
 from popest_core.datasets.reading.age_labels import ALL_AGES, UNKNOWN_AGE
 from popest_core.datasets.reading.checks import check_ages, check_gaps, check_sexes, describe, where
 from popest_core.datasets.reading.facets import BOTH, COUNTS, FEMALE, MALE, MEASURES, UNKNOWN_SEX
+from popest_core.datasets.reading.layout import Layout, Question
 from popest_core.datasets.reading.report import Report, amount
 from popest_core.errors import InputError
 
 _CELL = [*SCHEDULE, "lower", "upper"]
 _AREA_YEAR = ["measure", "area_id", "year"]
+# A larger share of unknown age or sex is not left out unasked.
+_FEW_UNKNOWN = 0.02
 
 
-def tidy(records: pd.DataFrame, prorate: bool, allow_gaps: bool, report: Report) -> pd.DataFrame:
+def tidy(records: pd.DataFrame, layout: Layout, report: Report) -> pd.DataFrame:
     absent = records["value"].isna()
     missing, records = records[absent], records[~absent]
     if records.empty:
@@ -30,21 +33,21 @@ def tidy(records: pd.DataFrame, prorate: bool, allow_gaps: bool, report: Report)
     counted = records["measure"].isin([MEASURES.index(name) for name in COUNTS])
     rates, counts = records[~counted], records[counted]
     by_age = rates["lower"] >= 0
-    rates = pd.concat([_finest(rates[by_age], report), rates[rates["lower"] == ALL_AGES]])
+    rates = pd.concat([_finest(rates[by_age], layout, report), rates[rates["lower"] == ALL_AGES]])
     if counts.empty:
         return rates
 
     check_sexes(counts, report)
-    known = _finest(_without_stray_singles(counts[counts["lower"] >= 0], report), report)
+    known = _finest(_without_stray_singles(counts[counts["lower"] >= 0], report), layout, report)
     proved = check_ages(counts, known, report)
     totals = counts[counts["lower"] == ALL_AGES]
     # Events may come without ages; then their total is all there is.
     alone = ~totals["measure"].isin([MEASURES.index("population"), *known["measure"].unique()])
     _put_aside(totals[~alone], known, "A total of all ages, used only as a check", report)
     known = pd.concat([known, totals[alone].assign(lower=0.0, upper=np.inf)])
-    known = check_gaps(known, missing, proved, allow_gaps, report)
+    known = check_gaps(known, missing, proved, layout.allow_gaps, report)
     counts = _by_sex(pd.concat([known, counts[counts["lower"] == UNKNOWN_AGE]]), report)
-    return pd.concat([_settle_unknowns(counts, prorate, report), rates])
+    return pd.concat([_settle_unknowns(counts, layout, report), rates])
 
 
 def _put_aside(dropped: pd.DataFrame, kept: pd.DataFrame, reason: str, report: Report) -> None:
@@ -71,10 +74,19 @@ def _without_repeats(records: pd.DataFrame, report: Report) -> pd.DataFrame:
     return records[~repeated]
 
 
-def _finest(records: pd.DataFrame, report: Report) -> pd.DataFrame:
+def _finest(records: pd.DataFrame, layout: Layout, report: Report) -> pd.DataFrame:
     if records.empty:
         return records
     keep = finest_groups(records, number_groups(records, SCHEDULE))
+    widths = records["upper"] - records["lower"]
+    lost = keep.mean() < 0.5 and widths[~keep].median() < widths[keep].median()
+    if lost and "set_aside" not in layout.accept:
+        broad = records[keep & (widths == widths[keep].max())]
+        raise Question(
+            f"Most of the figures would be set aside, because the group at {where(broad)} "
+            f"({describe(broad)}) overlaps them. If its label means something else, say so.",
+            {"Use the broad group, and set the others aside": {"accept": ("set_aside",)}},
+        )
     reason = "An age group that overlaps the finer groups used"
     _put_aside(records[~keep], records[keep], reason, report)
     return records[keep]
@@ -132,7 +144,8 @@ def _by_sex(counts: pd.DataFrame, report: Report) -> pd.DataFrame:
     return counts[~spare]
 
 
-def _settle_unknowns(counts: pd.DataFrame, prorate: bool, report: Report) -> pd.DataFrame:
+def _settle_unknowns(counts: pd.DataFrame, layout: Layout, report: Report) -> pd.DataFrame:
+    prorate = layout.prorate
     unknown = {"age": counts["lower"] == UNKNOWN_AGE, "sex": counts["sex"] == UNKNOWN_SEX}
     for what, rows in unknown.items():
         for measure, values in counts[rows & (counts["value"] > 0)].groupby("measure"):
@@ -140,10 +153,19 @@ def _settle_unknowns(counts: pd.DataFrame, prorate: bool, report: Report) -> pd.
             areas = values[["area_id", "year"]].drop_duplicates()
             over = f", summed over {len(areas):,} areas and years," if len(areas) > 1 else ""
             fate = "spread over the others in proportion" if prorate else "left out"
-            report.warn(
-                f"{amount(values['value'].sum())} {'people' if name == 'population' else name} of "
-                f"unknown {what}{over} are {fate}."
-            )
+            number = values["value"].sum()
+            who = f"{amount(number)} {'people' if name == 'population' else name}"
+            share = number / counts.loc[counts["measure"] == measure, "value"].sum()
+            if share > _FEW_UNKNOWN and not prorate and "dropped" not in layout.accept:
+                raise Question(
+                    f"{who} ({share:.0%}), from {where(values)} on, are of unknown {what}. "
+                    "What should be done with them?",
+                    {
+                        "Spread them over the others in proportion": {"prorate": True},
+                        "Leave them out": {"accept": ("dropped",)},
+                    },
+                )
+            report.warn(f"{who} of unknown {what}{over} are {fate}.")
     either = unknown["age"] | unknown["sex"]
     if not either.any():
         return counts

@@ -9,12 +9,15 @@ from popest_core.dashboard.display import choose_section
 from popest_core.dashboard.library import add_dataset, remove_dataset
 from popest_core.dashboard.text import escape, show_note
 from popest_core.dashboard.visit import visit
-from popest_core.dashboard.your_data.checking import show_check, show_facts, summary
-from popest_core.dashboard.your_data.correcting import show_corrections, show_problem
+from popest_core.dashboard.your_data.area_joins import show_joins
 from popest_core.dashboard.your_data.draft import Draft, desk
+from popest_core.dashboard.your_data.findings import show_check, show_facts, summary
+from popest_core.dashboard.your_data.layout_form import show_corrections
 from popest_core.dashboard.your_data.mapping import show_areas
+from popest_core.dashboard.your_data.questions import show_problem
 from popest_core.datasets.areas import plain_name
 from popest_core.datasets.dataset import Dataset
+from popest_core.datasets.reading.layout import Question
 from popest_core.errors import InputError
 
 _SECTIONS = {"check": "Check", "columns": "Correct", "map": "Areas and map", "about": "About"}
@@ -34,7 +37,9 @@ def show_draft() -> None:
         for name, error in list(stopped.items())[:3]:
             show_problem(error, partial(draft.correct, name))
         if built and built.error:
-            show_problem(built.error, draft.correct_all)
+            about = built.error.file if isinstance(built.error, Question) else None
+            one = [name for name, file in draft.files.items() if file.name == about]
+            show_problem(built.error, partial(draft.correct, *one) if one else draft.correct_all)
         if built is None or built.error:
             show_corrections(draft)
             return
@@ -50,6 +55,7 @@ def show_draft() -> None:
             show_note(warning, "warning")
         section = choose_section(_SECTIONS)
         if section == "check":
+            show_joins(draft, built.report)
             show_check(draft, dataset, built.report)
         elif section == "columns":
             show_corrections(draft)

@@ -11,8 +11,8 @@ from popest_core.charts.pyramid import pyramid
 from popest_core.dashboard.display import show_chart, show_table
 from popest_core.dashboard.text import escape, show_note
 from popest_core.dashboard.visit import bind
-from popest_core.dashboard.your_data.correcting import ROLE_NAMES
 from popest_core.dashboard.your_data.draft import Draft
+from popest_core.dashboard.your_data.layout_form import ROLE_NAMES
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.manifest import Nature
 from popest_core.datasets.matching import country_names

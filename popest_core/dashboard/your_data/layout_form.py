@@ -1,4 +1,4 @@
-"""Questions about a file, and the controls that correct how it is read."""
+"""The controls that correct how a file is read."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -9,13 +9,11 @@ import streamlit as st
 
 from popest_core.dashboard.display import file_stem, offer_download
 from popest_core.dashboard.text import escape, show_note
-from popest_core.dashboard.visit import bind, drawing
+from popest_core.dashboard.visit import bind
 from popest_core.dashboard.your_data.draft import Draft, Step
-from popest_core.datasets.reading.layout import ADD_UP, SKIP, Layout, Question, Role, YearQuestion
+from popest_core.dashboard.your_data.questions import Correct
+from popest_core.datasets.reading.layout import ADD_UP, SKIP, Layout, Role
 from popest_core.datasets.reading.report import Report
-from popest_core.errors import InputError
-
-Correct = Callable[[Mapping[str, Any]], None]
 
 ROLE_NAMES: dict[Role, str] = {
     "area_code": "Area code",
@@ -58,30 +56,6 @@ _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
         },
     ),
 }
-
-
-def show_problem(error: InputError, correct: Correct) -> None:
-    """An error or, for a question, its answers to pick from."""
-    if not isinstance(error, Question):
-        show_note(str(error), "error")
-        return
-    show_note(str(error), "warning")
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        for label, changes in error.answers.items():
-            st.button(
-                escape(label), drawing().unique_key("answer"), on_click=correct, args=(changes,)
-            )
-        if isinstance(error, YearQuestion):
-            key = bind(drawing().unique_key("answer"), None)
-            st.number_input(
-                "Year of the figures",
-                1000,
-                2300,
-                None,
-                key=key,
-                on_change=lambda: correct({"year": st.session_state[key]}),
-                width=180,
-            )
 
 
 def show_corrections(draft: Draft) -> None:
