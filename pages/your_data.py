@@ -2,6 +2,7 @@ from popest_core.dashboard.page import show_notices, start_page
 from popest_core.dashboard.your_data.bringing import show_ways_in
 from popest_core.dashboard.your_data.draft_files import keep_drafts, resume_drafts
 from popest_core.dashboard.your_data.draft_panel import show_draft
+from popest_core.dashboard.your_data.fetching import show_official_data
 from popest_core.dashboard.your_data.kept import show_kept
 from popest_core.dashboard.your_data.opened import show_open_datasets
 
@@ -14,4 +15,5 @@ show_ways_in()
 show_draft()
 keep_drafts()
 show_open_datasets()
+show_official_data()
 show_kept()

@@ -13,6 +13,8 @@ DATA_FOLDER = APP_FOLDER / "data"
 SERVED_DATA_VARIABLE = "POPEST_DATA"
 # Set by `popest --no-keep`.
 NO_KEEP_VARIABLE = "POPEST_NO_KEEP"
+# Set by `popest --offline`, or by hand for every command.
+OFFLINE_VARIABLE = "POPEST_OFFLINE"
 
 
 def home() -> Path:

@@ -11,9 +11,10 @@ import typer
 from popest_core.cli.serve import serve
 from popest_core.errors import InputError
 from popest_core.mcmc.sampling import SamplingError, hide_library_notices
-from popest_core.paths import NO_KEEP_VARIABLE
+from popest_core.paths import NO_KEEP_VARIABLE, OFFLINE_VARIABLE
 
 COMMANDS = (
+    "get",
     "read",
     "analyse",
     "fertility",
@@ -41,8 +42,13 @@ def _dashboard(
     keep: Annotated[
         bool, typer.Option(help="Keep visitors' uploads and settings on disk, in POPEST_HOME.")
     ] = True,
+    offline: Annotated[
+        bool, typer.Option("--offline", help="Offer no downloads. What is kept still opens.")
+    ] = False,
 ) -> None:
     """Demographic estimates with honest uncertainty. With no command, starts the dashboard."""
+    if offline:
+        os.environ[OFFLINE_VARIABLE] = "1"
     if context.invoked_subcommand is None:
         if not keep:
             os.environ[NO_KEEP_VARIABLE] = "1"
@@ -58,7 +64,7 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
     if first in COMMANDS:
         needed = [first]
     elif first.startswith("--") and "--help" not in arguments:
-        needed = []
+        needed = [name for name in COMMANDS if name in arguments]
     for name in needed:
         module = import_module(f"popest_core.cli.{name.replace('-', '_')}")
         application.command(name)(module.command)

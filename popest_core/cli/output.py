@@ -16,7 +16,7 @@ from popest_core.exports.spreadsheet_text import to_csv
 from popest_core.progress import Progress
 
 SourceArgument = Annotated[
-    str, typer.Argument(help="A file, a dataset folder or zip, or a bundled dataset's name.")
+    str, typer.Argument(help="A file, a dataset folder or zip, or a bundled or fetched name.")
 ]
 AreaOption = Annotated[str | None, typer.Option(help="An area's code or name.")]
 OutOption = Annotated[Path | None, typer.Option(help="Write the CSV here, not to the screen.")]

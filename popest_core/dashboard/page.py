@@ -13,6 +13,7 @@ from popest_core.core.settings import SettingsT
 from popest_core.dashboard.cache import cached
 from popest_core.dashboard.controls import current_settings, reset_settings, show_controls
 from popest_core.dashboard.display import show_simulated_badge
+from popest_core.dashboard.get_data import offer_what_is_missing, show_offers
 from popest_core.dashboard.navigation import PageEnded, ensure_navigation
 from popest_core.dashboard.picker import choose_place, current_place, show_picker
 from popest_core.dashboard.text import escape, show_note
@@ -37,6 +38,7 @@ def open_page(introduction: str, opens_on: Address, year: bool = True) -> Place:
     start_page(introduction)
     place = current_place(opens_on)
     show_picker(place, year)
+    show_offers(place)
     show_notices()
     return place
 
@@ -90,7 +92,7 @@ def compute(
 
 
 def show_problem(error: InputError, *examples: Address) -> None:
-    """Say what is wrong and, if data are missing, offer bundled data that has them."""
+    """Say what is wrong and, if data are missing, offer other data that have them."""
     missing = isinstance(error, MissingDataError)
     show_note(str(error), "warning" if missing else "error")
     if missing:
@@ -98,6 +100,7 @@ def show_problem(error: InputError, *examples: Address) -> None:
 
 
 def offer_data(*examples: Address) -> None:
+    offer_what_is_missing()
     with st.container(horizontal=True):
         for example in examples:
             _offer(example)

@@ -9,7 +9,7 @@ import streamlit as st
 from popest_core.core.analysis import Run
 from popest_core.dashboard.locker import Locker
 from popest_core.datasets.dataset import Dataset
-from popest_core.datasets.place import Address
+from popest_core.datasets.place import Address, Place
 
 
 @dataclass
@@ -74,6 +74,9 @@ class Drawing:
     beside_title: Any = None
     # The analysis whose result is being drawn.
     run: Run[Any, Any] | None = None
+    # The place for which downloads are offered, and the offers already drawn.
+    place: Place | None = None
+    offered: set[str] = field(default_factory=set)
 
     def unique_key(self, name: str) -> str:
         self.keys[name] = self.keys.get(name, 0) + 1

@@ -1,4 +1,4 @@
-"""What a command's SOURCE names: a bundled dataset, a saved dataset or a file of figures."""
+"""What a command's SOURCE names: a bundled, fetched or saved dataset, or a file of figures."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -19,6 +19,7 @@ from popest_core.datasets.assembly import (
 from popest_core.datasets.bundled import bundled_manifests, load_bundled
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.gazetteer import outline_layers
+from popest_core.datasets.library import downloads
 from popest_core.datasets.manifest import Source
 from popest_core.datasets.matching import plain_code
 from popest_core.datasets.reading.files import File, unpack
@@ -36,12 +37,14 @@ def open_source(text: str, year: int | None = None) -> Dataset:
     path = Path(text)
     if text in bundled_manifests():
         return load_bundled(text)
+    if text in downloads() and not path.exists():
+        return downloads().open(text)
     if path.is_dir():
         return open_folder(path)
     if not path.exists():
         raise InputError(
-            f"There is no file or folder '{text}', and no bundled dataset of that name. "
-            f"Check the path, or choose from {', '.join(bundled_manifests())}."
+            f"There is no file or folder '{text}', and no bundled dataset of that name. Check the "
+            f"path, or choose from {', '.join([*bundled_manifests(), *downloads().manifests()])}."
         )
     return open_file(File.at(path), year)
 

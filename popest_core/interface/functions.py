@@ -17,10 +17,11 @@ from popest_core.datasets.bundled import bundled_place
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.datasets.reading.files import File
+from popest_core.datasets.services import registry
 from popest_core.errors import InputError, NoEffectWarning, SimulatedWarning
 from popest_core.interface.run import Run
 
-__all__ = ["Place", "Run", "analyse", "describe_settings", "open_source", "open_table"]
+__all__ = ["Place", "Run", "analyse", "describe_settings", "get", "open_source", "open_table"]
 
 Where = Place | Dataset | str
 
@@ -31,7 +32,7 @@ def open_source(text: str | PathLike[str], year: int | None = None) -> Dataset:
     Parameters
     ----------
     text
-        A bundled dataset's name, or the path of a file, zip or folder.
+        A bundled or fetched dataset's name, or the path of a file, zip or folder.
     year
         The year of the figures, for a file that does not state it.
 
@@ -41,6 +42,40 @@ def open_source(text: str | PathLike[str], year: int | None = None) -> Dataset:
     [2014, 2024]
     """
     return sources.open_source(fspath(text), year)
+
+
+def get(
+    country: str,
+    source: str | None = None,
+    level: int | str | None = None,
+    area: str = "",
+    refresh: bool = False,
+) -> Dataset:
+    """Fetch a country's official figures, or open the copy that is kept from an earlier call.
+
+    Parameters
+    ----------
+    country
+        An ISO3 code or a name.
+    source
+        "ibge", "undata", "eurostat", "uscb", "hdx", "dhs" or "wpp"; by default the first of these
+        that covers the country.
+    level
+        0 for the country, 1 for states or provinces, 2 for counties or districts; for Eurostat,
+        the NUTS level.
+    area
+        The US state whose counties to fetch.
+    refresh
+        Fetch again even if a copy is kept.
+
+    Examples
+    --------
+    >>> counties = popest.get("USA", "uscb", area="Pennsylvania")  # doctest: +SKIP
+    >>> popest.get("KEN", "ibge")
+    Traceback (most recent call last):
+    popest_core.errors.InputError: Nothing can be fetched for Kenya with source ibge. ...
+    """
+    return registry.get(registry.choose_offer(country, source, level, area), refresh)[0]
 
 
 def open_table(table: pd.DataFrame, title: str = "My data", year: int | None = None) -> Dataset:

@@ -4,6 +4,8 @@ import hashlib
 import json
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 from importlib.metadata import version
 from pathlib import PurePosixPath
@@ -40,6 +42,8 @@ class Downloader:
 
     def __init__(self, progress: Progress = silent, cancel: threading.Event | None = None) -> None:
         self.downloads: list[Download] = []
+        # A sentence on each optional part that the service does not have.
+        self.omissions: list[str] = []
         self._progress, self._cancel = progress, cancel or threading.Event()
         self._expected = 1
 
@@ -53,6 +57,14 @@ class Downloader:
             raise Cancelled
         done = len(self.downloads) + share_of_reply
         self._progress(0.9 * min(1.0, done / self._expected), step)
+
+    @contextmanager
+    def optional(self, part: str) -> Iterator[None]:
+        """Go on without a part that the service does not have. Any other failure still stops."""
+        try:
+            yield
+        except NotFoundError as error:
+            self.omissions.append(f"{part} did not come with these data. {error}")
 
     def get(self, address: str, name: str = "", most_bytes: int = MOST_BYTES) -> File:
         """The reply from an address that popest itself holds."""
@@ -163,8 +175,9 @@ def check_address(address: str, own_host: str | None = None) -> None:
 
 
 def _check_status(status: int) -> None:
-    if status == 404:
-        raise NotFoundError("It has nothing at that address (error 404).")
+    # IBGE and Eurostat answer 400 for an unknown table or an empty selection.
+    if status in (400, 404):
+        raise NotFoundError(f"The service has nothing at that address (error {status}).")
     if status in _BUSY:
         raise ServiceError(f"It is busy or out of order (error {status}). Try again later.")
     if status != 200:

@@ -17,7 +17,16 @@ if TYPE_CHECKING:
 
 # What pages can lack. "rates" are the UN's, which serve all other data as priors.
 Content = Literal[
-    "population", "census", "single_ages", "years", "parts", "deaths", "births", "tfr", "rates"
+    "population",
+    "census",
+    "single_ages",
+    "years",
+    "parts",
+    "deaths",
+    "births",
+    "tfr",
+    "surveys",
+    "rates",
 ]
 
 
@@ -37,7 +46,7 @@ class Cancelled(Exception):
 class Offer:
     """Something that one click can fetch."""
 
-    # The name of the dataset, and the start of the names of any others that come with it.
+    # The name of the dataset. Any others that come with it add "_" and more to that.
     name: str
     title: str
     # ISO3 code; None for the whole world.
@@ -51,13 +60,22 @@ class Offer:
     # Where a person can download the same figures.
     by_hand: str
     # Makes the datasets, the main one first. `registry.fetch` records the replies and saves.
-    build: Callable[["Downloader"], Sequence[Dataset]]
-    # What `--level` calls this offer, where a service has several for a country.
-    level: str = ""
+    build: Callable[["Offer", "Downloader"], Sequence[Dataset]]
+    # How far its smallest areas lie below the country: 0 for the country alone.
+    level: int = 0
+    # The part of the country that it covers, where a service publishes each on its own.
+    area: str = ""
 
     @property
     def service(self) -> str:
         return self.name.partition("-")[0]
+
+    @property
+    def terms(self) -> str:
+        return f"{self.producer} · {self.nature} · licence: {self.licence}"
+
+    def gives(self, dataset_name: str) -> bool:
+        return dataset_name.partition("_")[0] == self.name
 
     def credit(self, *tables: str, revision: str = "") -> Source:
         return Source(

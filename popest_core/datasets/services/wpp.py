@@ -46,7 +46,7 @@ def offers(country: str) -> list[Offer]:
     return [_OFFER]
 
 
-def _build(downloader: "Downloader") -> list[Dataset]:
+def _build(offer: Offer, downloader: "Downloader") -> list[Dataset]:
     world = load_bundled("world")
     ids = pd.Series(world.areas.ids, world.areas.table["code"].astype(int).to_numpy())
     downloader.expect(len(_FILES))
@@ -59,7 +59,7 @@ def _build(downloader: "Downloader") -> list[Dataset]:
     figures = {name: _figures(name, table, countries) for name, table in tables.items()}
     rates = _rates(ids[countries].tolist(), figures)
     credits = (
-        _OFFER.credit("population", *rates, revision="World Population Prospects 2024"),
+        offer.credit("population", *rates, revision="World Population Prospects 2024"),
         *(source for source in world.manifest.sources if "outlines" in source.covers),
     )
     notes = (
@@ -68,7 +68,7 @@ def _build(downloader: "Downloader") -> list[Dataset]:
         "centred on the start of the year listed.",
         world.manifest.notes[-1],
     )
-    facts = {"name": NAME, "title": _OFFER.title, "sources": credits, "notes": notes}
+    facts = {"name": NAME, "title": offer.title, "sources": credits, "notes": notes}
     # The bundled populations are of the same revision; with them, every page can open on this.
     rates["population"] = world.tables["population"]
     areas = world.areas.table.reset_index()
