@@ -69,7 +69,7 @@ def command(
             note("Using the copy that is kept; --refresh fetches it again.")
         with progress_bar() as progress:
             datasets = registry.get(offer, refresh, progress)
-        for text in datasets[0].manifest.notes:
+        for text in (*datasets[0].manifest.cautions, *datasets[0].manifest.notes):
             note(f"Note: {text}")
         if save_dataset:
             write_file(save_dataset, to_zip(datasets[0]))

@@ -191,9 +191,11 @@ class Run(Generic[SettingsT, ResultT]):
     @cached_property
     def notes(self) -> list[Note]:
         """Everything that its page, report, workbook and command tell the reader."""
-        about_data = self.place.dataset.manifest.notes if self.analysis.uses_place else ()
+        manifest, uses_place = self.place.dataset.manifest, self.analysis.uses_place
+        about_data = manifest.notes if uses_place else ()
         notes = [
             *([Note(SIMULATED)] if self.simulated else []),
+            *map(Note, manifest.cautions if uses_place else ()),
             *self.input_notes,
             *self.result.notes(),
             *map(Note, self.mcmc.diagnostics.warnings if self.mcmc else ()),

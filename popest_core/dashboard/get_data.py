@@ -1,7 +1,7 @@
 """Offering official figures where a page lacks them, fetching them, and opening them."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -10,11 +10,13 @@ from popest_core.core.analysis import Analysis
 from popest_core.core.catalogue import PAGES
 from popest_core.dashboard.download_job import DownloadJob
 from popest_core.dashboard.library import add_dataset
+from popest_core.dashboard.navigation import go_to
 from popest_core.dashboard.picker import choose_place
 from popest_core.dashboard.text import escape, show_note
 from popest_core.dashboard.visit import drawing, visit
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.library import downloads
+from popest_core.datasets.lookups import PERIOD_YEARS
 from popest_core.datasets.place import Address, Place
 from popest_core.datasets.services import registry
 from popest_core.datasets.services.dhs import beside_population
@@ -38,14 +40,6 @@ _MOST_SHOWN = 2
 # Long enough to open a kept copy without showing a bar.
 _MOMENT_SECONDS = 0.3
 _STATE = "download"
-
-
-@dataclass(frozen=True)
-class _Request:
-    job: DownloadJob
-    page: str
-    # Where the visitor was; None on a page without a place.
-    place: Place | None
 
 
 def show_offers(place: Place) -> None:
@@ -103,18 +97,15 @@ def show_offer(group: Sequence[Offer], place: Place | None) -> None:
             help=escape(offer.description),
             icon=":material/arrow_forward:" if kept else ":material/download:",
             disabled=_running() or (registry.offline() and not kept),
-            on_click=_start,
-            args=(offer, place, False),
+            on_click=partial(_open if kept and not place else _start, offer),
         )
         state = "Tested on recorded replies, not yet live."
         if kept:
             state = f"Fetched on {kept[0].downloads[-1].fetched:%d %B %Y}."
         st.caption(escape(f"{offer.terms}. {state}"), width="stretch")
         if kept and place is None and not registry.offline():
-            arguments = (offer, place, True)
-            st.button(
-                "Refresh", f"refresh.{offer.name}", None, _start, arguments, disabled=_running()
-            )
+            again = partial(_start, offer, refresh=True)
+            st.button("Refresh", f"refresh.{offer.name}", on_click=again, disabled=_running())
 
 
 def _choose_area(group: Sequence[Offer], place: Place | None) -> Offer:
@@ -131,25 +122,30 @@ def _choose_area(group: Sequence[Offer], place: Place | None) -> Offer:
 
 
 def _running() -> bool:
-    request = st.session_state.get(_STATE)
-    return bool(request and request.job.running)
+    return _STATE in st.session_state and st.session_state[_STATE].running
 
 
-def _start(offer: Offer, place: Place | None, refresh: bool) -> None:
+def _open(offer: Offer) -> None:
+    choose_place(Address(offer.name))
+    go_to("fertility_trends" if "surveys" in offer.contents else "explore")
+
+
+def _start(offer: Offer, refresh: bool = False) -> None:
     if not _running():
-        request = _Request(DownloadJob(offer, refresh), visit().page, place)
-        st.session_state[_STATE] = request
-        request.job.wait(_MOMENT_SECONDS)
+        job = st.session_state[_STATE] = DownloadJob(offer, refresh)
+        job.wait(_MOMENT_SECONDS)
 
 
 def show_download(place: Place | None) -> None:
     """The visitor's download: its progress, why it failed, or on to its data."""
-    request: _Request | None = st.session_state.get(_STATE)
-    if request is None:
+    job: DownloadJob | None = st.session_state.get(_STATE)
+    if job is None:
         return
-    job = request.job
     if job.running:
         _watch(job)
+    elif job.error and place and job.offer.country not in (None, place.country):
+        st.toast(escape(f"“{job.offer.title}” could not be fetched."))
+        del st.session_state[_STATE]
     elif job.error:
         show_note(job.error.removesuffix(f": {job.offer.by_hand}").rstrip(".") + ".", "error")
         with st.container(horizontal=True):
@@ -158,7 +154,7 @@ def show_download(place: Place | None) -> None:
     else:
         del st.session_state[_STATE]
         if job.datasets:
-            _arrive(request, place)
+            _arrive(job, place)
         st.rerun()
 
 
@@ -175,21 +171,18 @@ def _watch(job: DownloadJob) -> None:
             st.rerun()
 
 
-def _arrive(request: _Request, place: Place | None) -> None:
+def _arrive(job: DownloadJob, place: Place | None) -> None:
     """Open what came, unless the visitor has since gone to another country."""
-    offer, datasets, this = request.job.offer, request.job.datasets, visit()
-    if offer.country is None or (place and place.country != offer.country):
+    offer, datasets, this = job.offer, job.datasets, visit()
+    if place is None or place.country != offer.country:
         st.toast(escape(f"“{offer.title}” is ready."))
         return
     analyses = PAGES[this.page].analyses()
     dataset = next((each for each in datasets if _feeds(each, analyses)), datasets[0])
     if dataset.manifest.nature != offer.nature:
         this.notices.append(f"No {offer.nature} that this page can use came with the download.")
-    if offer.service == "dhs" and place and this.page != "fertility_trends":
-        try:
-            add_dataset(beside_population(place.dataset, dataset))
-        except InputError as error:
-            this.notices.append(str(error))
+    if "surveys" in offer.contents and this.page != "fertility_trends":
+        _add_surveys(place, dataset)
         return
     choose_place(Address(dataset.manifest.name, _same_area(dataset, place)))
     if analyses:
@@ -199,11 +192,27 @@ def _arrive(request: _Request, place: Place | None) -> None:
             del sections[switch]
 
 
+def _add_surveys(place: Place, surveys: Dataset) -> None:
+    """Keep the population in view, in its latest year that a survey can be compared with."""
+    try:
+        both = add_dataset(beside_population(place.dataset, surveys))
+    except InputError as error:
+        visit().notices.append(str(error))
+        return
+    years = [y for y in both.years if any(0 <= y - of < PERIOD_YEARS for of in surveys.years)]
+    choose_place(Address(both.manifest.name, place.area_id, max(years, default=place.year)))
+    if not years:
+        visit().notices.append(
+            f"The surveys' TFRs are for {', '.join(map(str, surveys.years))}, outside the "
+            f"{PERIOD_YEARS} years before these populations, so the two are not compared."
+        )
+
+
 def _feeds(dataset: Dataset, analyses: Sequence[Analysis[Any, Any]]) -> bool:
     return not analyses or not analyses[0].missing_data(dataset)
 
 
-def _same_area(dataset: Dataset, place: Place | None) -> str | None:
+def _same_area(dataset: Dataset, place: Place) -> str | None:
     names = dataset.areas.names
-    namesakes = names.index[names == place.name] if place else []
+    namesakes = names.index[names == place.name]
     return str(namesakes[0]) if len(namesakes) == 1 else None

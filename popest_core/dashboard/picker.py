@@ -1,6 +1,7 @@
 """The place picker at the top of every page."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -143,11 +144,21 @@ def _sources(country: str) -> dict[str, Address]:
     """A country's data: its own statistics, bundled or fetched, the UN's, the papers' examples."""
     manifests = bundled_manifests() | downloads().manifests()
     own = [name for name, manifest in manifests.items() if manifest.country == country]
+    own.sort(key=lambda name: manifests[name].nature not in ("census", "register"))
     return {
-        **{name: Address(name) for name in own if name not in _PAPERS_EXAMPLES},
+        **{name: Address(name) for name in own if _is_national(name, country)},
         WORLD: Address(WORLD, country),
-        **{name: Address(name) for name in own if name in _PAPERS_EXAMPLES},
+        **{name: Address(name) for name in own},
     }
+
+
+def _is_national(name: str, country: str) -> bool:
+    """Whether a dataset has the whole country's population, and so can be the first to open."""
+    if name in bundled_manifests():
+        return name not in _PAPERS_EXAMPLES
+    with suppress(InputError):
+        return not downloads().open(name).rows("population", [country]).empty
+    return False
 
 
 def _source_label(name: str) -> str:

@@ -54,6 +54,8 @@ class Manifest(BaseModel):
     share_rounding: float = 0.0
     # Caveats to show beside results.
     notes: tuple[str, ...] = ()
+    # Caveats that must not be missed, shown above results.
+    cautions: tuple[str, ...] = ()
     downloads: tuple[Download, ...] = ()
 
     def decimal_date(self, year: int) -> float:

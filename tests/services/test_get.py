@@ -119,3 +119,26 @@ def test_offline_removes_the_offer_and_refuses_to_fetch(replay, monkeypatch):
     with pytest.raises(popest.InputError, match="offline"):
         popest.get("IND")
     assert replay.requests == []
+
+
+def test_a_state_in_view_is_offered_its_counties(services):
+    place = popest.Place.of(popest.get("USA", "uscb"), "Pennsylvania")
+    assert [offer.name for offer in offers_for(place, {"parts"})] == ["uscb-usa-42"]
+
+
+@pytest.mark.parametrize(
+    ("page", "parameters", "lands_on"),
+    [
+        ("fertility", {"data": "hdx-afg", "view": "official"}, "your-hdx-afg-dhs-afg"),
+        ("fertility_trends", {"data": "world", "area": "AFG"}, "dhs-afg"),
+    ],
+)
+def test_kept_surveys_open_on_the_page_that_wants_them(services, page, parameters, lands_on):
+    for source in ("hdx", "dhs"):
+        popest.get("AFG", source)
+    services.requests.clear()
+    app = open_app(page, **parameters)
+    app.button(key="get.dhs-afg").click().run()
+    assert (list(app.exception), list(app.error), services.requests) == ([], [], [])
+    assert app.session_state["visit"].address.data == lands_on
+    print([w.value for w in app.warning])

@@ -3,17 +3,15 @@
 import json
 from datetime import date
 
-import pandas as pd
 import pytest
 
 import popest_core as popest
 from popest_core.datasets.bundled import load_bundled
-from popest_core.datasets.library import downloads
 from popest_core.datasets.matching import country_names
-from popest_core.datasets.reading.report import Report
-from popest_core.datasets.services import dhs, figures, hdx, ibge, registry
+from popest_core.datasets.services import dhs, hdx, ibge, registry
 from popest_core.datasets.services.offer import NotFoundError, ServiceError
 from tests.services.recorded import hdx_listing, zipped
+from tests.services.replay import Reply
 
 
 def total(dataset, year, area=None, count="population"):
@@ -93,7 +91,7 @@ def test_brazil_from_composed_replies(services):
     assert len(brazil.rows("population", ["25"], [2022])) == 2 * 101
 
 
-def test_ibges_recorded_layouts(recordings):
+def test_ibges_recorded_replies_serve_when_its_first_service_fails(services, recordings):
     def recorded(name):
         return json.loads((recordings / "ibge" / f"{name}.json").read_bytes())
 
@@ -101,10 +99,13 @@ def test_ibges_recorded_layouts(recordings):
     assert sum(int(cell[-1]) for cell in ibge.cells(states)) == 203_080_756
     # This recording has lost its header, which is restored from the request.
     header = {"D1C": states[0]["D1C"], "D3C": states[0]["D3C"], "D6N": "Sexo", "D7N": "Idade"}
-    deaths = ibge.cells([header, *recorded("sidra-2654-parana-deaths.rows")])
-    rows = pd.DataFrame(deaths, columns=["area_id", "year", "sex", "age", "deaths"])
-    table = figures.read_rows("deaths", rows, Report()).tables["deaths"]
-    assert (len(table), table["deaths"].sum()) == (44, 88_795)
+    services.serve("2654/periodos", Reply(status=500))
+    deaths = [header, *recorded("sidra-2654-parana-deaths.rows")]
+    services.serve("values/t/2654", json.dumps(deaths).encode())
+    services.serve("2612/periodos", Reply(status=400))
+    brazil = popest.get("BRA")
+    assert total(brazil, 2024, "41", "deaths") == 88_795
+    assert "Registered births did not come" in brazil.manifest.notes[-1]
     with pytest.raises(NotFoundError, match="no ages"):
         ibge.categories(recorded("agregados-1612-metadados"))
 
@@ -125,7 +126,15 @@ def test_hdx_boundaries_join_by_p_code(services, recordings, layout):
     bangui = dataset.outlines["CF71"].centroid
     assert (bangui.x, bangui.y) == pytest.approx((18.56, 4.38), abs=0.1)
     assert "through HDX" in dataset.manifest.sources[-1].producer
-    assert any("no five-year ages" in note for note in dataset.manifest.notes)
+    assert any("no five-year ages" in note for note in dataset.manifest.cautions)
+
+
+def test_one_age_structure_for_all_provinces_is_pointed_out(services, recordings):
+    assert any(
+        "one age structure" in note for note in popest.explore(popest.get("AFG", "hdx")).notes
+    )
+    services.serve("afg_admpop_adm1", recordings / "hdx/eth_admpop_adm1_2022_v2.csv")
+    assert popest.get("AFG", "hdx", refresh=True).manifest.cautions == ()
 
 
 def test_hdx_takes_the_latest_file_and_says_when_there_is_none(services, recordings):
@@ -181,14 +190,20 @@ def test_survey_tfrs_join_a_population_by_name(services):
 
 
 @pytest.mark.parametrize(
-    "file",
+    ("file", "year", "people"),
     [
-        "undata/table22-china.csv",
-        "hdx/afg_admpop_adm1_2021_v2.csv",
-        "us-census/cc-est2024-agesex-42.csv",
-        "dhs/AF-tag0-national.csv",
+        ("undata/table22-china.csv", 2010, 1_332_810_869),
+        ("hdx/afg_admpop_adm1_2021_v2.csv", 2021, 40_411_869),
+        ("us-census/cc-est2024-agesex-42.csv", 2024, 13_078_751),
     ],
 )
-def test_a_file_downloaded_by_hand_reads(recordings, file):
-    assert popest.open_source(recordings / file).tables
-    assert downloads().manifests() == {}
+def test_a_file_downloaded_by_hand_reads(recordings, file, year, people):
+    assert total(popest.open_source(recordings / file), year) == people
+
+
+def test_survey_tfrs_downloaded_by_hand_read(recordings, tmp_path):
+    header, *rows = (recordings / "dhs/AF-tag0-national.csv").read_text("utf-8").splitlines(True)
+    path = tmp_path / "data.csv"
+    path.write_text(header + "".join(row for row in rows if "FE_FRTR_W_TFR" in row), "utf-8")
+    tables = popest.open_source(path).tables
+    assert {tfr for table in tables.values() for tfr in table["tfr"]} == {5.3}

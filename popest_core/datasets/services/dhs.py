@@ -128,10 +128,12 @@ def beside_population(dataset: Dataset, surveys: Dataset) -> Dataset:
         for source in dataset.manifest.sources
         if (covers := tuple(name for name in source.covers if name not in surveys.tables))
     ]
-    title = dataset.manifest.title.replace(dataset.areas.name(dataset.areas.root), "{}", 1)
+    title = dataset.manifest.title.replace(
+        dataset.areas.name(dataset.areas.root), dataset.areas.name(whole), 1
+    )
     changes = {
         "name": f"{dataset.manifest.name}-{surveys.manifest.name}",
-        "title": f"{title.replace('{}', dataset.areas.name(whole), 1)}, with survey TFRs",
+        "title": f"{title}, with survey TFRs",
         "country": country,
         "sources": (*others, surveys.manifest.sources[0]),
         "notes": (*dataset.manifest.notes, *surveys.manifest.notes),

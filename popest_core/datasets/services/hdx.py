@@ -8,6 +8,7 @@ from textwrap import shorten
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from popest_core.datasets.assembly import Joined
 from popest_core.datasets.boundaries import read_boundaries
@@ -34,6 +35,8 @@ _NOT_COVERED = {"AUS", "CAN", "GBR", "ISR", "JPN", "KOR", "NZL", "SGP", "USA"}
 _LICENCES = {"cc-by-igo": "CC BY-IGO", "cc-by": "CC BY"}
 _TOTALS = {"F_TL": "female 0+", "M_TL": "male 0+", "T_TL": "both sexes 0+"}
 _MOST_BOUNDARY_BYTES = 80 * MEGABYTE
+# Real provinces differ by several points in their share under 15.
+_SAME_SHARE_OF_CHILDREN = 0.01
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 
 Resource = Mapping[str, Any]
@@ -76,14 +79,17 @@ def _build(offer: Offer, downloader: "Downloader") -> list[Dataset]:
         "HDX's populations are mostly projections or estimates, whatever method they name: quality "
         "indices computed on them say nothing about a census."
     )
-    if not set(range(0, 55, 5)) <= set(population["age"]):
-        report.warn("These figures have no five-year ages, which most methods need.")
     if caveats := listing.get("caveats"):
         report.warn(f"The producer says: {shorten(caveats, 400, placeholder='…')}")
     credited = replace(offer, **_terms(listing))
     title = f"{offer.title}, {population['year'].max()}"
     dataset = figures.assemble(
-        credited, {"population": population}, _parts(joined, offer), report, title=title
+        credited,
+        {"population": population},
+        _parts(joined, offer),
+        report,
+        title=title,
+        cautions=_cautions(population),
     )
     with downloader.optional("HDX's boundaries"):
         return [_with_boundaries(dataset, offer, downloader)]
@@ -145,6 +151,20 @@ def _read(file: File, report: Report, **layout: Any) -> Joined:
     return figures.read(file, report, headings=totals, roles=roles, **layout)
 
 
+def _cautions(population: pd.DataFrame) -> tuple[str, ...]:
+    if not set(range(0, 55, 5)) <= set(population["age"]):
+        return ("These figures have no five-year ages, which most methods need.",)
+    people = population.groupby("area_id", observed=True)["population"].sum()
+    young = population[population["age"] < 15].groupby("area_id", observed=True)["population"].sum()
+    shares = (young / people).dropna()
+    if len(shares) > 3 and shares.max() - shares.min() < _SAME_SHARE_OF_CHILDREN:
+        return (
+            "Every area has almost the same share of children, so the producer seems to have given "
+            "them all one age structure. Differences in fertility between them then mean nothing.",
+        )
+    return ()
+
+
 def _parts(joined: Joined, offer: Offer) -> list[figures.Area]:
     country, parts = str(offer.country), {}
     for area, name, within in joined.areas[["area_id", "area_name", "within"]].to_numpy():
@@ -167,9 +187,12 @@ def _with_boundaries(dataset: Dataset, offer: Offer, downloader: "Downloader") -
         raise NotFoundError(f"Their archive has none for level {offer.level}.")
     credit = Source(covers=("outlines",), **_terms(listing))
     try:
-        return figures.with_fetched_outlines(dataset, read_boundaries(files), credit)
+        drawn = figures.with_fetched_outlines(dataset, read_boundaries(files), credit)
     except InputError as error:
         raise ServiceError(f"Its boundaries could not be read. {error}") from None
+    if drawn.outlines.empty:
+        raise NotFoundError("Their codes and names are not those of the population's areas.")
+    return drawn
 
 
 def boundary_resource(resources: Sequence[Resource], level: int) -> Resource:

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 CHECKED = "BRA"
 
 _TABLES = "https://servicodados.ibge.gov.br/api/v3/agregados"
+# The same tables. It turns some programs away, so it is asked only when the other fails.
+_SIDRA = "https://apisidra.ibge.gov.br/values"
 _CENSUS_DATES = {
     1980: date(1980, 9, 1),
     1991: date(1991, 9, 1),
@@ -155,10 +157,20 @@ def _values(
 ) -> list[tuple[str, ...]]:
     codes = {key: ",".join(map(str, wanted)) for key, wanted in chosen.items()}
     selection = "|".join(f"{key}[{listed}]" for key, listed in codes.items())
-    reply = downloader.json(
-        f"{_TABLES}/{table}/periodos/{'|'.join(map(str, years))}/variaveis/{variable}"
-        f"?localidades=N3[all]&classificacao={selection}"
-    )
+    try:
+        reply = downloader.json(
+            f"{_TABLES}/{table}/periodos/{'|'.join(map(str, years))}/variaveis/{variable}"
+            f"?localidades=N3[all]&classificacao={selection}"
+        )
+    except NotFoundError:
+        raise
+    except ServiceError as failure:
+        path = "".join(f"/c{key}/{listed}" for key, listed in codes.items())
+        periods = ",".join(map(str, years))
+        try:
+            reply = downloader.json(f"{_SIDRA}/t/{table}/n3/all/v/{variable}/p/{periods}{path}")
+        except ServiceError:
+            raise failure from None
     return list(cells(reply))
 
 

@@ -52,6 +52,8 @@ def offers_for(place: Place, wanted: Collection[Content]) -> list[Offer]:
         and not offer.gives(place.dataset.manifest.name)
         and lacking & _brings(offer)
     ]
+    if "parts" in wanted and not useful and not place.dataset.areas.children(place.area_id):
+        useful = [offer for offer in offers(str(country)) if offer.area == place.name]
     return sorted(useful, key=lambda offer: -len(set(wanted) & offer.contents))
 
 

@@ -48,7 +48,7 @@ def offers(country: str) -> list[Offer]:
         replace(
             states,
             name=f"uscb-usa-{code}",
-            title=f"{name}, counties",
+            title=f"{'United States' if code == 'all' else name}, counties",
             description="Residents by sex and five-year age, on 1 July of each year from 2020.",
             contents=frozenset({"population", "years", "parts"}),
             by_hand=_FOLDER + _COUNTY_FILE.format(vintage=_OLDEST_VINTAGE, state=code),
