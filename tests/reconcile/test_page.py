@@ -47,7 +47,7 @@ def test_the_uns_estimates_open_in_the_lab():
 def test_one_census_leads_to_the_lab_for_that_country():
     app = open_app("reconcile", data="italy")
     assert "only one census" in app.warning[0].value
-    next(button for button in app.button if "Italy" in button.label).click().run()
+    next(button for button in app.button if "Try it on Italy" in button.label).click().run()
     assert charts(app) == 2
 
 

@@ -141,4 +141,3 @@ def test_kept_surveys_open_on_the_page_that_wants_them(services, page, parameter
     app.button(key="get.dhs-afg").click().run()
     assert (list(app.exception), list(app.error), services.requests) == ([], [], [])
     assert app.session_state["visit"].address.data == lands_on
-    print([w.value for w in app.warning])

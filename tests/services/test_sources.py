@@ -201,9 +201,11 @@ def test_a_file_downloaded_by_hand_reads(recordings, file, year, people):
     assert total(popest.open_source(recordings / file), year) == people
 
 
-def test_survey_tfrs_downloaded_by_hand_read(recordings, tmp_path):
-    header, *rows = (recordings / "dhs/AF-tag0-national.csv").read_text("utf-8").splitlines(True)
-    path = tmp_path / "data.csv"
-    path.write_text(header + "".join(row for row in rows if "FE_FRTR_W_TFR" in row), "utf-8")
-    tables = popest.open_source(path).tables
-    assert {tfr for table in tables.values() for tfr in table["tfr"]} == {5.3}
+@pytest.mark.parametrize(
+    ("breakdown", "area", "tfr"),
+    [("national", "Afghanistan", 5.3), ("subnational", "Paktika", 5.3)],
+)
+def test_survey_tfrs_downloaded_by_hand_read(recordings, breakdown, area, tfr):
+    surveys = popest.open_source(recordings / "dhs" / f"AF-tag0-{breakdown}.csv")
+    rows = surveys.rows("official_tfr", [surveys.areas.find(area)])
+    assert rows[["year", "tfr"]].to_numpy().tolist() == [[2014, tfr]]

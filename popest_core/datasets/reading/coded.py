@@ -1,6 +1,6 @@
 """Recognising layouts whose meaning is in a code book. `formats` spells out their codes."""
 
-from popest_core.datasets.reading.formats import census_bureau, cod_ps, eurostat, wpp
+from popest_core.datasets.reading.formats import census_bureau, cod_ps, dhs, eurostat, wpp
 from popest_core.datasets.reading.grid import Grid
 from popest_core.datasets.reading.layout import Layout
 
@@ -24,6 +24,8 @@ def decode_grid(grid: Grid, layout: Layout) -> tuple[Grid, Layout]:
             return census_bureau.read_table(grid, row, layout)
         if cod_ps.has_levels(headings):
             return cod_ps.read_levels(grid, row, layout)
+        if dhs.is_dhs(grid.row(row)):
+            return dhs.read_dhs(grid, row, layout)
         if wpp.is_wpp(headings):
             return wpp.read_wpp(grid, row, layout)
     return grid, layout

@@ -8,6 +8,7 @@ import pandas as pd
 from popest_core.datasets.areas import plain_name
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.matching import country_in, country_names
+from popest_core.datasets.reading.formats.dhs import TFR_INDICATOR, YEARS_BEFORE
 from popest_core.datasets.reading.report import Report
 from popest_core.datasets.services import figures
 from popest_core.datasets.services.offer import NotFoundError, Offer, ServiceError
@@ -18,13 +19,10 @@ if TYPE_CHECKING:
 
 CHECKED = "KEN"
 
-_INDICATOR = "FE_FRTR_W_TFR"
 _ADDRESS = (
-    f"https://api.dhsprogram.com/rest/dhs/data?indicatorIds={_INDICATOR}"
+    f"https://api.dhsprogram.com/rest/dhs/data?indicatorIds={TFR_INDICATOR}"
     "&countryIds={code}&breakdown={breakdown}&perpage=5000&f=csv"
 )
-# A survey's TFR is for the three years before it, and its fieldwork is taken to be at mid-year.
-_YEARS_BEFORE = 1
 # ISO3 code and the program's own, for the countries that have had a survey.
 _CODES = {
     pair[:3]: pair[4:]
@@ -74,11 +72,12 @@ def _build(offer: Offer, downloader: "Downloader") -> list[Dataset]:
         listed = regions.drop_duplicates("area_id")[["area_id", "name"]].to_numpy()
         parts = [(area, name, "region", str(offer.country)) for area, name in listed]
         rows = pd.concat([rows, regions])
-    year = rows["SurveyYear"].astype(int) - _YEARS_BEFORE
+    year = rows["SurveyYear"].astype(int) - YEARS_BEFORE
     observations = pd.DataFrame(
         {
             "area_id": rows["area_id"],
             "year": year,
+            # With fieldwork at mid-year, the middle of the three years is the start of this one.
             "date": year.astype(float),
             "source": rows["SurveyType"] + " " + rows["SurveyYear"],
             "method": "birth history",
@@ -99,7 +98,7 @@ def _rows(offer: Offer, downloader: "Downloader", breakdown: str) -> pd.DataFram
     address = _ADDRESS.format(code=_CODES[str(offer.country)], breakdown=breakdown)
     file = downloader.get(address, f"{breakdown}.csv")
     rows = pd.read_csv(io.BytesIO(file.content), dtype=str, keep_default_na=False)
-    rows = rows[(rows["IndicatorId"] == _INDICATOR) & (rows["IsPreferred"] == "1")]
+    rows = rows[(rows["IndicatorId"] == TFR_INDICATOR) & (rows["IsPreferred"] == "1")]
     if rows.empty:
         raise NotFoundError(f"It has no {breakdown} TFR for this country.")
     if {country_in([name]) for name in rows["CountryName"].unique()} - {offer.country, None}:
