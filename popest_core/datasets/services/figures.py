@@ -31,8 +31,12 @@ Area = tuple[str, str, str, str]
 
 
 def read(file: File, report: Report, **layout: Any) -> Joined:
-    """A file's figures. Unknown ages are spread, so that totals are the published ones."""
-    return join_readings([read_file(file, Layout(prorate=True, **layout), report)], report)
+    """A file's figures. Unknown ages are spread, so that totals are the published ones.
+
+    Nobody is there to be asked, so totals that disagree become warnings that stay with the data.
+    """
+    settled = Layout(prorate=True, scale=1, accept=("totals",), **layout)
+    return join_readings([read_file(file, settled, report)], report)
 
 
 def read_rows(name: str, rows: pd.DataFrame, report: Report, **layout: Any) -> Joined:
