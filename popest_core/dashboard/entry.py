@@ -16,7 +16,7 @@ from popest_core.dashboard.library import add_dataset
 from popest_core.dashboard.picker import choose_place
 from popest_core.dashboard.text import escape, show_note
 from popest_core.dashboard.visit import TypedTable, bind, drawing, visit
-from popest_core.dashboard.your_data.layout_form import show_problem
+from popest_core.dashboard.your_data.questions import show_problem
 from popest_core.datasets.place import Place
 from popest_core.datasets.reading.cells import texts
 from popest_core.datasets.reading.files import File
