@@ -99,7 +99,9 @@ def ends(slider):
 
 
 def other_sections(app, parameters):
-    for switch in app.segmented_control:
+    for switch in (*app.segmented_control, *app.pills):
+        if not switch.key.startswith(("section.", "within.")):
+            continue
         # The widget lists labels; their keys are in the mapping that formats them.
         for key in switch.format_func.__self__:
             if key != switch.value:

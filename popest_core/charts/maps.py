@@ -16,6 +16,7 @@ from popest_core.charts.style import (
     MISSING,
     SEQUENTIAL_SCALE,
     new_figure,
+    ratio_scale,
 )
 from popest_core.datasets.areas import listed
 from popest_core.datasets.place import Place
@@ -61,6 +62,8 @@ def choropleth(
         values = drawn.loc[~missing, value]
         scale = _colour_scale(values, unit, midpoint, colour_range)
         figure.add_trace(_layer(place, drawn[~missing], z=values.to_numpy(), **scale))
+        if midpoint is not None:
+            remarks.append(f"Blue is below {midpoint:g}, and red above.")
         if values.min() < scale["zmin"] or values.max() > scale["zmax"]:
             remarks.append("Values beyond the colour bar take its end colours.")
     chosen = drawn[drawn["area_id"] == place.area_id]
@@ -68,7 +71,10 @@ def choropleth(
         outline = {"line": {"color": FLAGGED, "width": 2.5}}
         figure.add_trace(_layer(place, chosen, marker=outline, **_one_colour("rgba(0,0,0,0)")))
     if not has_outline.all():
-        remarks.append(f"No outline, so not drawn: {listed(rows.loc[~has_outline, 'area_name'])}.")
+        names = (
+            f"“{name}”" if "," in name else name for name in rows.loc[~has_outline, "area_name"]
+        )
+        remarks.append(f"No outline, so not drawn: {listed(names)}.")
     figure.update_layout(
         geo=framing(place.dataset, list(drawn["area_id"])),
         margin={"l": 0, "r": 0, "t": 0, "b": 0},
@@ -105,13 +111,18 @@ def _colour_scale(
 ) -> dict[str, Any]:
     trimmed = 0.02 if len(values) > _MANY_AREAS else 0.0
     low, high = limits or values.quantile([trimmed, 1 - trimmed])
-    if midpoint is not None:
+    colours: dict[str, Any] = {"colorscale": SEQUENTIAL_SCALE}
+    if midpoint and 0 < low < high:
+        # `meta` lets a played map find the colours of a wider range.
+        colours = {"colorscale": ratio_scale(low, high, midpoint), "meta": midpoint}
+    elif midpoint is not None:
+        colours = {"colorscale": DIVERGING_SCALE}
         reach = max(abs(low - midpoint), abs(high - midpoint))
         low, high = midpoint - reach, midpoint + reach
     return {
         "zmin": low,
         "zmax": high,
-        "colorscale": SEQUENTIAL_SCALE if midpoint is None else DIVERGING_SCALE,
+        **colours,
         "colorbar": {
             "title": {"text": "<br>".join(textwrap.wrap(unit, 40)), "side": "right"},
             "thickness": 12,

@@ -2,8 +2,10 @@
 
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
+from plotly.colors import sample_colorscale
 
 FEMALE = "#CC79A7"
 MALE = "#009E73"
@@ -45,6 +47,16 @@ def new_figure(x_title: str = "", y_title: str = "", height: int = 380) -> go.Fi
 def translucent(colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(colour.removeprefix("#"))
     return f"rgba({red},{green},{blue},{opacity})"
+
+
+def ratio_scale(low: float, high: float, midpoint: float) -> list[tuple[float, str]]:
+    """Colours for `low` to `high` that diverge from `midpoint`, with half and twice it as deep."""
+    values = np.unique([*np.geomspace(low, high, 15), np.clip(midpoint, low, high)])
+    ratios = np.log(values / midpoint)
+    colours = sample_colorscale(
+        DIVERGING_SCALE, np.clip(0.5 + 0.45 * ratios / np.abs(ratios).max(), 0, 1)
+    )
+    return list(zip(np.interp(values, values[[0, -1]], [0, 1]).tolist(), colours, strict=True))
 
 
 def band(

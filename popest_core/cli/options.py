@@ -111,7 +111,7 @@ class Outputs:
 
     def write_beside(self, run: Run[Any, Any]) -> None:
         """All of `write` but the table."""
-        for line in (*map(str, run.result.headlines()), *run.notes):
+        for line in (run.result.finding(), *map(str, run.result.headlines()), *run.notes):
             note(line)
         if self.report:
             from popest_core.exports.report import to_report

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import nullcontext, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
@@ -24,6 +24,7 @@ from popest_core.errors import InputError
 from popest_core.progress import Progress, silent
 
 Engine = Literal["quick", "full"]
+Groups = Mapping[str, tuple[str, ...]]
 
 
 def _no_blocks(run: Any) -> Blocks:
@@ -46,6 +47,10 @@ class Analysis(Generic[SettingsT, ResultT]):
     assumptions: tuple[str, ...] = ()
 
     sections: tuple[Section, ...] = ()
+    # Sections that share a tab, by its title. A page has at most five tabs in a row.
+    groups: Groups = field(default_factory=dict)
+    # The controls that matter most. They come first, and the others' groups are folded.
+    main_controls: tuple[str, ...] = ()
     # What stands above and below the sections, whichever is open, and under the controls.
     above: Callable[["Run[SettingsT, ResultT]"], Blocks] = _no_blocks
     below: Callable[["Run[SettingsT, ResultT]"], Blocks] = _no_blocks
@@ -207,6 +212,12 @@ class Run(Generic[SettingsT, ResultT]):
             notes.append(Note(f"The UN’s rates are {un_rates.describe(self.un_edition)}.", level))
         return list(dict.fromkeys(filter(None, notes)))
 
+    @property
+    def main_caveat(self) -> str:
+        """The first caution. That the input is simulated is said apart."""
+        cautions = (note for note in self.notes if note.level == "caution" and note != SIMULATED)
+        return next(cautions, "")
+
     def values(self) -> dict[str, Any]:
         """Every setting as it was used, with those left to the data filled in."""
         suggested = self.analysis.suggested(self.place, self.settings)
@@ -251,6 +262,8 @@ class Page:
     # What the page is for, in a line.
     introduction: str
     tabs: tuple[Tab, ...]
+    # Tabs that share a place in the first row, by its title.
+    groups: Groups = field(default_factory=dict)
     # The name under which the open tab stands in the address.
     switch: str = "view"
     # By default, the first analysis's example.

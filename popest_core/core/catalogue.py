@@ -23,16 +23,16 @@ class Listing:
         return self.page().analyses if self.method else ()
 
 
-# In the order of the menu, by address.
+# By address, in the order of the work: data, explore, check, estimate, reconcile, project, learn.
 PAGES = {
+    "your_data": Listing("Your data"),
     "explore": Listing("Explore", "explore"),
+    "census_quality": Listing("Census quality", "census"),
     "fertility": Listing("Fertility", "fertility"),
     "fertility_subgroups": Listing("Subgroups", "subgroups"),
-    "fertility_trends": Listing("Fertility trends", "trends"),
-    "census_quality": Listing("Census quality", "census"),
     "vital_rates": Listing("Vital rates", "vital_rates"),
     "reconcile": Listing("Reconcile", "reconcile"),
-    "your_data": Listing("Your data"),
+    "fertility_trends": Listing("Fertility trends", "trends"),
     "learn": Listing("Learn"),
 }
 

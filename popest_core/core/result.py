@@ -50,7 +50,7 @@ class Headline:
 class Note(str):
     """A plain sentence that goes wherever its result goes.
 
-    A page shows a caution (a reason to doubt the figures) in a box under the headlines, a remark
+    A page shows a caution (a reason to doubt the figures) in a box, the first at its top, a remark
     (what was done or assumed) in small type, and background (on other areas, or on the data at
     large) folded away.
     """
@@ -89,8 +89,12 @@ class Result(ABC):
     def unmarked_tables(self) -> dict[str, pd.DataFrame]:
         """All the numbers, by short title. The first is what the command line prints."""
 
+    def finding(self) -> str:
+        """The answer in one or two plain sentences, which open the page and the report."""
+        return "".join(f"{headline}." for headline in self.headlines()[:1])
+
     def notes(self) -> list[Note]:
-        """All that a reader must be told. Sections have no way to show a caution of their own."""
+        """All that a reader must be told, the gravest first. No section shows a caution itself."""
         return []
 
     def draws(self) -> Draws | None:

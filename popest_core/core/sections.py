@@ -40,6 +40,14 @@ class Plot(Block):
 
 
 @dataclass(frozen=True)
+class Play(Block):
+    """A chart of the result at about eleven values of a slider, to scrub through in the browser."""
+
+    setting: str
+    make: Callable[[Any], Chart]
+
+
+@dataclass(frozen=True)
 class Map(Block):
     """A chart of areas, from `charts.maps` or `charts.ranking`; a click picks the area."""
 

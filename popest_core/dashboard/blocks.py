@@ -19,6 +19,7 @@ from popest_core.dashboard.library import add_dataset
 from popest_core.dashboard.navigation import go_to
 from popest_core.dashboard.page import offer_data
 from popest_core.dashboard.picker import choose_place, show_year_slider
+from popest_core.dashboard.play import show_played
 from popest_core.dashboard.text import escape, show_note
 from popest_core.dashboard.visit import drawing, visit
 from popest_core.errors import InputError
@@ -46,6 +47,8 @@ def _show(item: block.Block, run: Run[Any, Any]) -> None:
             display.show_result_chart(run, make)
         case block.Plot(make):
             display.show_chart(make(run.result))
+        case block.Play(setting, make):
+            show_played(run, setting, lambda each: make(each.result), view=str(drawing().url))
         case block.Map(make, zoom, place):
             display.show_map(make(run.result), place or run.place, zoom)
         case block.Table(title, rows, caption, decimals):

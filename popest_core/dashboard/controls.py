@@ -20,6 +20,7 @@ from popest_core.core.settings import (
     Upload,
 )
 from popest_core.dashboard.keeping import keep_settings
+from popest_core.dashboard.picker import show_play_button
 from popest_core.dashboard.text import show_note
 from popest_core.dashboard.url import check_settings, settings_parameters
 from popest_core.dashboard.visit import bind, drawing, visit
@@ -28,6 +29,7 @@ from popest_core.datasets.place import Place
 from popest_core.errors import InputError
 
 _OPEN_GROUPS = 2
+_OTHER_CONTROLS = "More choices"
 _MOST_RADIO_OPTIONS = 3
 
 
@@ -80,11 +82,14 @@ def show_controls(
     )
     suggested = analysis.suggested(place, settings.model_copy(update=left_to_data))
     groups: dict[str, dict[str, Control]] = {"": {}}
-    for name, control in analysis.active_controls(place, settings).items():
-        if only is None or name in only:
-            groups.setdefault("" if only else control.group, {})[name] = control
+    active, main = analysis.active_controls(place, settings), analysis.main_controls
+    for name in dict.fromkeys([*main, *active]):
+        if name in active and (only is None or name in only):
+            group = active[name].group or (_OTHER_CONTROLS if main else "")
+            groups.setdefault("" if only or name in main else group, {})[name] = active[name]
     for position, (group, controls) in enumerate(groups.items()):
-        with st.expander(group, expanded=position <= _OPEN_GROUPS) if group else st.container():
+        is_open = not main and position <= _OPEN_GROUPS
+        with st.expander(group, expanded=is_open) if group else st.container():
             for name, control in controls.items():
                 if isinstance(control, Upload):
                     _show_upload(analysis, name, control, getattr(settings, name))
@@ -131,7 +136,10 @@ def _show_control(
 
     shared: dict[str, Any] = {"key": key, "help": control.help, "on_change": remember}
     if isinstance(control, Slider):
-        _show_slider(control, value, settings.holds_tuple(name), shared)
+        with st.container(horizontal=True, vertical_alignment="bottom", gap=None, wrap=False):
+            _show_slider(control, value, settings.holds_tuple(name), shared)
+            if analysis.sections:
+                show_play_button(analysis.name, name, control.label)
     elif isinstance(control, Choice):
         bind(key, value if value in control.options else next(iter(control.options)))
         widget: Any = st.radio if len(control.options) <= _MOST_RADIO_OPTIONS else st.selectbox

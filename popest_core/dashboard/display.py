@@ -9,7 +9,7 @@ import streamlit as st
 
 from popest_core.charts.chart import PLOTLY_CONFIG, Chart
 from popest_core.charts.what_if import with_pinned
-from popest_core.core.analysis import Run
+from popest_core.core.analysis import Groups, Run
 from popest_core.core.result import SIMULATED, Headline, Note, ResultT, marked
 from popest_core.dashboard.picker import choose_area
 from popest_core.dashboard.text import escape, show_note
@@ -24,12 +24,31 @@ from popest_core.progress import Progress
 _MOST_HEADLINES_IN_A_ROW = 6
 
 
-def choose_section(options: Mapping[str, str], name: str = "view") -> str:
-    """A row of tabs, kept in the address. Returns the open one's key, so only it is computed."""
+def choose_section(
+    options: Mapping[str, str], name: str = "view", groups: Groups | None = None
+) -> str:
+    """A row of tabs, kept in the address. Returns the open one's key, so only it is computed.
+
+    Those in one of `groups` share a tab, which opens a second row.
+    """
     sections = visit().sections.setdefault(visit().page, {})
     current = sections[name] if sections.get(name) in options else next(iter(options))
-    key = bind(f"section.{visit().page}.{name}", current)
-    st.segmented_control(
+    group_of = {key: title for title, keys in (groups or {}).items() for key in keys}
+    members: dict[str, list[str]] = {}
+    for key, title in options.items():
+        members.setdefault(group_of.get(key, title), []).append(key)
+    beside = next(keys for keys in members.values() if current in keys)
+    _tabs({keys[0]: title for title, keys in members.items()}, beside[0], name, "section")
+    if len(beside) > 1:
+        _tabs({key: options[key] for key in beside}, current, name, "within")
+    drawing().url[name] = current
+    return current
+
+
+def _tabs(options: dict[str, str], current: str, name: str, row: str) -> None:
+    sections = visit().sections[visit().page]
+    key = bind(f"{row}.{visit().page}.{name}", current)
+    (st.segmented_control if row == "section" else st.pills)(
         name.capitalize(),
         list(options),
         format_func=options.__getitem__,
@@ -39,8 +58,6 @@ def choose_section(options: Mapping[str, str], name: str = "view") -> str:
         label_visibility="collapsed",
         wrap=True,
     )
-    drawing().url[name] = current
-    return current
 
 
 def show_headlines(headlines: Sequence[Headline]) -> None:
@@ -204,7 +221,9 @@ def _heading(title: str, table: pd.DataFrame) -> Any:
 
 def _plot(chart: Chart, **selection: Any) -> None:
     selection.setdefault("key", drawing().unique_key("chart"))
-    st.plotly_chart(chart.figure, config=PLOTLY_CONFIG, alt=chart.title, **selection)
+    picture = {"format": visit().picture_format, "filename": file_stem(chart.title), "scale": 2}
+    config = PLOTLY_CONFIG | {"toImageButtonOptions": picture}
+    st.plotly_chart(chart.figure, config=config, alt=chart.title, **selection)
     if chart.caption:
         show_note(chart.caption, "caption")
 

@@ -13,15 +13,17 @@ from popest_core.dashboard.library import find_dataset, own_datasets
 from popest_core.dashboard.navigation import go_to
 from popest_core.dashboard.text import escape, show_note
 from popest_core.dashboard.url import fits_in_url
-from popest_core.dashboard.visit import drawing, visit
+from popest_core.dashboard.visit import bind, drawing, visit
 from popest_core.dashboard.what_if import show_influence
 from popest_core.errors import InputError
+from popest_core.exports.country_report import to_country_report
 from popest_core.exports.provenance import provenance
 from popest_core.exports.report import to_report
 from popest_core.exports.scenario import Scenario
 from popest_core.exports.workbook import to_workbook
 
 _UPLOADER = "scenario.upload"
+_PICTURES = "pictures"
 
 
 def close_page(run: Run[Any, Any]) -> None:
@@ -53,16 +55,26 @@ def close_page(run: Run[Any, Any]) -> None:
 
 def _downloads(run: Run[Any, Any]) -> None:
     stem = file_stem(run.title)
-    page = visit().page
+    page, played = visit().page, drawing().played
+    changes = {name: dict(values) for name, values in visit().changes.items()}
     sections = {k: v for k, v in visit().sections.get(page, {}).items() if k in drawing().url}
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="center"):
         offer_download(
             "Report",
             f"{stem}.html",
-            lambda: to_report(run),
+            lambda: to_report(run, played),
             type="secondary",
             help="One HTML file with the charts, priors, sources and methods. It opens offline.",
         )
+        if run.analysis.uses_place:
+            offer_download(
+                "Country report",
+                f"{file_stem(run.place.name)}.html",
+                lambda: to_country_report(run.place, changes),
+                type="secondary",
+                help="Census quality, fertility, reconciliation and projection of this place, with "
+                "your settings, in one file. It takes some seconds.",
+            )
         offer_download(
             "Excel workbook",
             f"{stem}.xlsx",
@@ -78,6 +90,16 @@ def _downloads(run: Run[Any, Any]) -> None:
             help="This place and these settings, with any tables and files that they hold, to open "
             "here again or repeat with `popest run`.",
         )
+        st.segmented_control(
+            "Pictures",
+            ["png", "svg"],
+            format_func=str.upper,
+            required=True,
+            key=bind(_PICTURES, visit().picture_format),
+            on_change=lambda: setattr(visit(), "picture_format", st.session_state[_PICTURES]),
+            label_visibility="collapsed",
+        )
+        st.caption("is what the camera on a chart saves.", width="content")
     if not fits_in_url(run.analysis, run.settings):
         show_note("Your table or file does not fit in the address: share the scenario.", "caption")
 

@@ -6,12 +6,16 @@ import streamlit as st
 
 from popest_core.core.analysis import Analysis
 from popest_core.core.catalogue import PAGES, page_of
-from popest_core.dashboard.controls import current_settings, show_controls
-from popest_core.dashboard.display import show_chart, show_notes, show_simulated_badge
+from popest_core.core.settings import Slider
+from popest_core.dashboard.cache import cached
+from popest_core.dashboard.controls import current_settings, remember_settings, show_controls
+from popest_core.dashboard.display import progress_bar, show_notes, show_simulated_badge
 from popest_core.dashboard.navigation import link_to
 from popest_core.dashboard.page import compute
+from popest_core.dashboard.play import show_frames
 from popest_core.dashboard.text import escape, show_note
 from popest_core.dashboard.visit import drawing
+from popest_core.exports.playing import Played, play_values, values_to_play
 from popest_core.methods.lessons.charts import LESSON_CHARTS
 from popest_core.methods.lessons.glossary import look_up
 from popest_core.methods.lessons.lesson import Lesson
@@ -39,7 +43,7 @@ def show_lesson(lesson: Lesson[Any, Any]) -> None:
         drawing().run = run = compute(lesson.analysis, place, settings)
         if run.simulated:
             show_simulated_badge()
-        show_chart(LESSON_CHARTS[lesson.name](run.result))
+        _show_played(lesson, controls)
         show_notes([note for note in run.notes if note.level == "caution"])
         show_note(f"Data: {place.dataset.manifest.credit('population', 'official_tfr')}", "caption")
     reading.markdown(lesson.reading(run.result))
@@ -47,6 +51,34 @@ def show_lesson(lesson: Lesson[Any, Any]) -> None:
         for equation in lesson.equations:
             st.latex(equation.latex)
             st.markdown(equation.meaning)
+
+
+def _show_played(lesson: Lesson[Any, Any], controls: Analysis[Any, Any]) -> None:
+    """The chart along the first slider, which starts where that slider stands."""
+    sliders = current_settings(controls)
+    name, slider = next(iter(sliders.controls().items()))
+    assert isinstance(slider, Slider)
+    now = getattr(sliders, name)
+
+    def frames() -> Played:
+        values = sorted({*values_to_play(slider, now, sliders.holds_tuple(name)), now})
+        with progress_bar() as progress:
+            return play_values(
+                values,
+                now,
+                f"{slider.label} ({slider.unit})",
+                slider.describe,
+                lambda value: compute(
+                    lesson.analysis, *lesson.inputs(sliders.replace(**{name: value}))
+                ),
+                lambda run: LESSON_CHARTS[lesson.name](run.result),
+                progress,
+            )
+
+    def adopt(value: Any) -> None:
+        remember_settings(controls, None, **{name: getattr(sliders.replace(**{name: value}), name)})
+
+    show_frames(cached((lesson.name, "played"), lesson.inputs(sliders)[0], sliders, frames), adopt)
 
 
 def _own_controls(lesson: Lesson[Any, Any]) -> Analysis[Any, Any]:

@@ -39,6 +39,8 @@ _STYLE = """<style>
 [data-testid="stSidebarHeader"] { margin-bottom: 0; }
 [data-testid="stMetricValue"] { font-size: 1.7rem; line-height: 1.2; padding-bottom: 0; }
 [data-testid="stMetricLabel"] p { white-space: normal; }
+[data-testid="stAlertContainer"] { padding: 0.4rem 0.8rem; }
+.st-key-finding > * > .stMarkdown p { font-size: 1.07rem; line-height: 1.4; }
 [data-testid="stLayoutWrapper"]:has(> .st-key-head-start) { display: none; }
 </style>"""
 
@@ -70,7 +72,7 @@ def run_current_page() -> None:
         st.switch_page(pages[destination])
     # Within a page the browser may still hold the address of a moment ago, so it is not read.
     if this.page != name:
-        this.page = name
+        this.page, this.playing = name, None
         read_parameters(st.query_params.to_dict(), this)
 
     drawn = st.session_state["drawing"] = Drawing(under_way=True)

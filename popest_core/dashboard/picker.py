@@ -11,19 +11,19 @@ import pandas as pd
 import streamlit as st
 
 from popest_core.dashboard.library import find_dataset, own_datasets, served_datasets
+from popest_core.dashboard.text import escape
 from popest_core.dashboard.url import address_parameters
 from popest_core.dashboard.visit import bind, drawing, visit
 from popest_core.datasets.areas import Areas, plain_name
 from popest_core.datasets.bundled import bundled_manifests, load_bundled
 from popest_core.datasets.library import downloads
-from popest_core.datasets.place import Address, Place, view_levels
+from popest_core.datasets.place import YEAR, Address, Place, view_levels
 from popest_core.errors import InputError
 
 WORLD = "world"
-_ALL = ""
 _PAPERS_EXAMPLES = {"sweden": "Women, 1975–80", "kanamari": "Kanamari people"}
 # Sorting thousands of names would take longer than most models. Entries go with their dataset.
-_LABELS: WeakKeyDictionary[Areas, dict[str, dict[str, dict[str, str]]]] = WeakKeyDictionary()
+_LABELS: WeakKeyDictionary[Areas, dict[str, str]] = WeakKeyDictionary()
 
 
 def current_place(opens_on: Address) -> Place:
@@ -58,13 +58,15 @@ def choose_area(place: Place, area_id: str, level: str | None = None) -> None:
 
 
 def show_picker(place: Place, year: bool = True) -> None:
-    with st.container(horizontal=True, gap="small"):
+    with st.container(horizontal=True, gap="small", vertical_alignment="bottom", wrap=False):
         _country_and_source(place)
         if place.dataset.manifest.name != WORLD:
             _areas(place)
         if year:
             years = {year: str(year) for year in reversed(place.dataset.years)}
             _select("Year", years, place.year, lambda y: replace(place.address, year=y), width=95)
+            if len(years) > 2:
+                show_play_button("", YEAR, "the years")
         levels = view_levels(place.dataset, place.area_id)
         if len(levels) > 1:
             own_level = place.dataset.areas.level(place.area_id)
@@ -75,6 +77,21 @@ def show_picker(place: Place, year: bool = True) -> None:
                 _select(
                     "Compare by", labels, place.level, lambda to: replace(place.address, level=to)
                 )
+
+
+def show_play_button(analysis: str, name: str, label: str) -> None:
+    def toggle() -> None:
+        visit().playing = None if on else (analysis, name)
+
+    on = visit().playing == (analysis, name)
+    st.button(
+        "",
+        f"play.{analysis}.{name}",
+        icon=":material/stop_circle:" if on else ":material/play_circle:",
+        type="tertiary",
+        help="Stop playing" if on else escape(f"Play {label[0].lower()}{label[1:]}"),
+        on_click=toggle,
+    )
 
 
 def show_year_slider(place: Place, label: str, help_text: str) -> None:
@@ -169,35 +186,28 @@ def _source_label(name: str) -> str:
 
 
 def _areas(place: Place) -> None:
-    """One list per level, each holding every such area inside the nearest chosen one."""
+    """One search over every area."""
     areas = place.dataset.areas
-    chosen = {areas.level(area_id): area_id for area_id in areas.lineage(place.area_id)[1:]}
-    within = areas.root
-    for level in _labels_inside(areas, areas.root):
-        if level not in (inside := _labels_inside(areas, within)):
-            continue
-        options = {_ALL: "All"} | inside[level]
-
-        def address_for(choice: str, parent: str = within) -> Address:
-            return replace(place.address, area=choice or parent, level=None)
-
-        label = level.capitalize()
-        label += " (area)" if label in ("Country", "Source", "Year") else ""
-        _select(label, options, chosen.get(level, _ALL), address_for)
-        within = chosen.get(level, within)
+    if len(areas.ids) > 1:
+        if areas not in _LABELS:
+            _LABELS[areas] = _area_labels(areas)
+        _select(
+            "Area",
+            _LABELS[areas],
+            place.area_id,
+            lambda to: replace(place.address, area=to, level=None),
+        )
 
 
-def _labels_inside(areas: Areas, area_id: str) -> dict[str, dict[str, str]]:
-    """By level, the labels of the areas inside one, in alphabetical order."""
-    known = _LABELS.setdefault(areas, {})
-    if area_id not in known:
-        known[area_id] = {
-            level: _distinct(
-                rows["area_name"].sort_values(key=_sort_keys), rows["parent_id"].map(areas.names)
-            )
-            for level, rows in areas.descendants(area_id).groupby("level", sort=False)
-        }
-    return known[area_id]
+def _area_labels(areas: Areas) -> dict[str, str]:
+    """The whole, then each level in alphabetical order."""
+    parts = areas.descendants(areas.root)
+    by_level = [rows["area_name"] for _, rows in parts.groupby("level", sort=False)]
+    names = pd.concat(each.sort_values(key=_sort_keys) for each in by_level)
+    if len(by_level) > 1:
+        names = names + " · " + parts["level"][names.index]
+    parents = parts["parent_id"].map(areas.names)[names.index]
+    return {areas.root: "All"} | _distinct(names, parents)
 
 
 def _sort_keys(names: pd.Series) -> pd.Series:

@@ -47,6 +47,9 @@ class Visit:
     # Files for input tables, while the visitor says which column is which.
     waiting_files: dict[str, Any] = field(default_factory=dict)
     jobs: dict[str, Any] = field(default_factory=dict)
+    # The analysis and the slider, or the year, whose values are being played.
+    playing: tuple[str, str] | None = None
+    picture_format: str = "png"
     # Warnings to show once, at the top of the next page drawn.
     notices: list[str] = field(default_factory=list)
     # A page to change to; a widget's callback cannot do so itself.
@@ -77,6 +80,9 @@ class Drawing:
     # The place for which downloads are offered, and the offers already drawn.
     place: Place | None = None
     offered: set[str] = field(default_factory=set)
+
+    # The chart with frames on the page, for its report.
+    played: Any = None
 
     def unique_key(self, name: str) -> str:
         self.keys[name] = self.keys.get(name, 0) + 1

@@ -6,6 +6,9 @@ from functools import cached_property
 from popest_core.datasets.dataset import Dataset
 from popest_core.errors import InputError
 
+# Stands for the year among the names of settings, none of which has a space.
+YEAR = "the year"
+
 
 @dataclass(frozen=True)
 class Address:

@@ -1,23 +1,24 @@
 """A run's charts and their explanations, gathered from its analysis's sections."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 from popest_core.charts.chart import Chart
 from popest_core.core import sections
 from popest_core.core.analysis import Run
 from popest_core.errors import InputError
+from popest_core.exports.playing import play
 from popest_core.progress import silent
 
 Item = Chart | sections.Text | sections.Verdict
 
 
-def contents(run: Run[Any, Any]) -> dict[str, list[Item]]:
+def contents(run: Run[Any, Any], most_sections: int | None = None) -> dict[str, list[Item]]:
     """By section title, the charts and their captions, each just once. "" is above the sections."""
     found = {"": list(_items(run, run.analysis.above(run)))}
-    for section in run.analysis.sections:
+    for section in run.analysis.sections[:most_sections]:
         if section.in_report and section.applies(run):
             names = [selector.name for selector in section.selectors]
             keys = (
@@ -50,6 +51,17 @@ def charts_of(run: Run[Any, Any]) -> list[Chart]:
     return [item for items in contents(run).values() for item in items if isinstance(item, Chart)]
 
 
+def main_chart(
+    run: Run[Any, Any], section: sections.Section | None, keys: Mapping[str, str]
+) -> Chart:
+    """The first chart that a page shows while this section is open."""
+    blocks = chain(run.analysis.above(run), section.blocks(run, **keys) if section else ())
+    for item in _items(run, blocks):
+        if isinstance(item, Chart):
+            return item
+    raise InputError("This section has no chart to play. Open another.")
+
+
 def _items(run: Run[Any, Any], blocks: sections.Blocks) -> Iterator[Item]:
     # The page explains a chart that these data cannot give; a report does without it.
     for block in blocks:
@@ -64,6 +76,8 @@ def _items(run: Run[Any, Any], blocks: sections.Blocks) -> Iterator[Item]:
                         yield from _items(run, stack)
                 case sections.Folded():
                     yield from _items(run, block.blocks)
+                case sections.Play(setting, make):
+                    yield play(run, setting, lambda each, make=make: make(each.result)).chart  # type: ignore[misc]
                 case sections.Further(button=""):
                     inputs = (block.place or run.place, block.settings or run.settings)
                     yield from _items(run, block.show(block.compute(*inputs, progress=silent)))

@@ -42,6 +42,7 @@ class Run(analysis.Run[SettingsT, ResultT]):
     --------
     >>> popest.fertility("kanamari")
     Total fertility from the pyramid: Kanamari..., 2010
+      ...
       TFR, women: 8... children per woman (80% interval ...
     """
 
@@ -174,6 +175,7 @@ class Run(analysis.Run[SettingsT, ResultT]):
         return "\n".join(
             [
                 self._heading(),
+                fill(self.result.finding(), 100, initial_indent="  ", subsequent_indent="  "),
                 *(f"  {headline}" for headline in self.result.headlines()),
                 *(
                     fill(note, 100, initial_indent="  ! ", subsequent_indent="    ")

@@ -22,7 +22,7 @@ def headlines(visitor):
 def test_the_place_follows_the_visitor_from_page_to_page(visitor):
     visitor.open("?data=sweden")
     visitor.choose("Country", "Italy")
-    visitor.choose("Province", "Isernia")
+    visitor.choose("Area", "Isernia · province")
     visitor.go_to("Census quality")
     assert (visitor.parameters()["data"], visitor.parameters()["area"]) == ("italy", "094")
     assert visitor.page.get_by_role("combobox", name="Province").input_value() == "Isernia"

@@ -119,6 +119,12 @@ LAB = Analysis(
 
 PAGE = Page(
     introduction="Were people counted once, and at the right age?",
+    groups={
+        "Ages": ("ratios", "digits"),
+        "Areas and years": ("map", "years"),
+        "Coverage": ("survival", "survey"),
+        "Mend or spoil": ("mend", "lab"),
+    },
     tabs=(
         *(Tab(each.name, each.title, CENSUS, each.name) for each in sections.INDEX_SECTIONS),
         Tab("mend", "Mend the ages", SMOOTH),

@@ -53,6 +53,7 @@ INDICATORS = {
         decimals=2,
         interval=("tfr_q10", "tfr_q90"),
         years_before=PERIOD_YEARS,
+        midpoint=2.1,
     ),
     "tfr_width": Indicator(
         label="Width of the fertility interval",

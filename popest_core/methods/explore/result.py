@@ -8,6 +8,7 @@ import pandas as pd
 from popest_core.core.result import Headline, Note, Result, Unused
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex
+from popest_core.demography.sexes import PEOPLE
 from popest_core.methods.explore.figures import Figures, figures_for
 from popest_core.methods.explore.indicators import INDICATORS, ONLY, POPULATION
 from popest_core.methods.explore.pyramids import Pyramid
@@ -64,6 +65,21 @@ class Overview(Result):
         if len(counts) + len(names) <= len(_HEADLINE_INDICATORS) and "child_woman_ratio" in known:
             names.append("child_woman_ratio")
         return [*counts, *(self._headline(name, known) for name in names)]
+
+    def finding(self) -> str:
+        known, place = self.areas.values.iloc[0].dropna(), self.place
+        if "population" not in known:
+            return f"The {place.year} figures for {place.name} cover only some ages."
+        people = known["population"]
+        size = f"{people / 1e6:,.1f} million" if people >= 1e6 else f"{people:,.0f}"
+        text = f"{place.name} had {size} {PEOPLE[self.sex]} in {place.year}"
+        if "median_age" in known:
+            text += f", half of them under {known['median_age']:.0f}"
+        if "growth" in known:
+            verb = "grew" if known["growth"] >= 0 else "shrank"
+            text += f". The number {verb} by {abs(known['growth']):.1f}% a year"
+            text += f" since {known['growth_since']}"
+        return f"{text}."
 
     def notes(self) -> list[Note]:
         notes: list[Note] = [Unused(self.overlay_problem, "remark")] if self.overlay_problem else []

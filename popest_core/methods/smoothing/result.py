@@ -39,6 +39,12 @@ class MendedAges(Result):
         counted, mended = (group_ages(each, "population", edges) for each in (before, after))
         return float(50 * np.abs(mended - counted).to_numpy().sum() / counted.to_numpy().sum())
 
+    def finding(self) -> str:
+        done = (
+            f" Shown: {self.recipe}." if self.recipe not in (self.advice.recipe, Recipe()) else ""
+        )
+        return self.advice.reason + done
+
     def headlines(self) -> list[Headline]:
         rows = self.indices.sort_values("sex", key=lambda sexes: sexes != "both")
         rows = rows.drop_duplicates("index").set_index("index").dropna()
@@ -69,7 +75,7 @@ class MendedAges(Result):
         }
 
     def notes(self) -> list[Note]:
-        notes = [Note(self.advice.reason, "remark"), *data_notes(self.place.dataset.manifest)]
+        notes = [Note(self.advice.reason, "background"), *data_notes(self.place.dataset.manifest)]
         erases = self.recipe.method != "none" or (self.recipe.single_ages and self._has_single_ages)
         if erases and self.advice.recipe == Recipe():
             notes.append(Note("This was not advised, and erases real differences between cohorts."))
