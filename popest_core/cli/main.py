@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -13,19 +13,21 @@ from popest_core.errors import InputError
 from popest_core.mcmc.sampling import SamplingError, hide_library_notices
 from popest_core.paths import NO_KEEP_VARIABLE, OFFLINE_VARIABLE
 
-COMMANDS = (
-    "get",
-    "read",
-    "analyse",
-    "fertility",
-    "evaluate",
-    "smooth",
-    "completeness",
-    "reconcile",
-    "project",
-    "fit-world",
-    "run",
-)
+# Each command is the module of its name. `popest --help` lists these lines, and imports none.
+COMMANDS = {
+    "get": "Fetch a country's official figures.",
+    "read": "Read tables as offices publish them.",
+    "evaluate": "Judge a census by its ages and sexes.",
+    "smooth": "Mend the ages of a census.",
+    "fertility": "Estimate total fertility from pyramids.",
+    "completeness": "Estimate how many deaths are registered.",
+    "reconcile": "Make two or three censuses agree.",
+    "project": "Project total fertility to 2100.",
+    "fit-world": "Fit the fertility trends of all countries.",
+    "analyse": "Run any analysis of the pages.",
+    "run": "Repeat a saved scenario.",
+    "report": "Write one offline report for a place.",
+}
 
 
 def _dashboard(
@@ -55,29 +57,35 @@ def _dashboard(
         serve(port, address, data or [], browser)
 
 
-def _application(arguments: Sequence[str]) -> typer.Typer:
-    application = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+def _program(arguments: Sequence[str]) -> Any:
+    """The program, with only those commands loaded that the arguments name."""
+    # Plain help needs no further imports, and wraps in any terminal.
+    application = typer.Typer(add_completion=False, rich_markup_mode=None)
     application.callback(invoke_without_command=True)(_dashboard)
-    # Each command imports its own methods, so load only those that may be needed.
-    first = arguments[0] if arguments else "--"
-    needed: Sequence[str] = COMMANDS
-    if first in COMMANDS:
-        needed = [first]
-    elif first.startswith("--") and "--help" not in arguments:
-        needed = [name for name in COMMANDS if name in arguments]
-    for name in needed:
-        module = import_module(f"popest_core.cli.{name.replace('-', '_')}")
-        application.command(name)(module.command)
-    return application
+    for name, summary in COMMANDS.items():
+        command = _not_loaded
+        if name in arguments:
+            command = import_module(f"popest_core.cli.{name.replace('-', '_')}").command
+        application.command(name, short_help=summary)(command)
+    program: Any = typer.main.get_command(application)
+    for each in (program, *program.commands.values()):
+        for parameter in each.params:
+            if parameter.multiple and parameter.metavar is None:
+                parameter.metavar = "TEXT"
+    return program
+
+
+def _not_loaded() -> None:
+    raise AssertionError("A command is loaded whenever its name is among the arguments.")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command. Bad input exits with status 2 and a message, failed MCMC with status 1."""
     hide_library_notices()
-    application = _application(sys.argv[1:] if arguments is None else arguments)
+    program = _program(sys.argv[1:] if arguments is None else arguments)
     try:
         # Windows leaves wildcards to the program, and Typer expands them only if `args` is None.
-        application(args=arguments, prog_name="popest")
+        program(args=arguments, prog_name="popest")
     except (InputError, SamplingError) as error:
         typer.echo(f"popest: {error}", err=True)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,6 +1,6 @@
 """The start of every page, and running its analysis."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -24,20 +24,25 @@ from popest_core.datasets.place import Address, Place
 from popest_core.errors import InputError, MissingDataError
 
 
-def start_page(introduction: str) -> None:
-    """The title and one line on what the page is for. Call this or `open_page` first."""
+def start_page(introduction: str, beside: Callable[[], None] | None = None) -> None:
+    """The title, with `beside` or else a line on what the page is for. Call this first."""
     ensure_navigation()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.subheader(PAGES[visit().page].title, anchor=False, width="content")
-        st.caption(introduction, width="stretch")
-        drawing().beside_title = st.container(width="content").empty()
+        with st.container(width="content", gap=None):
+            drawing().beside_title = st.empty()
+            hint = introduction if beside else None
+            st.subheader(PAGES[visit().page].title, anchor=False, width="content", help=hint)
+        if beside:
+            beside()
+        else:
+            st.caption(introduction, width="stretch")
 
 
 def open_page(introduction: str, opens_on: Address, year: bool = True) -> Place:
     """`start_page` and the place picker, without its list of years if that has no effect."""
-    start_page(introduction)
+    ensure_navigation()
     place = current_place(opens_on)
-    show_picker(place, year)
+    start_page(introduction, lambda: show_picker(place, year))
     show_offers(place)
     show_notices()
     return place

@@ -7,10 +7,9 @@ from functools import cache, reduce
 from pathlib import Path
 
 import pytest
-import typer
 
 import popest_core as popest
-from popest_core.cli.main import _application
+from popest_core.cli.main import _program
 from popest_core.core.catalogue import PAGES, find_analysis
 from popest_core.core.settings import Choice, Slider
 from popest_core.datasets.bundled import bundled_place
@@ -78,7 +77,7 @@ def test_an_example_gives_the_released_headlines(name):
 
 @pytest.mark.parametrize(("command", "flags"), OFFERED["commands"].items())
 def test_commands_keep_their_flags(command, flags):
-    program = typer.main.get_command(_application(["--help"]))
+    program = _program([command])
     parameters = (program.commands[command] if command else program).params
     assert set(flags) <= {
         flag for each in parameters for flag in (*each.opts, *each.secondary_opts)

@@ -10,11 +10,11 @@ import pandas as pd
 import pytest
 import typer.core
 
-from popest_core.cli.main import main
+from popest_core.cli.main import COMMANDS, main
 from popest_core.cli.output import write_table
 from popest_core.cli.serve import serve
 from popest_core.mcmc.sampling import SamplingError
-from tests.support import run_command
+from tests.support import ROOT, run_command
 
 
 def test_a_file_has_a_byte_order_mark_and_standard_output_has_none(capsysbinary, tmp_path):
@@ -57,3 +57,19 @@ def test_failed_mcmc_gives_its_cause_and_is_not_called_bad_input(capsys, monkeyp
     monkeypatch.setattr("popest_core.cli.fit_world.fit_world", fail)
     status, out, err = run_command(capsys, "fit-world", "--save", tmp_path)
     assert (status, out, err) == (1, "", "popest: MCMC failed. OSError: No space left on device\n")
+
+
+def test_the_list_of_commands_imports_no_method():
+    script = (
+        "import sys; from popest_core.cli.main import main\n"
+        "try: main(['--help'])\n"
+        "except SystemExit: print(sorted({'pandas', 'numpy'} & set(sys.modules)))"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True)
+    assert "reconcile" in printed and printed.endswith("[]\n")
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_shows_no_python_types(command, capsys):
+    status, printed, _ = run_command(capsys, command, "--help")
+    assert (status, "<bool>" in printed, "<list" in printed) == (0, False, False)
