@@ -1,5 +1,8 @@
 """Several versions of one chart as frames, which the browser plays with no help from the server."""
 
+import os
+import re
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,7 +15,7 @@ from popest_core.charts.style import ratio_scale
 
 _FRAME_MS = 600
 _CONTROLS_PX = 95
-_TITLE_PX = 60
+_TITLE_PX = 66
 
 
 def as_frames(
@@ -35,13 +38,14 @@ def as_frames(
         for trace, distinct in zip(traces, outlines, strict=True):
             if len(distinct) == 1:
                 trace.pop("geojson", None)
-        layout = {"title": {"text": plain(reading)}, "shapes": figure.layout.shapes}
+        layout = {"title": {"text": _heading(reading)}, "shapes": figure.layout.shapes}
         frames.append(go.Frame(name=str(number), data=traces, layout=layout))
     played.frames = frames
     played.update_layout(
         title={
-            "text": plain(readings[start]),
-            "font": {"size": 14},
+            "text": _heading(readings[start]),
+            "font": {"size": 13, "weight": "normal"},
+            "yanchor": "top",
             "x": 0,
             "y": 0.98,
             "xref": "paper",
@@ -53,11 +57,19 @@ def as_frames(
     table = pd.concat(
         chart.table.assign(played=label) for chart, label in zip(charts, labels, strict=True)
     )
-    # A title that names the year would be true of one frame only.
-    title = (
-        charts[start].title if len({chart.title for chart in charts}) == 1 else f"By {what.lower()}"
+    return Chart(_shared_title(charts) or what, played, table, charts[start].caption)
+
+
+def _shared_title(charts: Sequence[Chart]) -> str:
+    """Up to where the titles differ: one that names the year would be true of one frame only."""
+    words = os.path.commonprefix(
+        [re.split(r"(?=[,:] | in \d| \()", chart.title) for chart in charts]
     )
-    return Chart(title, played, table, charts[start].caption)
+    return "".join(words)
+
+
+def _heading(reading: str) -> str:
+    return "<br>".join(map(plain, textwrap.wrap(reading, 95, max_lines=2)))
 
 
 def _controls(what: str, labels: Sequence[str], start: int, plot_px: float) -> dict[str, Any]:

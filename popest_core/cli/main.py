@@ -72,6 +72,9 @@ def _program(arguments: Sequence[str]) -> Any:
         for parameter in each.params:
             if parameter.multiple and parameter.metavar is None:
                 parameter.metavar = "TEXT"
+            if parameter.nargs == -1:
+                # Typer would print its Python type.
+                parameter.display_type_rich = lambda ctx: None
     return program
 
 

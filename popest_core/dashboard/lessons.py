@@ -73,6 +73,9 @@ def _show_played(lesson: Lesson[Any, Any], controls: Analysis[Any, Any]) -> None
                 ),
                 lambda run: LESSON_CHARTS[lesson.name](run.result),
                 progress,
+                lambda result: (
+                    lesson.reading(result).replace("**", "").split(". ")[0].rstrip(".") + "."
+                ),
             )
 
     def adopt(value: Any) -> None:

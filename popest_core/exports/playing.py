@@ -67,6 +67,7 @@ def play_values(
     run_at: Callable[[Any], Run[Any, Any]],
     chart_of: Callable[[Run[Any, Any]], Chart],
     progress: Progress = silent,
+    reading_of: Callable[[Any], str] = lambda result: "".join(map(str, result.headlines()[:1])),
 ) -> Played:
     frames = {}
     for done, value in enumerate(values):
@@ -75,7 +76,7 @@ def play_values(
         with suppress(InputError):
             run = run_at(value)
             doubtful = any(note.level == "caution" for note in run.result.notes())
-            reading = "".join(map(str, run.result.headlines()[:1])) + " · with a caution" * doubtful
+            reading = reading_of(run.result) + " (This result has a caution.)" * doubtful
             frames[value] = (chart_of(run), describe(value), reading)
     if len(frames) < 2:
         raise InputError(f"Fewer than two values of {what} give this chart. Play another slider.")
