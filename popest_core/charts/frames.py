@@ -1,9 +1,9 @@
 """Several versions of one chart as frames, which the browser plays with no help from the server."""
 
-import os
 import re
 import textwrap
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -62,10 +62,9 @@ def as_frames(
 
 def _shared_title(charts: Sequence[Chart]) -> str:
     """Up to where the titles differ: one that names the year would be true of one frame only."""
-    words = os.path.commonprefix(
-        [re.split(r"(?=[,:] | in \d| \()", chart.title) for chart in charts]
-    )
-    return "".join(words)
+    pieces = (re.split(r"(?=[,:] | in \d| \()", chart.title) for chart in charts)
+    shared = takewhile(lambda same: len(set(same)) == 1, zip(*pieces, strict=False))
+    return "".join(same[0] for same in shared)
 
 
 def _heading(reading: str) -> str:

@@ -48,6 +48,11 @@ def pyramid(
             opacity=1 if overlay is None else 0.6,
             name=SEX_NAMES[sex],
             marker={"color": SEX_COLOURS[sex], "line": {"width": 0}},
+            # The open group is not one more group of the same width.
+            marker_pattern={
+                "shape": np.where(side["ages"].str.endswith("+"), "/", ""),
+                "solidity": 0.6,
+            },
             customdata=side[["ages", "value"]],
             hovertemplate=f"{SEX_NAMES[sex]} aged %{{customdata[0]}}: {number}<extra></extra>",
         )

@@ -39,6 +39,7 @@ _STYLE = """<style>
 [data-testid="stSidebarHeader"] { margin-bottom: 0; }
 [data-testid="stMetricValue"] { font-size: 1.7rem; line-height: 1.2; padding-bottom: 0; }
 [data-testid="stMetricLabel"] p { white-space: normal; }
+[data-testid="stMainBlockContainer"] [data-testid="stHorizontalBlock"] { row-gap: 0.4rem; }
 [data-testid="stAlertContainer"] { padding: 0.4rem 0.8rem; }
 .st-key-finding > * > .stMarkdown p { font-size: 1.07rem; line-height: 1.4; }
 [data-testid="stLayoutWrapper"]:has(> .st-key-head-start) { display: none; }

@@ -70,9 +70,9 @@ class Overview(Result):
         known, place = self.areas.values.iloc[0].dropna(), self.place
         if "population" not in known:
             return f"The {place.year} figures for {place.name} cover only some ages."
-        people = known["population"]
+        people, name = known["population"], "The world" if place.name == "World" else place.name
         size = f"{people / 1e6:,.1f} million" if people >= 1e6 else f"{people:,.0f}"
-        text = f"{place.name} had {size} {PEOPLE[self.sex]} in {place.year}"
+        text = f"{name} had {size} {PEOPLE[self.sex]} in {place.year}"
         if "median_age" in known:
             text += f", half of them under {known['median_age']:.0f}"
         if "growth" in known:

@@ -5,7 +5,17 @@ from functools import partial
 from popest_core.charts.chart import Chart
 from popest_core.charts.pyramid import pyramid
 from popest_core.core.analysis import Run
-from popest_core.core.sections import Blocks, Button, Download, Inline, Plot, Row, Section, Table
+from popest_core.core.sections import (
+    Block,
+    Blocks,
+    Button,
+    Download,
+    Inline,
+    Plot,
+    Row,
+    Section,
+    Table,
+)
 from popest_core.datasets.storage import to_zip
 from popest_core.demography.sexes import SEX_NAMES
 from popest_core.methods.census.result import MAIN_INDICES
@@ -35,16 +45,16 @@ def _blocks(run: Run[SmoothingSettings, MendedAges]) -> Blocks:
     table = result.indices.replace({"index": labels, "sex": SEX_NAMES})
     table = table.set_axis(["Sex", "Index", "As counted", "Mended"], axis=1)
     caption = "Lower is smoother, and 100 for Whipple's index. Smoother need not be truer."
-    beside = [Table("Indices before and after", table, caption)]
+    beside: list[Block] = [Table("Indices before and after", table, caption)]
     if result.recipe != Recipe():
         dataset = partial(adjusted_dataset, run.place.dataset, result.recipe)
         hint = "Mends every area and year in this way, as a dataset of your own for every page."
         use = Button(
             "Use these counts", analysis="explore", place=dataset, help=hint, look="primary"
         )
-        yield Inline(
-            [use, Download("Save as a dataset", "adjusted.zip", lambda: to_zip(dataset()))]
-        )
+        beside[:0] = [
+            Inline([use, Download("Save as a dataset", "adjusted.zip", lambda: to_zip(dataset()))])
+        ]
     yield Row(Plot(before_and_after, with_pinned=False), beside, widths=(3, 2))
 
 
