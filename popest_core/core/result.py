@@ -31,6 +31,8 @@ class Headline:
     decimals: int = 2
     # How the figure was obtained, in a line.
     source: str = ""
+    # The label that an earlier release gave it, by which `Run.headline` still finds it.
+    formerly: str = ""
 
     def format(self, number: float) -> str:
         return f"{number:,.{self.decimals}f}"

@@ -63,7 +63,11 @@ class Run(analysis.Run[SettingsT, ResultT]):
         >>> popest.fertility("kanamari").headline("tfr_women").unit
         'children per woman'
         """
-        return ByTitle("headline", {each.label: each for each in self.result.headlines()})[label]
+        headlines = self.result.headlines()
+        renamed = [each for each in headlines if each.formerly == label]
+        return (
+            renamed[0] if renamed else ByTitle("headline", {h.label: h for h in headlines})[label]
+        )
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """All the numbers, by title; lower case with underscores also finds a title.
