@@ -3,6 +3,7 @@
 import pandas as pd
 
 from benchmarks.reference import REFERENCE_DATA
+from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.manifest import Manifest
 
@@ -46,21 +47,38 @@ def dataset_of_rows(rows: pd.DataFrame) -> Dataset:
 def validation_rows(name: str) -> pd.DataFrame:
     """The "hfd", "dhs" or "counties" rows of Hauer and Schmertmann's table 3, with `truth`.
 
-    Each is its own area, in one year. `cluster` is its country or state.
+    Each is its own area, in one year. `cluster` is its country or state; `place`, `country` and
+    `real_year` say where and when it was counted.
     """
     if name == "hfd":
         rows = read_reference("pyramid-validation/hfd_hmd.csv").query("in_table3 == 1")
         # The authors take infant mortality for q5; the file has no other.
         rows = rows.assign(
             q5=rows["q0_infant"], truth=rows["tfr_5yr"], cluster=rows["area_id"].str[:3]
-        )
+        ).assign(country=lambda rows: rows["cluster"])
     elif name == "dhs":
         rows = read_reference("pyramid-validation/dhs.csv")
-        rows = rows.assign(truth=rows["tfr_survey"], cluster=rows["area_id"])
+        codes = {name: code for code, name in load_bundled("world").areas.names.items()}
+        codes |= {"Congo Democratic Republic": "COD", "Tanzania": "TZA"}
+        country = rows["area_name"].map(codes)
+        rows = rows.assign(truth=rows["tfr_survey"], cluster=rows["area_id"], country=country)
     else:
         rows = read_reference("pyramid-validation/us_counties.csv")
-        rows = rows.assign(truth=rows["tfr_5yr"], cluster=rows["area_id"].str[:2])
+        rows = rows.assign(truth=rows["tfr_5yr"], cluster=rows["area_id"].str[:2], country="USA")
+    rows = rows.assign(place=rows["area_id"], real_year=rows["year"])
     return rows.assign(area_id=[f"row {n}" for n in range(len(rows))], year=2010).reset_index()
+
+
+def dataset_in_place(rows: pd.DataFrame) -> Dataset:
+    """Validation rows in their own places, years and countries; US counties inside their nation."""
+    plain = dataset_of_rows(rows.assign(area_id=rows["place"], year=rows["real_year"]))
+    areas, tables = plain.areas.table.copy(), dict(plain.tables)
+    areas["country"] = rows.groupby("place")["country"].first()
+    if (rows["country"] == "USA").all():
+        areas["country"] = "USA"
+        nation = with_whole(read_reference("us/county_population_2010.csv.gz"))
+        tables["population"] = pd.concat([tables["population"], nation[nation["area_id"] == WHOLE]])
+    return Dataset(plain.manifest, areas.reset_index(), tables)
 
 
 def with_whole(population: pd.DataFrame) -> pd.DataFrame:

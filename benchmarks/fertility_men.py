@@ -9,8 +9,9 @@ import pandas as pd
 from benchmarks.fertility_data import WHOLE, dataset_of, read_reference, with_whole
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.dataset import Dataset
-from popest_core.demography.fertility_patterns import PatternModel
-from popest_core.methods.fertility.age_patterns import fit_pattern_model
+from popest_core.datasets.rates import Rates
+from popest_core.demography.fertility_patterns import POLYGYNOUS, PatternModel, fathers_age_terms
+from popest_core.methods.fertility.age_patterns import age_moments, fit_pattern_model
 from popest_core.methods.fertility.estimates import estimate_tfr
 from popest_core.methods.fertility.settings import FertilitySettings
 
@@ -72,44 +73,53 @@ def agreement(rows: pd.DataFrame) -> pd.Series:
     )
 
 
-def beside_schoumaker() -> pd.DataFrame:
-    """Men's TFR from UN pyramids over Schoumaker's (2019), by default and at his fathers' ages."""
+def schoumaker() -> pd.DataFrame:
+    """His countries (2019), each with the `count` nearest in time; every other one is `choosing`."""
     world = load_bundled("world")
     known = read_reference("world/tfr_by_sex_schoumaker.csv").dropna(subset="mean_age_fathers")
-    rows = []
-    for country in known[known["iso3"].isin(world.areas.ids)].itertuples():
-        year = min(world.years, key=lambda year: abs(year - 2 - country.year))
-        ratios = {
-            "level": "5 or more"
-            if country.tfr_male >= 5
-            else "3 to 5"
-            if country.tfr_male >= 3
-            else "under 3"
-        }
-        for name, age in (
-            ("default", None),
-            ("fathers' age given", min(country.mean_age_fathers, 46)),
-        ):
-            settings = FertilitySettings(sex="male", male_mean_age=age)
-            ours = estimate_tfr(world, [country.iso3], [year], settings)["tfr"].iloc[0]
-            ratios[name] = ours / country.tfr_male
-        rows.append(ratios)
-    return pd.DataFrame(rows)
+    known = known[known["iso3"].isin(world.areas.ids)].sort_values("iso3")
+    counts = [min(world.years, key=lambda count: abs(count - 2 - year)) for year in known["year"]]
+    bands = pd.cut(known["tfr_male"], [0, 3, 5, 20], right=False)
+    return known.assign(count=counts, band=bands, choosing=np.arange(len(known)) % 2 == 0)
+
+
+def fathers_age_coefficients() -> np.ndarray:
+    """His mean ages of fathers on the UN's figures for women, in the choosing half."""
+    rows = schoumaker().query("choosing")
+    dated = zip(rows["iso3"], rows["count"] - 2.0, strict=True)
+    rates = np.array([Rates(country).fertility_rates(date).value for country, date in dated])
+    mothers_age = age_moments(rates / rates.sum(axis=1, keepdims=True), "female")[0]
+    terms = fathers_age_terms(5 * rates.sum(axis=1), mothers_age, rows["iso3"].isin(POLYGYNOUS))
+    return np.linalg.lstsq(terms, rows["mean_age_fathers"])[0]
+
+
+def beside_schoumaker(settings: FertilitySettings) -> pd.DataFrame:
+    """Men's TFR from UN pyramids as a `ratio` to his, and whether its interval `covered` his."""
+    known, world = schoumaker(), load_bundled("world")
+    ours = pd.concat(
+        estimate_tfr(world, list(rows["iso3"]), [count], settings.replace(sex="male"))
+        for count, rows in known.groupby("count")
+    )
+    rows = known.merge(ours[["area_id", "tfr", "q10", "q90"]], left_on="iso3", right_on="area_id")
+    covered = rows["tfr_male"].between(rows["q10"], rows["q90"])
+    return rows.assign(ratio=rows["tfr"] / rows["tfr_male"], covered=covered)
 
 
 def main() -> None:
     pattern = male_pattern()
     print("Men's mean log ratios:", np.round(pattern.mean, 4).tolist())
     print("Men's components:", np.round(pattern.components, 4).tolist())
-    print("\nUnited States (target: men within 0.15)")
+    print("\nUnited States")
     print(pd.concat({year: nation(year) for year in (2000, 2010)}).round(3))
-    print("\nAgainst Omenti and Alexander's counties (target: correlation 0.95 for each sex)")
+    print("\nAgainst Omenti and Alexander's counties")
     counties = beside_omenti()
     for keys in (["sex"], ["sex", "year"], ["sex", "state"], ["sex", "state", "year"]):
         print(counties.groupby(keys).apply(agreement).round(3))
-    print("\nMen's TFR over Schoumaker's, by his level: medians")
-    ratios = beside_schoumaker().groupby("level")
-    print(ratios.median().round(2).assign(countries=ratios.size()))
+    print("\nFathers' mean age:", fathers_age_coefficients().round(3).tolist())
+    for label, settings in (("default", BOTH), ("published", BOTH.replace(published=True))):
+        print(f"\nMen's TFR over Schoumaker's, {label}")
+        bands = beside_schoumaker(settings).groupby(["choosing", "band"])
+        print(bands.agg({"iso3": "size", "ratio": "median", "covered": "mean"}).round(2))
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """`popest fertility`: TFR from population pyramids."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,8 +15,10 @@ from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.datasets.sources import open_source
 from popest_core.errors import InputError
+from popest_core.methods.fertility.agreement import agreement_with_known, benchmark_note
 from popest_core.methods.fertility.analysis import FERTILITY
 from popest_core.methods.fertility.input_tables import KNOWN_TFR, LIFE_TABLES
+from popest_core.methods.fertility.known import find_known_tfr
 from popest_core.methods.fertility.model import is_centred
 from popest_core.methods.fertility.mortality import middle_of, range_around
 from popest_core.methods.fertility.result import METHODS, estimate_tfr, table_notes
@@ -40,12 +43,30 @@ def command(
     pool_spread: Annotated[
         float | None, typer.Option(help="Pool, with this standard deviation between areas.")
     ] = None,
+    pool_towards: Annotated[
+        str | None, typer.Option(help="With --pool: all (the default), parent or neighbours.")
+    ] = None,
+    benchmark: Annotated[
+        bool,
+        typer.Option(
+            "--benchmark",
+            help="Scale the areas to the enclosing area's official TFR, or else to the UN's.",
+        ),
+    ] = False,
+    benchmark_to: Annotated[
+        str | None,
+        typer.Option(metavar="official|un|TFR", help="Benchmark, to this source or figure."),
+    ] = None,
+    benchmark_error: Annotated[
+        float | None,
+        typer.Option(help="That figure's standard deviation in percent; by default 2."),
+    ] = None,
     published: Annotated[
         bool, typer.Option("--published", help="The papers' model, with no miscount.")
     ] = False,
     undercount: Annotated[float | None, typer.Option(help="Children missed, in percent.")] = None,
     age_pattern: Annotated[
-        str | None, typer.Option(help="paper (the default), un, empirical or dirichlet.")
+        str | None, typer.Option(help="country (the default), paper, un, empirical or dirichlet.")
     ] = None,
     known_tfr: Annotated[Path | None, typer.Option(help=KNOWN_TFR.advice)] = None,
     life_tables: Annotated[Path | None, typer.Option(help=LIFE_TABLES.advice)] = None,
@@ -68,14 +89,21 @@ def command(
         "age_pattern": age_pattern,
         "pool": "set" if pool_spread is not None else "learned" if pool else None,
         "pool_spread": pool_spread,
+        "pool_towards": pool_towards,
+        **_benchmark(benchmark_to or ("official" if benchmark else None)),
+        "benchmark_error": benchmark_error,
         "undercount": undercount,
         "child_mortality": None if q5 is None else _child_mortality(q5),
         "known_tfr": known_tfr,
         "life_tables": life_tables,
     }
     values, method = inputs.values(FERTILITY, **flags), method.lower()
-    if method != "btfr" and (flags["pool"] or undercount is not None):
-        raise InputError("Pooling and --undercount belong to bTFR. Leave out --method.")
+    if method != "btfr" and (flags["pool"] or flags["benchmark"] or undercount is not None):
+        raise InputError(
+            "Pooling, --benchmark and --undercount belong to bTFR. Leave out --method."
+        )
+    if pool_towards and values.get("pool", "none") == "none":
+        raise InputError("--pool-towards says how to pool. Add --pool, or --pool-spread.")
     if published and undercount is not None:
         raise InputError("The published model has no undercount. Leave out one of the two options.")
 
@@ -90,10 +118,18 @@ def command(
     table = _estimate(place, inputs, settings, method)
     if table["tfr"].isna().all():
         raise InputError(f"No area has an estimate. {table['message'].iloc[-1]}")
+    if method == "btfr" and settings.benchmark != "none" and "benchmark" not in table:
+        raise InputError(
+            "No area around these has such a TFR for these years. Give a figure, as in "
+            "--benchmark-to 1.9, or a file of them with --known-tfr."
+        )
 
     simulated = dataset.manifest.nature == "simulated"
     for text in (*[SIMULATED] * simulated, *dataset.manifest.notes, *table_notes(dataset, table)):
         note(text)
+    if method == "btfr":
+        for text in _known_figures(place, inputs, settings, table):
+            note(text)
     if unused := sorted(set(values) & _without_effect(settings, method)):
         note(f"Given, but without effect on this table of {METHODS[method]}: {', '.join(unused)}.")
     write_table(marked(dataset.with_names(table), simulated), out)
@@ -105,7 +141,37 @@ def _without_effect(settings: FertilitySettings, method: str) -> set[str]:
         used = {"sex", "child_mortality"} if method.endswith("+") else {"sex"}
         return {*FertilitySettings.model_fields, KNOWN_TFR.name} - used
     centred = any(is_centred(settings, sex) for sex in settings.sexes)
-    return {"threshold"} if centred else {"threshold", KNOWN_TFR.name}
+    used = centred or settings.benchmark == "official"
+    return {"threshold"} if used else {"threshold", KNOWN_TFR.name}
+
+
+def _benchmark(text: str | None) -> dict[str, Any]:
+    if text is None or text.lower() in ("official", "un"):
+        return {"benchmark": text and text.lower()}
+    try:
+        return {"benchmark": "typed", "benchmark_tfr": float(text)}
+    except ValueError:
+        raise InputError(
+            f"--benchmark-to cannot be '{text}'. Give official, un, or a TFR such as 1.9."
+        ) from None
+
+
+def _known_figures(
+    place: Place, inputs: Inputs, settings: FertilitySettings, table: pd.DataFrame
+) -> Iterator[str]:
+    """For the latest year: what the areas were benchmarked to, or a figure that they miss."""
+    latest = table[table["year"] == table["year"].max()].dropna(subset="tfr")
+    if latest.empty:
+        return
+    dataset, year, sex = place.dataset, int(latest["year"].iloc[0]), latest["sex"].iloc[0]
+    group = _groups(place, inputs, settings.replace(benchmark="official"))[-1]
+    if settings.benchmark == "none":
+        agreement = agreement_with_known(dataset, group, year, settings, sex)
+        if agreement and agreement.is_poor:
+            yield f"{year}: {agreement.describe(dataset)} --benchmark scales the areas to it."
+    elif known := find_known_tfr(dataset, group, year, settings, sex):
+        moves = (latest["tfr"] / latest["unbenchmarked"])[latest["sex"] == sex]
+        yield f"{year}: {benchmark_note(dataset, known, moves.median())}"
 
 
 def _child_mortality(text: str) -> tuple[float, float]:
@@ -137,22 +203,27 @@ def _raster_totals(
         return raster_tfr(paths, out, areas, q5, year, progress).totals
 
 
+def _groups(place: Place, inputs: Inputs, settings: FertilitySettings) -> list[list[str]]:
+    """The areas to fit together: for pooling or a benchmark, those of each level."""
+    wanted = inputs.area_ids(place)
+    if settings.pool == settings.benchmark == "none":
+        return [wanted]
+    levels = place.dataset.areas.table.loc[wanted, "level"]
+    if inputs.area and not inputs.level:
+        # One area goes with its siblings.
+        return [Place.of(place.dataset, wanted[0], level=levels.iloc[0]).in_view]
+    return [list(ids) for ids in levels.groupby(levels, sort=False).groups.values()]
+
+
 def _estimate(
     place: Place, inputs: Inputs, settings: FertilitySettings, method: str
 ) -> pd.DataFrame:
     """The rows of the areas and years that have counts, or of all if none has."""
     dataset, wanted = place.dataset, inputs.area_ids(place)
     years = dataset.years if inputs.year is None else [inputs.year]
-    groups = [wanted]
-    if settings.pool != "none":
-        levels = dataset.areas.table.loc[wanted, "level"]
-        groups = [list(ids) for ids in levels.groupby(levels, sort=False).groups.values()]
-        if inputs.area and not inputs.level:
-            # One area is pooled with its siblings.
-            groups = [Place.of(dataset, wanted[0], level=levels.iloc[0]).in_view]
     table = pd.concat(
         estimate_tfr(dataset, ids, years, settings, method, ids if len(ids) > 1 else [])
-        for ids in groups
+        for ids in _groups(place, inputs, settings)
     )
     table = table[table["area_id"].isin(wanted)]
     counted = dataset.rows("population")[["area_id", "year"]].drop_duplicates()

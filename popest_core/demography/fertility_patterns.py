@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from popest_core.arrays import Floats
 from popest_core.demography.ages import ParentSex
@@ -38,3 +39,36 @@ PATTERNS: dict[ParentSex, PatternModel] = {
         ),
     ),
 }
+
+# Mainland Western Africa, where polygyny is commonest.
+POLYGYNOUS = frozenset(
+    {"BEN", "BFA", "CIV", "GHA", "GIN", "GMB", "GNB", "LBR"}
+    | {"MLI", "MRT", "NER", "NGA", "SEN", "SLE", "TGO"}
+)
+# Fathers' mean age: a constant, then per log of women's TFR, per year of mothers' mean age, and
+# with polygyny. From half of Schoumaker's (2019) countries: python -m benchmarks.fertility_men
+FATHERS_AGE = np.array([2.196, 3.6, 0.998, 4.002])
+_FATHERS_AGE_LIMITS = (28, 46)
+
+
+def postponement(shares: Floats) -> Floats:
+    """From 0, where a quarter or more of women's fertility comes before age 25, to 1 at 15%."""
+    return np.interp(shares[..., :2].sum(axis=-1), [0.15, 0.25], [1, 0])
+
+
+def fathers_age_terms(tfr: Floats, mothers_age: Floats, polygynous: ArrayLike) -> Floats:
+    return np.column_stack([np.ones(len(tfr)), np.log(tfr), mothers_age, polygynous])
+
+
+def fathers_ages(
+    tfr: Floats, mothers_age: Floats, polygynous: ArrayLike
+) -> tuple[Floats, Floats, Floats]:
+    """In years: the mean age of fathers, the spread of their ages, and the mean's further error.
+
+    `tfr` is women's. Where it is low, the components alone give the fit's error of about a year.
+    """
+    mean = fathers_age_terms(tfr, mothers_age, polygynous) @ FATHERS_AGE
+    mean = np.clip(mean, *_FATHERS_AGE_LIMITS)
+    # Later fatherhood is also more drawn out. The lower end is that of the men's mean pattern.
+    spread = np.interp(mean, [31.7, 46], [6.4, 10])
+    return mean, spread, np.interp(tfr, [2, 3], [0, 2.2])

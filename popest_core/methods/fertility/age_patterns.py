@@ -25,7 +25,8 @@ _UN_YEARS = range(1950, 2021, 10)
 
 
 def pattern_kind(settings: FertilitySettings, sex: ParentSex) -> str:
-    return settings.age_pattern if sex == "female" else "paper"
+    kind = settings.age_pattern if sex == "female" else "country"
+    return "paper" if kind == "country" and settings.published else kind
 
 
 def fit_pattern_model(rates: Floats) -> PatternModel:
@@ -45,7 +46,10 @@ def age_moments(shares: Floats, sex: ParentSex) -> tuple[Floats, Floats]:
 
 
 def with_moments(
-    log_ratios: Floats, sex: ParentSex, mean_age: float | None, spread: float | None
+    log_ratios: Floats,
+    sex: ParentSex,
+    mean_age: float | Floats | None,
+    spread: float | Floats | None,
 ) -> Floats:
     """The nearest schedules (rows) with this mean age and spread; None keeps a row's own."""
     if mean_age is None and spread is None:
@@ -66,7 +70,7 @@ def with_moments(
 
 
 def draw_patterns(
-    centre: Floats, settings: FertilitySettings, sex: ParentSex, uniforms: Floats
+    centre: Floats, age_doubt: float, settings: FertilitySettings, sex: ParentSex, uniforms: Floats
 ) -> tuple[Floats, Floats]:
     """Shares by age and their weights, one draw for each row of seven uniform numbers."""
     kind, equal = pattern_kind(settings, sex), np.full(len(uniforms), 1 / len(uniforms))
@@ -81,7 +85,18 @@ def draw_patterns(
     scores = _PROPOSAL_SD * special.ndtri(tail + (1 - 2 * tail) * uniforms[:, :2])
     weights = np.exp(-(scores**2).sum(axis=-1) * (1 - _PROPOSAL_SD**-2) / 2)
     log_ratios = centre + scores @ scaled_components(settings, sex)
+    if age_doubt:
+        log_ratios += special.ndtri(uniforms[:, 2:3]) * age_tilt(centre, age_doubt, settings, sex)
     return shares_from_log_ratios(log_ratios), weights / weights.sum()
+
+
+def age_tilt(
+    centres: Floats, years: float | Floats, settings: FertilitySettings, sex: ParentSex
+) -> Floats:
+    """The change in log ratios that raises the mean age by about `years`, at the usual doubt."""
+    spread = age_moments(shares_from_log_ratios(centres), sex)[1]
+    slope = years / spread**2 * settings.pattern_doubt / 100
+    return np.multiply.outer(slope, PARENT_EDGES[sex][:-1] - PARENT_EDGES[sex][0])
 
 
 def scaled_components(settings: FertilitySettings, sex: ParentSex) -> Floats:

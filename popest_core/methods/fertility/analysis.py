@@ -19,7 +19,7 @@ from popest_core.methods.fertility.mortality import has_life_tables, usual_adult
 from popest_core.methods.fertility.pooling import FEWEST_POOLED
 from popest_core.methods.fertility.pyramids import read_pyramids
 from popest_core.methods.fertility.result import estimate_fertility
-from popest_core.methods.fertility.sections import SECTIONS
+from popest_core.methods.fertility.sections import SECTIONS, offer_benchmark
 from popest_core.methods.fertility.settings import FertilitySettings
 
 # What other methods may build on.
@@ -60,6 +60,8 @@ def _without_effect(place: Place, settings: FertilitySettings) -> set[str]:
         names.add("life_tables")
     if settings.pool == "none" and len(place.in_view) < FEWEST_POOLED:
         names.add("pool")
+    if place.area_ids == [place.dataset.areas.root]:
+        names.add("bunching")
     if settings.sex == "female" and settings.age_pattern in ("empirical", "dirichlet"):
         names |= {"pattern_doubt", "truncate_pattern"}
     if settings.pattern_doubt == 0:
@@ -87,6 +89,7 @@ FERTILITY = Analysis(
     full=run_full,
     tables=(KNOWN_TFR, LIFE_TABLES),
     sections=SECTIONS,
+    above=offer_benchmark,
     example=Address("morocco", level="province"),
     citations=(
         *PYRAMID_PAPERS,
@@ -94,6 +97,8 @@ FERTILITY = Analysis(
         "patterns at a subnational level, extended abstract.",
         "Wilmoth and others (2012), A flexible two-dimensional mortality model for use in "
         "indirect estimation, Population Studies 66(1), 1-28.",
+        "Besag, York and Mollié (1991), Bayesian image restoration, with two applications in "
+        "spatial statistics, Annals of the Institute of Statistical Mathematics 43(1), 1-20.",
     ),
     defaults_for=_defaults_for,
     without_effect=_without_effect,

@@ -9,6 +9,7 @@ from popest_core.charts.maps import choropleth
 from popest_core.charts.ranking import ranking
 from popest_core.charts.style import (
     ESTIMATE,
+    FLAGGED,
     GUIDE,
     PRIOR,
     REFERENCE,
@@ -31,6 +32,9 @@ from popest_core.methods.fertility.settings import ParentSex
 
 # With more counts than this their five-year periods overlap, and a band reads better than bars.
 _MOST_SEPARATE_PERIODS = 4
+
+# The chance, in percent, at which an area counts as above or below the whole.
+_CREDIBLE = 90
 
 _INTERVAL = ("q10", "q90")
 _QUANTILE_TITLES = {"q10": "10% point", "q50": "median", "q90": "90% point"}
@@ -198,6 +202,43 @@ def tfr_map(result: FertilityResult, sex: ParentSex, colour_range: Range | None 
     )
 
 
+def unpooled_map(result: FertilityResult, sex: ParentSex, colour_range: Range) -> Chart:
+    part = result.by_sex[sex]
+    return choropleth(
+        result.place,
+        part.areas,
+        "unpooled" if part.pool else "tfr",
+        title="Before pooling: each area alone",
+        unit=part.unit,
+        colour_range=colour_range,
+    )
+
+
+def against_whole_map(result: FertilityResult, sex: ParentSex) -> Chart:
+    """The areas whose TFR differs credibly from that of all the areas in view together."""
+    areas = result.in_view(result.by_sex[sex])
+    chances = 100 * areas["chance_above_whole"]
+    above, below = (chances >= _CREDIBLE).sum(), (chances <= 100 - _CREDIBLE).sum()
+    chart = choropleth(
+        result.place,
+        areas.assign(chance=chances),
+        "chance",
+        title=f"Areas that differ from the whole: {PEOPLE[sex]}",
+        unit="% chance of lying above the whole",
+        decimals=0,
+        colour_range=(0, 100),
+        caption=f"With a chance of {_CREDIBLE}% or more, {above:,} of {chances.count():,} areas "
+        f"lie above the TFR of all of them together, and {below:,} below. Errors that all areas "
+        "share cancel in this comparison.",
+    )
+    edges = (0, 1 - _CREDIBLE / 100, _CREDIBLE / 100, 1)
+    colours = (ESTIMATE, translucent(PRIOR, 0.12), FLAGGED)
+    steps = [[edge, colour] for n, colour in enumerate(colours) for edge in edges[n : n + 2]]
+    words = {"tickvals": [5, 50, 95], "ticktext": ["Below", "Unclear", "Above"], "title_text": ""}
+    chart.figure.update_traces(colorscale=steps, colorbar=words, selector={"zmax": 100})
+    return chart
+
+
 def ratio_map(result: FertilityResult) -> Chart:
     return choropleth(
         result.place,
@@ -263,7 +304,11 @@ def shrinkage_chart(result: FertilityResult, sex: ParentSex) -> Chart:
         figure.add_trace(dots.update(marker_color=colour))
     figure.add_hline(part.pool["mean"][1], line={"color": GUIDE, "dash": "dot"})
     figure.update_xaxes(type="log", dtick=1).update_layout(meta="ranking")
-    caption = "Small and unusual areas move furthest towards the mean (dotted)."
+    target = {"parent": "their parent area", "neighbours": "their neighbours"}
+    caption = (
+        f"Small and unusual areas move furthest towards {target.get(part.towards, 'the mean')}. "
+        "The dotted line is the mean of all."
+    )
     return Chart("What pooling does to each area", figure, rows, caption)
 
 

@@ -54,7 +54,11 @@ def sampled_detail(detail: AreaDetail, draws: Floats) -> AreaDetail:
 
 
 def _densities(fit: QuickFit, row: int) -> pd.DataFrame:
-    posterior, prior = fit.posterior[row : row + 1], fit.prior(row)
+    posterior, unscaled_prior = fit.posterior[row : row + 1], fit.prior(row)
+
+    def prior(tfr: Floats) -> Floats:
+        return unscaled_prior(tfr / fit.factor)
+
     low, high = posterior.quantiles([0.001, 0.999])[0]
     start, end = low - (high - low) / 3, high + (high - low) / 3
     # Take in the prior's middle half too, unless it is so wide that it would dwarf the posterior.
@@ -91,6 +95,12 @@ def _schedules(fit: QuickFit, row: int, median: float) -> tuple[pd.DataFrame, Fl
     )
     evenly_spread = (np.arange(1, len(exposures) + 1) * _GOLDEN_RATIO % 1)[:, None]
     tfr = posteriors.blurred(model.shared_sd if fit.pool else 0).quantiles(evenly_spread)
+    if fit.scaling:
+        levels = np.linspace(0.001, 0.999, 60)
+        before, after = (
+            c[row : row + 1].quantiles(levels)[0] for c in (fit.unscaled, fit.posterior)
+        )
+        tfr = np.interp(tfr, before, after)
     weights = drawn.weights * overlaps
 
     def deciles(values: Floats, weights: Floats) -> Floats:

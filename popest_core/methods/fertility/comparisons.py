@@ -26,13 +26,21 @@ ALTERNATIVE_PRIORS = {
 def tfr_series(
     place: Place, settings: FertilitySettings, progress: Progress = silent
 ) -> pd.DataFrame:
-    """The chosen area in every year of its data, pooled each year as it is in this one."""
+    """The chosen area in every year of its data, pooled and benchmarked as it is in this one."""
     progress(0.0, "Fitting every year")
     pooled = settings.pool != "none" and place.area_id in place.in_view
-    area_ids = place.in_view if pooled else [place.area_id]
-    dataset = place.dataset
-    pooled_ids = area_ids if pooled else []
-    table = estimate_tfr(dataset, area_ids, dataset.years, settings, pooled_ids=pooled_ids)
+    dataset, pooled_ids = place.dataset, place.in_view if pooled else []
+    area_ids = place.area_ids if pooled or settings.benchmark != "none" else [place.area_id]
+    parts = [(dataset.years, settings)]
+    if settings.benchmark == "typed":
+        # A typed figure is of this count alone.
+        others = [year for year in dataset.years if year != place.year]
+        parts = [([place.year], settings), (others, settings.replace(benchmark="none"))]
+    table = pd.concat(
+        estimate_tfr(dataset, area_ids, years, each, pooled_ids=pooled_ids)
+        for years, each in parts
+        if years
+    ).sort_values(["sex", "year"], kind="stable")
     return dataset.with_names(table[table["area_id"] == place.area_id])
 
 

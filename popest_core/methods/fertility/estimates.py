@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -9,13 +10,16 @@ from numpy.typing import NDArray
 
 from popest_core.arrays import Floats
 from popest_core.datasets.dataset import Dataset
-from popest_core.datasets.lookups import PERIOD_YEARS, countries, official_tfr, parent_areas
+from popest_core.datasets.lookups import PERIOD_YEARS, official_tfr
 from popest_core.datasets.place import Place
 from popest_core.demography.child_woman_ratios import extended_tfr, implied_tfr, ratio_interval
 from popest_core.demography.expected_children import HIGHEST_TFR
 from popest_core.demography.sexes import PERSON
 from popest_core.errors import InputError
 from popest_core.intervals import LEVELS
+from popest_core.methods.fertility.area_graph import area_graph
+from popest_core.methods.fertility.benchmark import Benchmark, find_benchmark
+from popest_core.methods.fertility.enclosing import enclosing_in_country, wholes
 from popest_core.methods.fertility.model import FertilityModel, build_model, is_centred
 from popest_core.methods.fertility.mortality import child_mortality_priors
 from popest_core.methods.fertility.pooling import FEWEST_POOLED
@@ -34,6 +38,7 @@ QUANTILES = {"q10": LEVELS["q10"], "tfr": LEVELS["q50"], "q90": LEVELS["q90"]}
 
 CONFLICT = "The counts lie so far from the TFR prior that both cannot be right, so it is set aside."
 NOT_POOLED = f"Pooling needs {FEWEST_POOLED} areas with counts, so this one is fitted alone."
+NOT_BENCHMARKED = "No area around it has a known TFR for these years, so it is not benchmarked."
 VAGUE = "There are so few people that the pyramid says little; pooling would help."
 _VAGUE_ABOVE_WIDTH = 3.0
 
@@ -44,6 +49,7 @@ class Batch:
 
     rows: NDArray[np.intp]
     fit: QuickFit
+    benchmark: Benchmark | None = None
 
 
 def estimate_tfr(
@@ -58,16 +64,22 @@ def estimate_tfr(
 
     `tfr` is NaN only where `message` says why; a message beside a figure is a caveat. Each figure
     describes the years from `period_start` to `period_end`. If the settings ask for pooling,
-    `pooled_ids` (by default all the areas) are pooled within each year.
+    `pooled_ids` (by default all the areas) are pooled within each year. If they ask for a
+    benchmark, it is of the nearest area that holds all of `area_ids`, and the columns `benchmark`
+    and `unbenchmarked` give its TFR and the medians before scaling.
     """
     if method not in METHODS:
         raise InputError(f"There is no method '{method}'. Choose from {', '.join(METHODS)}.")
     settings = settings or FertilitySettings()
+    if settings.benchmark == "typed" and len(years) > 1:
+        raise InputError(
+            f"A typed TFR is of one count, and these data have {len(years)}. Choose its year."
+        )
     tables = []
     for sex in settings.sexes:
         pyramids = read_pyramids(dataset, area_ids, years, sex)
         if method == "btfr":
-            batches = _fit_batches(model_of(dataset, pyramids, settings), pyramids, pooled_ids)
+            batches = _fit_batches(dataset, pyramids, settings, pooled_ids)
             figures = bayesian_figures(pyramids, batches)
         else:
             q5 = child_mortality_priors(dataset, pyramids.index, settings)["q5"].to_numpy()
@@ -92,31 +104,56 @@ def fit_place(
 ) -> tuple[Pyramids, list[Batch]]:
     """The chosen area, then the others in view. Only those in view are pooled."""
     pyramids = read_pyramids(place.dataset, place.area_ids, [place.year], sex)
-    model = model_of(place.dataset, pyramids, settings)
-    return pyramids, list(_fit_batches(model, pyramids, place.in_view))
+    return pyramids, list(_fit_batches(place.dataset, pyramids, settings, place.in_view))
 
 
 def _fit_batches(
-    model: FertilityModel, pyramids: Pyramids, pooled_ids: Sequence[str] | None
+    dataset: Dataset,
+    pyramids: Pyramids,
+    settings: FertilitySettings,
+    pooled_ids: Sequence[str] | None,
 ) -> Iterator[Batch]:
-    """The areas fitted alone, then each year's pool."""
-    usable = pyramids.problems() == ""
+    """The areas fitted alone, then each year's pool. A benchmark takes each level by itself."""
+    model = model_of(dataset, pyramids, settings)
     area_ids, years = (pyramids.index.get_level_values(level) for level in ("area_id", "year"))
-    pooled = usable & (model.settings.pool != "none")
+    pooled = np.full(len(years), settings.pool != "none")
     if pooled_ids is not None:
         pooled &= area_ids.isin(pooled_ids)
-    pools = [(pooled & (years == year), True) for year in years[pooled].unique()]
-    for members, together in [(usable & ~pooled, False), *pools]:
-        if members.any():
-            fit = fit_quick(model[members], together)
-            if together and fit.pool is None:
-                caveats = join_messages(fit.model.caveats, where(~fit.conflicts, NOT_POOLED))
-                fit = replace(fit, model=replace(fit.model, caveats=caveats))
-            yield Batch(np.flatnonzero(members)[fit.possible], fit)
+    scaled = settings.benchmark != "none"
+    keys = pd.DataFrame(
+        {"pooled": pooled, "year": np.where(pooled | scaled, years, 0), "level": ""}
+    )
+    if scaled:
+        keys["level"] = dataset.areas.table["level"].reindex(area_ids).to_numpy()
+
+    @cache
+    def benchmark_in(year: int) -> Benchmark | None:
+        return find_benchmark(dataset, list(area_ids.unique()), year, settings, pyramids.sex)
+
+    for (together, year, _), group in keys[pyramids.problems() == ""].groupby(list(keys)):
+        rows = group.index.to_numpy()
+        members, benchmark = model[rows], benchmark_in(int(year)) if scaled else None
+        if benchmark:
+            # The known figure's error takes the place of the miscount that all areas share.
+            members = replace(members, settings=settings.replace(shared_miscount=0))
+        towards = settings.pool_towards if together else "all"
+        fit = fit_quick(members, together, area_graph(dataset, list(area_ids[rows]), towards))
+        rows = rows[fit.possible]
+        caveats = join_messages(
+            fit.model.caveats,
+            where(~fit.conflicts & (together and fit.pool is None), NOT_POOLED),
+            where(np.full(len(rows), scaled and not benchmark), NOT_BENCHMARKED),
+        )
+        fit = replace(fit, model=replace(fit.model, caveats=caveats))
+        if len(rows):
+            yield Batch(
+                rows, benchmark.applied(fit, pyramids, rows) if benchmark else fit, benchmark
+            )
 
 
 def bayesian_figures(pyramids: Pyramids, batches: Iterable[Batch]) -> pd.DataFrame:
     figures = np.full((len(pyramids.index), len(QUANTILES)), np.nan)
+    known, unscaled = np.full((2, len(figures)), np.nan)
     messages = pyramids.problems()
     messages[messages == ""] = (
         f"The counts imply over {HIGHEST_TFR:g} children per {PERSON[pyramids.sex]}. Check them."
@@ -129,8 +166,12 @@ def bayesian_figures(pyramids: Pyramids, batches: Iterable[Batch]) -> pd.DataFra
         messages[batch.rows] = join_messages(
             fit.model.caveats, where(fit.conflicts, CONFLICT), where(vague, VAGUE)
         )
+        if fit.scaling:
+            known[batch.rows] = fit.scaling.known
+            unscaled[batch.rows] = fit.unscaled.quantiles([0.5])[:, 0]
     table = pd.DataFrame(figures, pyramids.index, list(QUANTILES))
-    return table[["tfr", "q10", "q90"]].assign(message=messages)
+    table = table[["tfr", "q10", "q90"]].assign(message=messages)
+    return table if np.isnan(known).all() else table.assign(benchmark=known, unbenchmarked=unscaled)
 
 
 def ratio_figures(pyramids: Pyramids, q5: NDArray[np.float64], method: str) -> pd.DataFrame:
@@ -172,20 +213,15 @@ def national_centres(
     """
     if (given := settings.of_sex(sex, "centre")) is not None:
         return np.full(len(index), given)
-    years, own_country = index.get_level_values("year"), np.array(countries(dataset, index))
-    centres, whole = np.full(len(index), np.nan), np.full(len(index), "", dtype=object)
-    enclosing = parent_areas(dataset, index.get_level_values("area_id"))
-    while (enclosing != "").any():
-        keys = pd.MultiIndex.from_arrays([enclosing, years], names=index.names)
-        same_country = (enclosing != "") & (own_country == countries(dataset, keys))
+    centres = np.full(len(index), np.nan)
+    for keys, same_country in enclosing_in_country(dataset, index):
         official = np.where(same_country, official_tfr(dataset, keys, sex)["mean"], np.nan)
         centres = np.where(np.isnan(centres), official, centres)
-        whole = np.where(same_country, enclosing, whole)
-        enclosing = parent_areas(dataset, enclosing)
 
-    missing = np.isnan(centres) & (whole != "")
+    around = wholes(dataset, index)
+    missing = np.isnan(centres) & (around.get_level_values("area_id") != "")
     if missing.any():
-        keys = pd.MultiIndex.from_arrays([whole[missing], years[missing]], names=index.names)
+        keys = around[missing]
         centres[missing] = _own_estimates(dataset, keys, settings, sex).reindex(keys)
     return centres
 

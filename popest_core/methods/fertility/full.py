@@ -14,8 +14,10 @@ from popest_core.mcmc.diagnostics import diagnose, to_netcdf
 from popest_core.mcmc.sampling import sample
 from popest_core.methods.fertility.chosen_area import sampled_detail
 from popest_core.methods.fertility.estimates import QUANTILES, fit_place
+from popest_core.methods.fertility.local_pooling import LocalPool
 from popest_core.methods.fertility.quick import QuickFit
 from popest_core.methods.fertility.result import FertilityResult, SexResult, estimate_fertility
+from popest_core.methods.fertility.scaling import Scaling
 from popest_core.methods.fertility.settings import FertilitySettings
 from popest_core.progress import Progress, silent
 
@@ -34,6 +36,13 @@ class _Selection:
     area_ids: list[str]
     # The PyMC submodel that holds them: none, but for a whole that stands beside its parts' pool.
     submodel: str
+
+    @property
+    def local_pool(self) -> LocalPool | None:
+        pool = self.fit.pool
+        return (
+            replace(pool, graph=pool.graph.at(self.rows)) if isinstance(pool, LocalPool) else None
+        )
 
     @property
     def dimension(self) -> str:
@@ -84,8 +93,9 @@ def sample_posterior(
     with pm.Model(coords={part.dimension: part.area_ids for part in selections}) as joint:
         for part in selections:
             with pm.Model(part.submodel):
-                add_areas(part.fit.model[part.rows], part.fit.pool is not None, part.dimension)
-    return sample(
+                pooled = part.fit.pool is not None
+                add_areas(part.fit.model[part.rows], pooled, part.dimension, part.local_pool)
+    inference = sample(
         joint,
         draws=draws,
         tune=draws,
@@ -94,6 +104,23 @@ def sample_posterior(
         progress=progress,
         target_accept=0.9,
     )
+    scores = np.random.default_rng(settings.seed).standard_normal((chains * draws, 1))
+    for part in selections:
+        if part.fit.scaling:
+            _scale(inference.posterior, part, part.fit.scaling, scores)
+    return inference
+
+
+def _scale(posterior: Any, part: _Selection, scaling: Scaling, scores: Floats) -> None:
+    """Benchmark the draws in place. Areas that were not sampled stay at their means."""
+    tfr = posterior[part.variable("tfr")]
+    before = np.concatenate(tfr.to_numpy())
+    factors = (scaling.scaled(before, scores, part.rows) / before)[:, 0].reshape(tfr.shape[:2])
+    for name in map(part.variable, ("tfr", "mean", "spread")):
+        if name in posterior:
+            posterior[name] = posterior[name] * tfr[..., 0].drop_vars(part.dimension).copy(
+                data=factors
+            )
 
 
 def _select(place: Place, settings: FertilitySettings) -> list[_Selection]:
@@ -111,8 +138,8 @@ def _select(place: Place, settings: FertilitySettings) -> list[_Selection]:
                 )
             if len(rows):
                 area_ids = list(pyramids.index.get_level_values("area_id")[batch.rows[rows]])
-                # The pool, if there is one, comes last.
-                submodel = "" if batch is batches[-1] else "whole"
+                apart = len(batches) > 1 and area_ids[0] not in place.in_view
+                submodel = "whole" if apart else ""
                 selections.append(_Selection(batch.fit, rows, area_ids, submodel))
     if not selections:
         raise MissingDataError(

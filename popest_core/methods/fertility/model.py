@@ -12,12 +12,10 @@ from scipy import special
 from popest_core.arrays import Floats
 from popest_core.datasets.child_mortality import UNKNOWN
 from popest_core.datasets.dataset import Dataset
-from popest_core.datasets.lookups import countries, period_middle
 from popest_core.demography.expected_children import HIGHEST_TFR, shares_from_log_ratios
-from popest_core.demography.fertility_patterns import PATTERNS
 from popest_core.demography.priors import prior_from_range
-from popest_core.errors import MissingDataError
-from popest_core.methods.fertility.age_patterns import pattern_kind, un_shares, with_moments
+from popest_core.methods.fertility.country_patterns import pattern_centres
+from popest_core.methods.fertility.enclosing import wholes
 from popest_core.methods.fertility.mortality import (
     UNKNOWN_RANGE,
     child_mortality_priors,
@@ -25,7 +23,13 @@ from popest_core.methods.fertility.mortality import (
     own_person_years,
 )
 from popest_core.methods.fertility.posteriors import PriorCdf
-from popest_core.methods.fertility.pyramids import Pyramids, Texts, join_messages, where
+from popest_core.methods.fertility.pyramids import (
+    Pyramids,
+    Texts,
+    join_messages,
+    read_pyramids,
+    where,
+)
 from popest_core.methods.fertility.settings import FertilitySettings, ParentSex
 
 NO_MORTALITY = (
@@ -37,6 +41,8 @@ NO_UN_PATTERN = "The UN has no age pattern of fertility here, so the world avera
 
 # Omenti and Alexander (2023) give each area's standard deviation a half-normal prior.
 _HALF_NORMAL_VARIANCE = 2.0
+# So many women with the country's ages join each area's, lest chance pass for bunching.
+_STEADYING_WOMEN = 100
 
 
 @dataclass(frozen=True)
@@ -46,9 +52,11 @@ class FertilityModel:
     sex: ParentSex
     settings: FertilitySettings
     children: Floats
+    # By age, less the allowance for bunching.
     parents: Floats
-    # The most likely age pattern, as log ratios.
+    # The most likely age pattern, as log ratios, and any further doubt of its mean age, in years.
     pattern: Floats
+    age_doubt: Floats
     q5_range: Floats
     # Means and standard errors from the area's own life tables; NaN where it has none.
     person_years: Floats
@@ -94,15 +102,10 @@ def build_model(
         person_years = own_person_years(dataset, index, sex, settings.seed)
     unknown = (mortality["source"] == UNKNOWN).to_numpy() & np.isnan(person_years[:, 0, 0])
 
-    pattern = np.tile(PATTERNS[sex].mean, (len(index), 1))
-    no_pattern = np.zeros(len(index), dtype=bool)
-    if pattern_kind(settings, sex) == "un":
-        national = _un_patterns(dataset, index)
-        no_pattern = np.isnan(national[:, 0])
-        pattern[~no_pattern] = national[~no_pattern]
-    moments = (settings.of_sex(sex, name) for name in ("mean_age", "age_spread"))
-    pattern = with_moments(pattern, sex, *moments)
-
+    pattern, age_doubt, no_pattern = pattern_centres(dataset, index, settings, sex)
+    parents = pyramids.parents
+    if settings.bunching and not settings.published:
+        parents = parents / _bunching(dataset, pyramids)[:, None] ** (settings.bunching / 100)
     local_sd = np.zeros(len(index))
     if not settings.published:
         local_sd = np.hypot(settings.local_miscount / 100, _rounding_sd(pyramids, pattern))
@@ -110,8 +113,9 @@ def build_model(
         sex=sex,
         settings=settings,
         children=pyramids.children,
-        parents=pyramids.parents,
+        parents=parents,
         pattern=pattern,
+        age_doubt=age_doubt,
         q5_range=mortality[["low", "high"]].to_numpy(),
         person_years=person_years,
         local_sd=local_sd,
@@ -120,17 +124,23 @@ def build_model(
     )
 
 
-def _un_patterns(dataset: Dataset, index: pd.MultiIndex) -> Floats:
-    def log_ratios(country: str, year: int) -> Floats:
-        try:
-            shares = un_shares(country, period_middle(dataset, year))
-        except MissingDataError:
-            return np.full(len(PATTERNS["female"].mean), np.nan)
-        return np.log(shares / shares[0])
+def _bunching(dataset: Dataset, pyramids: Pyramids) -> Floats:
+    """The share aged 20–34 among each area's women over that of its whole; 1 where unknown."""
 
-    keys = list(zip(countries(dataset, index), index.get_level_values("year"), strict=True))
-    found = {key: log_ratios(*key) for key in set(keys)}
-    return np.array([found[key] for key in keys])
+    def women(index: pd.MultiIndex) -> Floats:
+        area_ids, years = (list(index.unique(level)) for level in index.names)
+        found = read_pyramids(dataset, area_ids, years, "female")
+        return found.parents[found.index.get_indexer(index)]
+
+    around = wholes(dataset, pyramids.index)
+    if (around.get_level_values("area_id") == "").all():
+        return np.ones(len(around))
+    own = pyramids.parents if pyramids.sex == "female" else women(pyramids.index)
+    whole = women(around)
+    usual = whole[:, 1:4].sum(axis=1) / np.maximum(whole.sum(axis=1), 1)
+    expected = usual * (own.sum(axis=1) + _STEADYING_WOMEN)
+    found = own[:, 1:4].sum(axis=1) + usual * _STEADYING_WOMEN
+    return np.divide(found, expected, out=np.ones(len(found)), where=expected > 0)
 
 
 def _rounding_sd(pyramids: Pyramids, pattern: Floats) -> Floats:

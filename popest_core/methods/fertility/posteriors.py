@@ -62,13 +62,19 @@ class Curves:
         passed, inside = (np.take_along_axis(a, cell, axis=1) for a in (cumulative, self.mass))
         return np.exp(self.start + self.step * (cell + (wanted - passed) / inside))
 
+    def mean(self) -> Floats:
+        return (self.mass * np.exp(self.start + self.step * (np.arange(CELLS) + 0.5))).sum(axis=1)
+
+    def log_mean(self) -> Floats:
+        return self.start[:, 0] + self.step[:, 0] * (self.mass @ (np.arange(CELLS) + 0.5))
+
     def log_variance(self) -> Floats:
         cells = np.arange(CELLS)
         return (self.mass @ cells**2 - (self.mass @ cells) ** 2) * self.step[:, 0] ** 2
 
-    def blurred(self, sd: float) -> Self:
-        """The distributions after multiplying TFR by a lognormal error."""
-        if sd == 0:
+    def blurred(self, sd: float | Floats) -> Self:
+        """After multiplying TFR by a lognormal error: one for all areas, or a column of them."""
+        if not np.any(sd):
             return self
         start, step = self.start - 5 * sd, self.step + 10 * sd / CELLS
         mass = np.diff(self.below(np.exp(start + step * np.arange(CELLS + 1))))

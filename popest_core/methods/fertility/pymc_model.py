@@ -18,8 +18,15 @@ from popest_core.errors import InputError
 from popest_core.methods.fertility.age_patterns import (
     DIRICHLET,
     TRUNCATION,
+    age_tilt,
     pattern_kind,
     scaled_components,
+)
+from popest_core.methods.fertility.local_pooling import (
+    LEVEL_PRIOR,
+    SCALE_PRIOR,
+    LocalPool,
+    fixed_scales,
 )
 from popest_core.methods.fertility.model import FertilityModel, national_gap_mixture, range_prior
 from popest_core.methods.fertility.mortality import adult_level_prior
@@ -29,8 +36,13 @@ from popest_core.methods.fertility.pooling import SPREAD_LIMITS
 _EDGE_WIDTH = 0.01
 
 
-def add_areas(model: FertilityModel, pooled: bool, dimension: str) -> None:
-    """Add these areas' variables to the PyMC model in context, named after their sex."""
+def add_areas(
+    model: FertilityModel, pooled: bool, dimension: str, local: LocalPool | None = None
+) -> None:
+    """Add these areas' variables to the PyMC model in context, named after their sex.
+
+    Of `local`, which pools them towards parents or neighbours, only the graph and scale are used.
+    """
     settings, sex, children = model.settings, model.sex, model.children
     if settings.mortality_pattern != "model" or pattern_kind(settings, sex) == "empirical":
         raise InputError(
@@ -49,7 +61,10 @@ def add_areas(model: FertilityModel, pooled: bool, dimension: str) -> None:
     tfr = pt.exp(log_tfr)
     # Written out, since the children may be weighted or estimated, and so not whole.
     poisson = children * (log_expected - np.log(children + 1)) - (pt.exp(log_expected) - children)
-    prior = _pooled_prior(model, tfr) if pooled else _own_prior(model, tfr)
+    if local:
+        prior = _local_prior(model, local, log_tfr) - log_tfr
+    else:
+        prior = _pooled_prior(model, tfr) if pooled else _own_prior(model, tfr)
     pm.Potential(f"{sex}_log_density", (poisson + prior + log_tfr).sum())
 
     if pooled and model.shared_sd:
@@ -78,7 +93,11 @@ def _shares(model: FertilityModel) -> Any:
         )
     else:
         scores = pm.Normal(name, shape=(len(model), 2))
-    return shares_from_log_ratios(scores @ scaled_components(settings, sex) + model.pattern, pt)
+    log_ratios = scores @ scaled_components(settings, sex) + model.pattern
+    if model.age_doubt.any():
+        tilt = age_tilt(model.pattern, model.age_doubt, settings, sex)
+        log_ratios += pm.Normal(f"{sex}_later_ages", shape=(len(model), 1)) * tilt
+    return shares_from_log_ratios(log_ratios, pt)
 
 
 def _log_quadratic_prior(model: FertilityModel) -> Any:
@@ -101,6 +120,27 @@ def _pooled_prior(model: FertilityModel, tfr: Any) -> Any:
     if model.settings.pool == "learned":
         spread = pm.Uniform(f"{model.sex}_spread", *SPREAD_LIMITS)
     return pm.logp(pm.Normal.dist(mean, spread), tfr)
+
+
+def _local_prior(model: FertilityModel, local: LocalPool, log_tfr: Any) -> Any:
+    """The density of log TFR with the field summed out, a term for each axis of its covariance."""
+    sex, graph, settings = model.sex, local.graph, model.settings
+    given = settings.pool_spread / local.typical if settings.pool == "set" else None
+    fixed = fixed_scales(graph, given)
+    learned = (
+        pm.HalfNormal(f"{sex}_{name}_sd", SCALE_PRIOR) for name in ("own", "tie")[len(fixed) :]
+    )
+    own, tie = *fixed, *learned
+    # The covariance of each node's distance from the first, for ties of variance 1.
+    covariance = np.pad(np.linalg.inv((graph.ties.T @ graph.ties).toarray()[1:, 1:]), (1, 0))
+    variances, axes = np.linalg.eigh(covariance[np.ix_(graph.nodes, graph.nodes)])
+    level = pm.Normal(f"{sex}_level", *LEVEL_PRIOR)
+    pm.Deterministic(f"{sex}_mean", pt.exp(log_tfr).mean())
+    if given is None:
+        spread = pt.sqrt(own**2 + graph.share_of_ties * tie**2)
+        pm.Deterministic(f"{sex}_spread", local.typical * spread)
+    sds = pt.sqrt(own**2 + tie**2 * np.maximum(variances, 0))
+    return -(((log_tfr - level) @ axes / sds) ** 2) / 2 - pt.log(sds)
 
 
 def _own_prior(model: FertilityModel, tfr: Any) -> Any:

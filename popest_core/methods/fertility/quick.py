@@ -5,7 +5,7 @@ It draws from the priors each area's exposure: the children that its count would
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,8 @@ from popest_core.demography.expected_children import (
     table_survival,
 )
 from popest_core.methods.fertility.age_patterns import draw_patterns
+from popest_core.methods.fertility.area_graph import AreaGraph
+from popest_core.methods.fertility.local_pooling import LocalPool, pool_locally
 from popest_core.methods.fertility.model import FertilityModel, flat_prior, own_prior
 from popest_core.methods.fertility.mortality import draw_survival
 from popest_core.methods.fertility.pooling import FEWEST_POOLED, Pool, pool_areas
@@ -30,6 +32,7 @@ from popest_core.methods.fertility.posteriors import (
     flat_posterior,
     with_prior,
 )
+from popest_core.methods.fertility.scaling import Scaling
 
 # Work is done in blocks that fit the processor's cache.
 _BLOCK_AREAS = 256
@@ -54,25 +57,45 @@ class QuickFit:
     flat_variance: Floats
     # Areas too far from their prior for both to be right; they get the flat prior.
     conflicts: NDArray[np.bool_]
-    pool: Pool | None
+    pool: Pool | LocalPool | None
+    # The children that each area's count would show at a TFR of 1.
+    exposures: Floats
+    # How the posterior was scaled to a known TFR, if it was.
+    scaling: Scaling | None = None
+
+    @property
+    def unscaled(self) -> Curves:
+        return self.scaling.before if self.scaling else self.posterior
+
+    @property
+    def factor(self) -> float:
+        return self.scaling.factor if self.scaling else 1.0
 
     def prior(self, row: int) -> PriorCdf:
-        """The prior that one area's posterior rests on; in a pool, before the shared miscount."""
+        """The prior of one area's posterior, before scaling or a pool's shared miscount."""
         rows = slice(row, row + 1)
         return flat_prior if self.conflicts[row] else _prior(self.model, self.pool, rows)
 
 
-def fit_quick(model: FertilityModel, pooled: bool) -> QuickFit:
-    """The posterior of every area's TFR. Too few areas to pool are fitted alone."""
-    flat = _flat_posteriors(model, model.miscount_sd(pooled))
+def fit_quick(model: FertilityModel, pooled: bool, graph: AreaGraph | None = None) -> QuickFit:
+    """The posterior of every area's TFR. Too few areas to pool are fitted alone.
+
+    With a `graph` of the areas they are pooled along it, and otherwise all together.
+    """
+    flat, exposures = _flat_posteriors(model, model.miscount_sd(pooled))
     within_limit = flat.below([HIGHEST_TFR])
     possible = within_limit[:, 0] > _LEAST_POSSIBLE
     if pooled and possible.sum() < FEWEST_POOLED:
         return fit_quick(model, pooled=False)
     if not possible.all():
-        flat, model = flat[possible], model[possible]
+        flat, model, exposures = flat[possible], model[possible], exposures[possible]
     spread = model.settings.pool_spread if model.settings.pool == "set" else None
-    pool = pool_areas(flat, spread) if pooled else None
+    pool: Pool | LocalPool | None = None
+    if pooled and graph:
+        typical = float((model.children.sum() + 1) / exposures.sum())
+        pool = pool_locally(flat, graph.at(possible), typical, spread)
+    elif pooled:
+        pool = pool_areas(flat, spread)
 
     posterior, conflicts = _blank(len(model)), np.zeros(len(model), dtype=bool)
     for start in range(0, len(model), _BLOCK_AREAS):
@@ -83,7 +106,8 @@ def fit_quick(model: FertilityModel, pooled: bool) -> QuickFit:
             _store(block, conflict, with_prior(flat[rows][conflict], flat_prior)[0])
         _store(posterior, rows, block.blurred(model.shared_sd if pooled else 0))
     unpooled = flat.quantiles(within_limit[possible] / 2)[:, 0]
-    return QuickFit(possible, model, posterior, unpooled, flat.log_variance(), conflicts, pool)
+    variance = flat.log_variance()
+    return QuickFit(possible, model, posterior, unpooled, variance, conflicts, pool, exposures)
 
 
 def variance_from_parents(model: FertilityModel) -> Floats:
@@ -103,41 +127,49 @@ def draw_tfr(fit: QuickFit, shared: Floats, counts: Floats, random: np.random.Ge
     """Joint draws (rows) of the areas' TFRs: their exact posteriors, tied by a Gaussian copula.
 
     `shared` and `counts` are standard normal scores of the miscount common to all areas, and of
-    the error in each area's births, which women and men have in common. A pool's mean ties its
-    areas too. The correlations are those of a normal approximation to each log TFR.
+    the error in each area's births, which women and men have in common. A pool's mean or field
+    ties its areas too. The correlations are those of a normal approximation to each log TFR. With a
+    benchmark, `shared` gives the known figure's error.
     """
-    model, variance = fit.model, fit.posterior.log_variance()
+    model, posterior = fit.model, fit.unscaled
+    variance = posterior.log_variance()
     # A pool adds the shared miscount last; an area alone has it in its likelihood.
     added, in_likelihood = (model.shared_sd, 0.0) if fit.pool else (0.0, model.shared_sd)
     # How far the posterior follows the likelihood, and not the prior.
     weight = np.clip((variance - added**2) / fit.flat_variance, 0, 1)
     of_counts = np.maximum(fit.flat_variance - in_likelihood**2 - variance_from_parents(model), 0)
-    pool_sd = fit.pool.draw(random, len(shared))[0].std() if fit.pool else 0.0
+    if isinstance(fit.pool, LocalPool):
+        errors = fit.pool.field_errors(random, len(shared))
+        of_pool = errors.std(axis=0), errors / errors.std(axis=0)
+    else:
+        pool_sd = fit.pool.draw(random, len(shared))[0].std() if fit.pool else 0.0
+        loading = (1 - weight) * pool_sd / posterior.quantiles([0.5])[:, 0]
+        of_pool = loading, random.standard_normal(shared.shape)
     terms = [
         (added + weight * in_likelihood, shared),
         (weight * np.sqrt(of_counts), counts),
-        (
-            (1 - weight) * pool_sd / fit.posterior.quantiles([0.5])[:, 0],
-            random.standard_normal(shared.shape),
-        ),
+        of_pool,
     ]
     explained = sum(loading**2 for loading, _ in terms)
     own = np.sqrt(np.maximum(variance - explained, 0))
     total = own * random.standard_normal(counts.shape) + sum(a * scores for a, scores in terms)
-    return fit.posterior.quantiles(special.ndtr(total / np.sqrt(explained + own**2)).T).T
+    draws = posterior.quantiles(special.ndtr(total / np.sqrt(explained + own**2)).T).T
+    return fit.scaling.scaled(draws, shared) if fit.scaling else draws
 
 
-def _prior(model: FertilityModel, pool: Pool | None, rows: slice) -> PriorCdf:
+def _prior(model: FertilityModel, pool: Pool | LocalPool | None, rows: slice) -> PriorCdf:
     if pool:
         return pool.prior_from_others(rows)
     return own_prior(model.tfr_centre[rows], model.settings, model.sex)
 
 
-def _flat_posteriors(model: FertilityModel, sd: Floats) -> Curves:
-    flat = _blank(len(model))
+def _flat_posteriors(model: FertilityModel, sd: Floats) -> tuple[Curves, Floats]:
+    """Each area's posterior under the flat prior, and its mean exposure."""
+    flat, means = _blank(len(model)), np.empty(len(model))
     for rows, exposures, weights in _exposures(model):
         _store(flat, rows, flat_posterior(model.children[rows], exposures, weights, sd[rows]))
-    return flat
+        means[rows] = exposures @ weights
+    return flat, means
 
 
 def _exposures(model: FertilityModel) -> Iterator[tuple[NDArray[np.intp], Floats, Floats]]:
@@ -179,17 +211,20 @@ def draw_schedules(model: FertilityModel) -> Iterator[tuple[NDArray[np.intp], Sc
     size = 4096 if settings.published or settings.local_miscount < 2 else 1024
     uniforms = _quasi_random(size, settings.seed)
     scores = special.ndtri(uniforms[:_MORTALITY_DRAWS, _PATTERN_NUMBERS:])
-    mortality = np.hstack([model.q5_range, model.person_years.reshape(len(model), -1)])
-    for same_pattern in _equal_rows(model.pattern):
-        centre = model.pattern[same_pattern[0]]
-        shares, weights = draw_patterns(centre, settings, sex, uniforms[:, :_PATTERN_NUMBERS])
+    mortality = _digests(model.q5_range, model.person_years.reshape(len(model), -1))
+    survival_for = cache(partial(draw_survival, settings=settings, sex=sex, scores=scores))
+    for same_pattern in _equal_rows(_digests(model.pattern, model.age_doubt)):
+        centre, doubt = model.pattern[same_pattern[0]], model.age_doubt[same_pattern[0]]
+        shares, weights = draw_patterns(
+            centre, doubt, settings, sex, uniforms[:, :_PATTERN_NUMBERS]
+        )
         in_rounds = shares.reshape(-1, _MORTALITY_DRAWS, len(centre))
         for same_mortality in _equal_rows(mortality[same_pattern]):
             rows = same_pattern[same_mortality]
             mean, error = model.person_years[rows[0]]
             if np.isnan(mean[0]):
                 low, high = model.q5_range[rows[0]]
-                survival = draw_survival((low, high), settings, sex, scores)
+                survival = survival_for((low, high))
             else:
                 lived = mean + error * scores[:, : len(mean)]
                 survival = table_survival(np.maximum(lived, mean / 10))
@@ -197,8 +232,12 @@ def draw_schedules(model: FertilityModel) -> Iterator[tuple[NDArray[np.intp], Sc
             yield rows, Schedules(shares, weights, model.coverage * surviving)
 
 
-def _equal_rows(table: Floats) -> list[NDArray[np.intp]]:
-    digests = pd.util.hash_pandas_object(pd.DataFrame(table), index=False).to_numpy()
+def _digests(*columns: Floats) -> NDArray[np.uint64]:
+    table = pd.DataFrame(np.column_stack(columns))
+    return pd.util.hash_pandas_object(table, index=False).to_numpy()
+
+
+def _equal_rows(digests: NDArray[np.uint64]) -> list[NDArray[np.intp]]:
     order = np.argsort(digests, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(digests[order])) + 1)
 

@@ -1,7 +1,8 @@
 """Fertility at a place: every area in view, and the chosen one up close."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,26 +11,36 @@ from popest_core.arrays import Floats
 from popest_core.core.result import Draws, Headline, Note, Result, Unused
 from popest_core.datasets.areas import listed
 from popest_core.datasets.dataset import Dataset
-from popest_core.datasets.lookups import PERIOD_YEARS, official_tfr
+from popest_core.datasets.lookups import PERIOD_YEARS
 from popest_core.datasets.place import Place
 from popest_core.demography.sexes import PEOPLE, PERSON
 from popest_core.errors import MissingDataError
+from popest_core.methods.fertility.agreement import (
+    Agreement,
+    agreement_with_known,
+    benchmark_note,
+    official_gap,
+)
 from popest_core.methods.fertility.chosen_area import AreaDetail, advise, area_detail
 from popest_core.methods.fertility.estimates import (
     METHODS,
     QUANTILES,
+    Batch,
     bayesian_figures,
     estimate_tfr,
     fit_place,
     labelled_figures,
     ratio_figures,
 )
+from popest_core.methods.fertility.known import KnownTfr, official_means, period_of
+from popest_core.methods.fertility.local_pooling import LocalPool
 from popest_core.methods.fertility.mortality import (
     child_mortality_priors,
     has_life_tables,
     unused_life_tables,
 )
 from popest_core.methods.fertility.quick import QuickFit, draw_tfr
+from popest_core.methods.fertility.scaling import Whole
 from popest_core.methods.fertility.settings import FertilitySettings, ParentSex
 
 # What other methods may build on.
@@ -43,16 +54,19 @@ __all__ = [
 ]
 
 MALE_PATTERN = Note(
-    "The age pattern of men’s fertility comes from 19 low-fertility populations, most of them in "
-    "Europe. Where men become fathers later, as in much of Africa and Asia, the men’s TFR comes "
-    "out too low: raise the mean age of fathers and the spread of their ages.",
+    "Fathers’ ages are assumed. By default they follow the country’s fertility, its mothers’ ages "
+    "and polygyny. With no country, or in the published model, they are those of low-fertility "
+    "countries, which puts men’s TFR too low in much of Africa and Asia. Set them if you can.",
     "remark",
+)
+
+NO_BENCHMARK = (
+    "Nothing is benchmarked: no area around these has such a TFR for these years. Give a figure of "
+    "your own, or add known TFRs."
 )
 
 _POOL_DRAWS = 20_000
 _DRAWS = 1000
-# A relative gap from official figures that is worth explaining.
-_NOTABLE_GAP = 0.03
 
 
 @dataclass(frozen=True)
@@ -70,6 +84,13 @@ class SexResult:
     pool: dict[str, Floats]
     # How many areas' own life tables were used.
     life_tables_used: int
+    # What pooling drew the areas towards, which may fall short of what was asked; or empty.
+    towards: str = ""
+    # The areas with no neighbour in view, where the others were pooled with theirs.
+    islands: tuple[str, ...] = ()
+    # What the areas in view were scaled to, and by how much.
+    benchmark: KnownTfr | None = None
+    factor: float = 1.0
 
     @property
     def chosen(self) -> pd.Series:
@@ -88,6 +109,8 @@ class FertilityResult(Result):
     # By sex and sampled area: q10, tfr and q90 from MCMC, each with its Monte Carlo `_error` and
     # the `quick_` engine's figure. Empty from the quick engine.
     engines: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # None where it is benchmarked, or no figure is known.
+    agreement: Agreement | None = None
 
     @property
     def estimated_sexes(self) -> list[ParentSex]:
@@ -107,38 +130,10 @@ class FertilityResult(Result):
 
     def official_gap(self) -> str:
         """How the estimates in view compare with any official figures, and why they may differ."""
-        if (rows := self.beside_official()).empty:
-            return ""
-        inside = rows["official"].between(rows["q10"], rows["q90"])
-        gap = (rows["tfr"] - rows["official"]).median()
-        excess = (rows["tfr"] / rows["official"]).median() - 1
-        text = (
-            f"The official figure lies inside the 80% interval in {inside.sum():,} of "
-            f"{len(rows):,} areas. The middle area’s estimate is {abs(gap):.2f} "
-            f"({abs(excess):.0%}) {'above' if gap > 0 else 'below'} it."
-        )
-        if abs(excess) < _NOTABLE_GAP:
-            return text
-        if (years := rows["official_years"].median()) < PERIOD_YEARS:
-            text += (
-                f" The official figures cover {years:.0f} of the five years that a pyramid "
-                f"describes, so {'falling' if gap > 0 else 'rising'} fertility would open such a "
-                "gap."
-            )
-        causes = (
-            "births missed by the official source, five-year-olds counted as younger, or adults "
-            "missed"
-            if gap > 0
-            else "young children missed by the count, or child mortality above your range"
-        )
-        return (
-            f"{text} Possible causes include {causes}. If you trust the official figures for the "
-            "same period, move “Children missed” until the gap closes; if you cannot tell, widen "
-            "“Error shared by all areas”."
-        )
+        return official_gap(self.beside_official(), self.main.benchmark is not None)
 
     def headlines(self) -> list[Headline]:
-        main, chosen = self.main, self.main.chosen
+        main, chosen, dataset = self.main, self.main.chosen, self.place.dataset
         period = f"{chosen['period_start']:.1f} to {chosen['period_end']:.1f}"
         model = "published" if self.settings.published else "calibrated"
         found = [
@@ -148,7 +143,8 @@ class FertilityResult(Result):
                 part.unit,
                 part.chosen["q10"],
                 part.chosen["q90"],
-                source=f"Posterior median of the {model} model, for the five years {period}.",
+                source=f"Posterior median of the {model} model, for the five years {period}."
+                + (f" Scaled to {part.benchmark.describe(dataset)}." if part.benchmark else ""),
             )
             for sex, part in self.by_sex.items()
             if part.detail
@@ -158,6 +154,8 @@ class FertilityResult(Result):
             source = (
                 "Of the areas’ true TFRs, learned by pooling; the spread is a standard deviation."
             )
+            if name == "spread" and main.towards != "all":
+                label = f"Spread around the {main.towards}"
             found.append(Headline(label, middle, main.unit, low, high, source=source))
         if main.detail:
             unit = f"% above {self.settings.threshold:g}"
@@ -168,10 +166,15 @@ class FertilityResult(Result):
         elif not main.pool:
             median, source = main.areas["tfr"].median(), "The median of the areas’ estimates."
             found.append(Headline("TFR of the middle area", median, main.unit, source=source))
+        known = self.agreement.known if self.agreement else None
         if np.isfinite(chosen["official"]):
-            unit = f"for {chosen['official_years']:.0f} of the 5 years"
-            source = self.place.dataset.manifest.credit("official_tfr")
-            found.append(Headline("Official TFR", chosen["official"], unit, source=source))
+            years = chosen["official_years"]
+            span = "one year only" if years == 1 else f"mean of {years:.0f} years"
+            source = f"It is {period_of(years)}. {dataset.manifest.credit('official_tfr')}"
+            found.append(Headline("Official TFR", chosen["official"], span, source=source))
+        elif known and (known.area_id, known.sex) == (self.place.area_id, main.sex):
+            source = f"It is {period_of(known.years)}, from World Population Prospects."
+            found.append(Headline("UN’s TFR", known.tfr, "mean of 5 years", source=source))
         if len(compared := self.beside_official()) > 1:
             gap = (compared["tfr"] - compared["official"]).median()
             source = "The median, over the areas in view, of our estimate minus the official TFR."
@@ -203,9 +206,13 @@ class FertilityResult(Result):
         if messages[0] in messages[-1]:
             messages = messages[-1:]
         caveat = " ".join(filter(None, messages))
+        poor = self.agreement if self.agreement and self.agreement.is_poor else None
         return [
             *([Note(f"{name}: {caveat}")] if caveat else []),
             *([MALE_PATTERN] if "male" in self.estimated_sexes else []),
+            *self._benchmark_notes(),
+            *([Note(poor.describe(self.place.dataset), "background")] if poor else []),
+            *self._pooling_notes(),
             *self._life_table_notes(),
             *self._engine_notes(),
             *(
@@ -231,6 +238,29 @@ class FertilityResult(Result):
                         batch.fit, shared, counts[:, batch.rows], random
                     )
         return Draws({"tfr": (("sex", "area"), tfr)}, {"sex": sexes, "area": area_ids})
+
+    def _benchmark_notes(self) -> Iterator[Note]:
+        if self.settings.benchmark == "none":
+            return
+        if known := self.main.benchmark:
+            yield benchmark_note(self.place.dataset, known, self.main.factor)
+        elif self.settings.benchmark == "typed" and self.settings.benchmark_tfr is None:
+            yield Unused("Nothing is benchmarked until you set “Known TFR of the enclosing area”.")
+        else:
+            yield Unused(NO_BENCHMARK)
+
+    def _pooling_notes(self) -> Iterator[Note]:
+        asked, used = self.settings.pool_towards, self.main.towards
+        if used and used != asked:
+            lacks = ["no two outlines touch"] * (asked == "neighbours")
+            lacks += ["all lie in one larger area"] * (used == "all")
+            instead = "all together" if used == "all" else "towards their parent areas"
+            yield Note(
+                f"Of these areas {' and '.join(lacks)}, so they are pooled {instead}.", "remark"
+            )
+        if self.main.islands:
+            names = listed(self.place.dataset.areas.names[list(self.main.islands)])
+            yield Note(f"With no neighbour in view, drawn towards the parent: {names}.", "remark")
 
     def _life_table_notes(self) -> Iterator[Note]:
         if not (self.settings.life_tables and has_life_tables(self.place.dataset)):
@@ -286,7 +316,13 @@ def estimate_fertility(place: Place, settings: FertilitySettings) -> FertilityRe
             f"No area in view has what a TFR for {place.year} needs. {reason} "
             "Choose another place or year, or add those counts."
         )
-    return result
+    if settings.benchmark != "none":
+        return result
+    sex, chosen = result.main.sex, result.main.chosen["tfr"]
+    agreement = agreement_with_known(
+        place.dataset, place.area_ids, place.year, settings, sex, chosen
+    )
+    return replace(result, agreement=agreement)
 
 
 def _estimate_sex(place: Place, settings: FertilitySettings, sex: ParentSex) -> SexResult:
@@ -299,8 +335,9 @@ def _estimate_sex(place: Place, settings: FertilitySettings, sex: ParentSex) -> 
     }
     areas = bayesian_figures(pyramids, batches)
 
-    chance, unpooled = np.full((2, len(areas)), np.nan)
-    detail = None
+    chance, above_whole, unpooled = np.full((3, len(areas)), np.nan)
+    area_ids = pyramids.index.get_level_values("area_id")
+    detail, done = None, {}
     pool: dict[str, Floats] = {}
     for batch in batches:
         chance[batch.rows] = 1 - batch.fit.posterior.below([settings.threshold])[:, 0]
@@ -308,11 +345,19 @@ def _estimate_sex(place: Place, settings: FertilitySettings, sex: ParentSex) -> 
         if 0 in batch.rows:
             detail = area_detail(batch.fit, 0)
         pool |= _pool_quantiles(batch.fit)
-    official = official_tfr(dataset, pyramids.index, sex)
-    methods = pd.DataFrame([table.iloc[0] for table in (*figures.values(), areas)])
+        if (in_view := area_ids[batch.rows].isin(place.in_view)).any():
+            done = _what_was_done(batch, area_ids[batch.rows])
+        if in_view.sum() > 1:
+            curves = batch.fit.unscaled[in_view]
+            whole = Whole.of(curves, batch.fit.exposures[in_view])
+            above_whole[batch.rows[in_view]] = whole.chance_above(curves, batch.fit.model.shared_sd)
+    official = official_means(dataset, pyramids.index, sex)
+    columns = ["tfr", "q10", "q90", "message"]
+    methods = pd.DataFrame([table[columns].iloc[0] for table in (*figures.values(), areas)])
     methods = methods.set_axis(pd.Index(METHODS.values(), name="method")).reset_index()
     areas = areas.assign(
         chance_above=chance.clip(0, 1),
+        chance_above_whole=above_whole,
         **{"unpooled": unpooled} if pool else {},
         official=official["mean"],
         official_years=official["count"],
@@ -325,7 +370,23 @@ def _estimate_sex(place: Place, settings: FertilitySettings, sex: ParentSex) -> 
     areas = dataset.with_names(labelled_figures(dataset, areas, sex))
     advice = advise(pyramids, 0, q5[0]) if methods["tfr"].notna().any() else ""
     life_tables = sum(int(batch.fit.model.has_life_table.sum()) for batch in batches)
-    return SexResult(sex, areas, methods, advice, detail, pool, life_tables)
+    return SexResult(sex, areas, methods, advice, detail, pool, life_tables, **done)
+
+
+def _what_was_done(batch: Batch, area_ids: pd.Index) -> dict[str, Any]:
+    """The fields of a `SexResult` that say how the areas in view were pooled and scaled."""
+    pool = batch.fit.pool
+    towards = pool.graph.towards if isinstance(pool, LocalPool) else "all" if pool else ""
+    islands = []
+    if isinstance(pool, LocalPool) and towards == "neighbours":
+        islands = area_ids[pool.graph.neighbours == 0].tolist()
+    known = batch.benchmark.known if batch.benchmark else None
+    return {
+        "towards": towards,
+        "islands": tuple(islands),
+        "benchmark": known,
+        "factor": batch.fit.factor,
+    }
 
 
 def _pool_quantiles(fit: QuickFit) -> dict[str, Floats]:
@@ -333,6 +394,7 @@ def _pool_quantiles(fit: QuickFit) -> dict[str, Floats]:
         return {}
     random = np.random.default_rng(fit.model.settings.seed)
     means, spreads = fit.pool.draw(random, _POOL_DRAWS)
-    shared = np.exp(random.normal(0, fit.model.shared_sd, _POOL_DRAWS))
+    sd = fit.scaling.sd if fit.scaling else fit.model.shared_sd
+    shared = fit.factor * np.exp(random.normal(0, sd, _POOL_DRAWS))
     draws = {"mean": means, "spread": spreads} if np.ptp(spreads) else {"mean": means}
     return {name: np.quantile(x * shared, list(QUANTILES.values())) for name, x in draws.items()}

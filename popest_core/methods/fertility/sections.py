@@ -15,6 +15,7 @@ from popest_core.core.sections import (
     Entry,
     Further,
     Headlines,
+    Inline,
     Map,
     OfferData,
     Plot,
@@ -29,6 +30,7 @@ from popest_core.datasets.place import Address
 from popest_core.demography.sexes import SEX_NAMES
 from popest_core.intervals import Range
 from popest_core.methods.fertility import charts
+from popest_core.methods.fertility.agreement import Agreement
 from popest_core.methods.fertility.comparisons import (
     range_over_years,
     tfr_series,
@@ -52,6 +54,7 @@ _HEADINGS = {
     "q10": "80% from",
     "q90": "80% to",
     "unpooled": "Unpooled",
+    "unbenchmarked": "Before the benchmark",
     "official": "Official",
     "itfr": "iTFR",
     "xtfr": "xTFR",
@@ -66,24 +69,57 @@ _HEADINGS = {
 }
 
 
-def _map(run: FertilityRun, sex: ParentSex) -> Blocks:
+def offer_benchmark(run: FertilityRun) -> Blocks:
+    if (agreement := run.result.agreement) and agreement.is_poor:
+        yield _benchmark_offer(run, agreement)
+
+
+def _benchmark_offer(run: FertilityRun, agreement: Agreement) -> Block:
+    button = Button(
+        f"Benchmark to {agreement.known.tfr:.2f}",
+        {"benchmark": "official"},
+        help="Scale all the areas so that together they have the known TFR.",
+    )
+    return Inline([button, Text(agreement.describe(run.place.dataset))])
+
+
+def _maps_on_offer(run: FertilityRun) -> dict[str, str]:
+    maps = {"tfr": "TFR"}
+    if run.result.main.areas["chance_above_whole"].notna().any():
+        maps["whole"] = "Above or below the whole"
+    if run.result.main.pool:
+        maps["pooling"] = "Before and after pooling"
+    return maps
+
+
+def _map(run: FertilityRun, sex: ParentSex, show: str) -> Blocks:
+    part = run.result.by_sex[sex]
+    posterior = Plot(partial(charts.posterior_chart, sex=sex)) if part.detail else None
+    if show == "whole":
+        yield Row(Map(partial(charts.against_whole_map, sex=sex)), posterior, widths=(6, 5))
+    elif show == "pooling":
+        both = run.result.in_view(part).filter(["unpooled", "tfr"]).stack()
+        colours = both.quantile(0.02), both.quantile(0.98)
+        maps = (charts.unpooled_map, charts.tfr_map)
+        yield Row(*(Map(partial(make, sex=sex, colour_range=colours)) for make in maps))
+    else:
+        yield Row(_tfr_map(run, sex), posterior, widths=(6, 5))
+
+
+def _tfr_map(run: FertilityRun, sex: ParentSex) -> Block | Blocks | None:
     def tfr_map(colours: Range | None = None) -> Blocks:
         return [Map(partial(charts.tfr_map, sex=sex, colour_range=colours)), _YEAR]
 
-    areas: Block | Blocks | None
     if len(run.place.in_view) == 1:
-        areas = None
-    elif len(run.place.dataset.years) == 1:
-        areas = tfr_map()
-    else:
-        areas = Further(
-            "colours",
-            lambda place, settings, progress: range_over_years(place, settings),
-            tfr_map,
-            settings=FertilitySettings(sex=sex),
-        )
-    posterior = Plot(partial(charts.posterior_chart, sex=sex))
-    yield Row(areas, posterior if run.result.by_sex[sex].detail else None, widths=(6, 5))
+        return None
+    if len(run.place.dataset.years) == 1:
+        return tfr_map()
+    return Further(
+        "colours",
+        lambda place, settings, progress: range_over_years(place, settings),
+        tfr_map,
+        settings=FertilitySettings(sex=sex),
+    )
 
 
 def _methods(run: FertilityRun, sex: ParentSex) -> Blocks:
@@ -116,6 +152,9 @@ def _all_areas(run: FertilityRun, sex: ParentSex) -> Blocks:
 
 
 def _official(run: FertilityRun) -> Blocks:
+    # A poor agreement has its offer above every section.
+    if (agreement := run.result.agreement) and not agreement.is_poor:
+        yield _benchmark_offer(run, agreement)
     if gap := run.result.official_gap():
         yield Text(gap, "info")
         yield Row(Plot(charts.official_chart), Map(charts.gap_map))
@@ -208,7 +247,7 @@ def _add_data(run: FertilityRun) -> Blocks:
 _BY_SEX = (Selector("sex", lambda run: {s: SEX_NAMES[s] for s in run.result.estimated_sexes}),)
 
 SECTIONS = (
-    Section("map", "Map", _map, _BY_SEX),
+    Section("map", "Map", _map, (*_BY_SEX, Selector("show", _maps_on_offer))),
     Section("methods", "Methods and ages", _methods, _BY_SEX),
     Section("areas", "All areas", _all_areas, _BY_SEX),
     Section("official", "Official figures", _official),

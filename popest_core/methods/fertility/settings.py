@@ -7,6 +7,7 @@ from popest_core.demography.ages import ParentSex
 from popest_core.intervals import Range
 
 _LEVEL = "Pooling and TFR prior"
+_BENCHMARK = "Benchmark"
 _MISCOUNT = "Miscount of children"
 _MORTALITY = "Mortality"
 _AGES = "Ages of childbearing"
@@ -14,7 +15,7 @@ _AGES = "Ages of childbearing"
 _WOMEN: dict[str, tuple[Any, ...]] = {"sex": ("female", "both")}
 _MEN: dict[str, tuple[Any, ...]] = {"sex": ("male", "both")}
 _UNPOOLED: dict[str, tuple[Any, ...]] = {"pool": ("none",)}
-_CENTRED_PATTERN: dict[str, tuple[Any, ...]] = {"age_pattern": ("paper", "un")}
+_CENTRED_PATTERN: dict[str, tuple[Any, ...]] = {"age_pattern": ("country", "paper", "un")}
 
 
 def _miscount(label: str, text: str, low: float, high: float) -> Slider:
@@ -101,8 +102,9 @@ class FertilitySettings(Settings):
         bool,
         Switch(
             label="Published model",
-            help="Take the counts as exact, as the papers do. Its intervals are too narrow: "
-            "fewer than half of its 80% intervals hold the true TFR.",
+            help="Take the counts as exact, and one age pattern for all countries, as the papers "
+            "do. Its intervals are too narrow: fewer than half of its 80% intervals hold the "
+            "true TFR.",
         ),
     ] = False
 
@@ -150,17 +152,29 @@ class FertilitySettings(Settings):
         Literal["none", "learned", "set"],
         Choice(
             label="Pooling of the areas in view",
-            help="Pooling draws small areas towards the mean of all. Its strength is learned from "
+            help="Pooling draws small areas towards the others. Its strength is learned from "
             "how much the areas differ, or set by you.",
             group=_LEVEL,
             options={"none": "None", "learned": "Learned from the data", "set": "Set by slider"},
         ),
     ] = "none"
+    pool_towards: Annotated[
+        Literal["all", "parent", "neighbours"],
+        Choice(
+            label="Pool towards",
+            help="The mean of all the areas in view, that of the larger area in which each lies, "
+            "or the areas that it borders. Islands and areas with no outline use the larger area.",
+            group=_LEVEL,
+            shown_when={"pool": ("learned", "set")},
+            options={"all": "All areas", "parent": "The parent area", "neighbours": "Neighbours"},
+        ),
+    ] = "all"
     pool_spread: Annotated[
         float,
         Slider(
             label="True differences between areas",
-            help="The standard deviation of the areas’ true TFRs. Smaller means stronger pooling.",
+            help="The standard deviation of the areas’ true TFRs around what they are pooled "
+            "towards. Smaller means stronger pooling.",
             group=_LEVEL,
             shown_when={"pool": ("set",)},
             unit="children",
@@ -198,7 +212,51 @@ class FertilitySettings(Settings):
     ] = None
     male_centre: Annotated[float | None, _centre("man", _MEN)] = None
 
-    # The next three defaults come from `python -m benchmarks.fertility_calibration`.
+    benchmark: Annotated[
+        Literal["none", "official", "un", "typed"],
+        Choice(
+            label="Scale the areas to a known TFR",
+            help="The areas keep their differences, and together take the known TFR of the area "
+            "that encloses them. Errors that they all share, such as missed children, cancel.",
+            group=_BENCHMARK,
+            options={
+                "none": "No",
+                "official": "Official, else the UN’s",
+                "un": "The UN’s",
+                "typed": "My own figure",
+            },
+        ),
+    ] = "none"
+    benchmark_tfr: Annotated[
+        float | None,
+        Slider(
+            label="Known TFR of the enclosing area",
+            help="Of all the areas in view together, best for the five years before the count. "
+            "It is the women’s, unless men alone are estimated.",
+            group=_BENCHMARK,
+            shown_when={"benchmark": ("typed",)},
+            unit="children",
+            low=0.3,
+            high=15,
+            step=0.01,
+        ),
+    ] = None
+    benchmark_error: Annotated[
+        float,
+        Slider(
+            label="Error of the known TFR",
+            help="Its standard deviation: near 0 for complete registers, and 3 to 5 for a survey. "
+            "It takes the place of the miscount that all areas share.",
+            group=_BENCHMARK,
+            shown_when={"benchmark": ("official", "un", "typed")},
+            unit="%",
+            low=0,
+            high=20,
+            step=0.1,
+        ),
+    ] = 2.0
+
+    # The next four defaults come from `python -m benchmarks.fertility_calibration`.
     undercount: Annotated[
         float,
         _miscount(
@@ -229,23 +287,36 @@ class FertilitySettings(Settings):
             20,
         ),
     ] = 1.9
+    bunching: Annotated[
+        float,
+        _miscount(
+            "Allowance for students and newcomers",
+            "University towns and city centres hold many women of 20–34, and fewer children than "
+            "were born to them. At 20, an area with a tenth more such women than its country has "
+            "its TFR raised by 2%.",
+            0,
+            60,
+        ),
+    ] = 20.0
 
     age_pattern: Annotated[
-        Literal["paper", "un", "empirical", "dirichlet"],
+        Literal["country", "paper", "un", "empirical", "dirichlet"],
         Choice(
             label="Age pattern of women’s fertility",
-            help="Where the likely schedules come from. The last two are the alternatives with "
-            "which Schmertmann and Hauer test their prior.",
+            help="Where the likely schedules come from. The first moves from the world average to "
+            "the country’s UN pattern as births before age 25 grow rare, and uses the data’s own "
+            "rates if they have any. With the last two, Schmertmann and Hauer test their prior.",
             group=_AGES,
             shown_when=_WOMEN,
             options={
+                "country": "Suited to the country",
                 "paper": "Around the world average",
                 "un": "Around the country’s UN pattern",
                 "empirical": "Any country’s UN schedule",
                 "dirichlet": "Dirichlet",
             },
         ),
-    ] = "paper"
+    ] = "country"
     female_mean_age: Annotated[
         float | None, _mean_age("mothers", _WOMEN | _CENTRED_PATTERN, 36)
     ] = None
