@@ -2,8 +2,10 @@
 
 import numpy as np
 import pandas as pd
+import shapely
 
-from benchmarks.fertility_data import WHOLE, dataset_of
+from benchmarks.fertility_data import WHOLE, dataset_of, with_whole
+from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.methods.fertility.estimates import estimate_tfr
 from popest_core.methods.fertility.input_tables import KNOWN_TFR, LIFE_TABLES
@@ -26,6 +28,30 @@ def dataset(*pyramids, q5=0.02, **tables):
     if q5 is not None:
         tables["child_mortality"] = pd.DataFrame({"area_id": [WHOLE], "year": YEAR, "q5": q5})
     return dataset_of(pd.concat(pyramids, ignore_index=True), **tables)
+
+
+def chessboard(children, women=100.0, outlines=True, **tables):
+    """A square area "row.column" for each cell of `children`, in the parents "west" and "east".
+
+    The areas of the last row are islands.
+    """
+    rows, columns = np.shape(children)
+    cells = {f"{r}.{c}": (r, c) for r in range(rows) for c in range(columns)}
+    women = np.broadcast_to(women, (rows, columns))
+    counts = [pyramid(a, children[r][c], women[r, c], women[r, c]) for a, (r, c) in cells.items()]
+    flat = dataset(with_whole(pd.concat(counts)), **tables)
+    areas = flat.areas.table.copy()
+    areas.loc[list(cells), "parent_id"] = [
+        "west" if c < columns / 2 else "east" for _, c in cells.values()
+    ]
+    for side in ("west", "east"):
+        areas.loc[side, ["area_name", "level", "parent_id"]] = side, "side", WHOLE
+    squares = {
+        area: shapely.box(c, r, c + 1, r + 1) if r < rows - 1 else shapely.box(c, 50, c + 0.5, 51)
+        for area, (r, c) in cells.items()
+    }
+    drawn = pd.Series(squares) if outlines else None
+    return Place.of(Dataset(flat.manifest, areas.reset_index(), flat.tables, drawn), level="area")
 
 
 def estimates(data, method="btfr", **settings):

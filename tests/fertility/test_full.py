@@ -11,7 +11,7 @@ from popest_core.methods.fertility.estimates import QUANTILES
 from popest_core.methods.fertility.full import run_full
 from popest_core.methods.fertility.result import estimate_fertility
 from popest_core.methods.fertility.settings import FertilitySettings
-from tests.fertility.samples import dataset, life_tables, pyramid, with_life_tables
+from tests.fertility.samples import chessboard, dataset, life_tables, pyramid, with_life_tables
 
 pytestmark = pytest.mark.mcmc
 
@@ -58,6 +58,18 @@ def test_both_sexes_with_miscount_priors_and_life_tables():
         age_pattern="dirichlet",
     )
     assert_within_monte_carlo_error(run_full(Place.of(data), settings, draws=800, chains=2))
+
+
+def test_neighbours_with_islands_and_a_benchmark():
+    random = np.random.default_rng(1)
+    women = random.choice([2, 10, 60], (5, 6))
+    tfr = np.exp(np.linspace(0.3, 1.2, 6) + random.normal(0, 0.15, women.shape))
+    settings = FertilitySettings(
+        pool="learned", pool_towards="neighbours", benchmark="typed", benchmark_tfr=2.5
+    )
+    place = Place.of(chessboard(random.poisson(women * tfr), women).dataset, level="area")
+    full = run_full(place, settings, draws=500, chains=2)
+    assert_within_monte_carlo_error(full)
 
 
 def test_priors_from_a_list_are_refused():
