@@ -53,13 +53,16 @@ def nation(year: int) -> pd.DataFrame:
     return estimates[["tfr", "q10", "q90"]].assign(known=known.groupby("sex")["tfr"].mean())
 
 
-def beside_omenti() -> pd.DataFrame:
-    """California's and Utah's counties in 2000 and 2010, with the authors' `tfr_median`."""
+def beside_omenti(bunching: float = 0) -> pd.DataFrame:
+    """California's and Utah's counties in 2000 and 2010, with the authors' `tfr_median`.
+
+    Their model makes no allowance for bunched young women, so by default ours makes none.
+    """
     population = pd.concat(read_reference(f"us/county_population_{y}.csv.gz") for y in (2000, 2010))
     tables = []
     for state, name in STATES.items():
         dataset = us_counties(population, state)
-        settings = BOTH.replace(tfr_prior="national")
+        settings = BOTH.replace(tfr_prior="national", bunching=bunching)
         estimates = estimate_tfr(dataset, dataset.areas.children(WHOLE), dataset.years, settings)
         tables.append(estimates.assign(state=name))
     return pd.concat(tables).merge(read_reference("us/omenti_county_tfr.csv"))
@@ -74,7 +77,7 @@ def agreement(rows: pd.DataFrame) -> pd.Series:
 
 
 def schoumaker() -> pd.DataFrame:
-    """His countries (2019), each with the `count` nearest in time; every other one is `choosing`."""
+    """His countries (2019), with the `count` nearest in time; every other one is `choosing`."""
     world = load_bundled("world")
     known = read_reference("world/tfr_by_sex_schoumaker.csv").dropna(subset="mean_age_fathers")
     known = known[known["iso3"].isin(world.areas.ids)].sort_values("iso3")
@@ -112,9 +115,9 @@ def main() -> None:
     print("\nUnited States")
     print(pd.concat({year: nation(year) for year in (2000, 2010)}).round(3))
     print("\nAgainst Omenti and Alexander's counties")
-    counties = beside_omenti()
-    for keys in (["sex"], ["sex", "year"], ["sex", "state"], ["sex", "state", "year"]):
-        print(counties.groupby(keys).apply(agreement).round(3))
+    for bunching in (0, BOTH.bunching):
+        print(f"Allowance for bunching: {bunching:g}")
+        print(beside_omenti(bunching).groupby(["sex", "state"]).apply(agreement).round(3))
     print("\nFathers' mean age:", fathers_age_coefficients().round(3).tolist())
     for label, settings in (("default", BOTH), ("published", BOTH.replace(published=True))):
         print(f"\nMen's TFR over Schoumaker's, {label}")

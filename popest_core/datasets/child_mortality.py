@@ -13,12 +13,14 @@ from popest_core.datasets.own_rates import has_own
 UNKNOWN = "unknown"
 
 
-def known_child_mortality(dataset: Dataset, index: pd.MultiIndex) -> pd.DataFrame:
+def known_child_mortality(
+    dataset: Dataset, index: pd.MultiIndex, from_death_rates: bool = True
+) -> pd.DataFrame:
     """By area and year: `q5`, `q5_low` and `q5_high` (each NaN if unknown), and their `source`."""
     columns = ["q5", "q5_low", "q5_high"]
     estimates = np.full((len(index), 3), np.nan)
     own = [dataset.tables["child_mortality"]] if "child_mortality" in dataset.tables else []
-    if has_own(dataset, "death_rates"):
+    if from_death_rates and has_own(dataset, "death_rates"):
         own.append(_from_death_rates(dataset.tables["death_rates"]))
     if own:
         table = pd.concat(own).reindex(columns=["area_id", "year", *columns])

@@ -47,7 +47,7 @@ POLYGYNOUS = frozenset(
 )
 # Fathers' mean age: a constant, then per log of women's TFR, per year of mothers' mean age, and
 # with polygyny. From half of Schoumaker's (2019) countries: python -m benchmarks.fertility_men
-FATHERS_AGE = np.array([2.196, 3.6, 0.998, 4.002])
+FATHERS_AGE = np.array([2.198, 3.6, 0.998, 4.002])
 _FATHERS_AGE_LIMITS = (28, 46)
 
 

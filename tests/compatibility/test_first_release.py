@@ -19,6 +19,7 @@ from popest_core.methods.lessons.course import LESSONS
 OFFERED = json.loads(Path(__file__).with_name("offered-by-6872acc.json").read_text("utf-8"))
 # Analyses whose released figures were wrong, each with the reason.
 CORRECTED = {
+    "fertility": "One age pattern served all countries, and areas whatever their women's ages.",
     "reconcile": "It took migration for undercount, and ignored the dataset's own rates.",
     "reconcile_lab": "It has the same priors as reconcile.",
     "cohort_survival": "COVID-19 leaked into the UN's death rates of 2011-2029.",

@@ -52,10 +52,10 @@ def morocco():
         ({"undercount": 5}, "male", 1),
         ({"tfr": (3, 4)}, "female", -1),
         ({"tfr_prior": "national", "female_centre": 3}, "female", -1),
-        ({"male_centre": 9}, "male", 1),
+        ({"male_centre": 14}, "male", 1),
         # Few of Niger's adults are old, so later or wider childbearing means more of it.
         ({"female_mean_age": 32}, "female", 1),
-        ({"male_mean_age": 42}, "male", 1),
+        ({"male_mean_age": 46}, "male", 1),
         ({"age_pattern": "un"}, "female", 1),
     ],
 )

@@ -25,6 +25,11 @@ DIRECTIONS = [
     Direction("tfr", (1.5, 2), (2.5, 3), WOMEN, UP),
     Direction("female_centre", 1.5, 3, WOMEN, UP, {"tfr_prior": "national"}),
     Direction("male_centre", 1.5, 4, MEN, UP, FATHERS),
+    Direction("benchmark_tfr", 1.5, 2.5, WOMEN, UP, {"benchmark": "typed"}),
+    Direction(
+        "benchmark_error", 1, 5, width(WOMEN), UP, {"benchmark": "typed", "benchmark_tfr": 2}
+    ),
+    Direction("bunching", 0, 40, highest_tfr, UP),
     Direction("undercount", -5, 10, WOMEN, UP),
     Direction("local_miscount", 2, 10, width(WOMEN), UP),
     Direction("shared_miscount", 2, 10, width(WOMEN), UP),
@@ -40,7 +45,9 @@ DIRECTIONS = [
 @pytest.fixture(scope="module")
 def place():
     children = {"whole": 1200, "a": 900, "b": 1200, "c": 1500}
-    return Place.of(dataset(*(pyramid(a, n, ADULTS[:7], ADULTS) for a, n in children.items())))
+    # The area with most children has more young women than the whole.
+    women = dict.fromkeys(children, ADULTS[:7]) | {"c": [200, 950, 950, 300, 100, 100, 100]}
+    return Place.of(dataset(*(pyramid(a, n, women[a], ADULTS) for a, n in children.items())))
 
 
 @pytest.mark.parametrize("direction", DIRECTIONS, ids=str)

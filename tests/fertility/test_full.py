@@ -16,6 +16,16 @@ from tests.fertility.samples import chessboard, dataset, life_tables, pyramid, w
 pytestmark = pytest.mark.mcmc
 
 
+@pytest.fixture(autouse=True)
+def unoptimised(monkeypatch):
+    """Compiling takes far longer than these short chains. Such code stays out of the cache."""
+    import pytensor
+
+    monkeypatch.setenv("NUMBA_OPT", "0")
+    with pytensor.config.change_flags(numba__cache=False):
+        yield
+
+
 def assert_within_monte_carlo_error(full):
     assert full.diagnostics.divergences <= 0.005 * full.diagnostics.draws
     assert full.diagnostics.worst_r_hat < 1.05

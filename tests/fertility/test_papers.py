@@ -9,7 +9,7 @@ from benchmarks import fertility_papers as papers
 from benchmarks import fertility_simulation as simulation
 from benchmarks.fertility_data import WOMEN, read_reference, validation_rows
 from popest_core.demography import child_woman_ratios as ratios
-from popest_core.demography.fertility_patterns import PATTERNS
+from popest_core.demography.fertility_patterns import FATHERS_AGE, PATTERNS
 from popest_core.demography.priors import prior_from_range
 from popest_core.methods.fertility.result import estimate_fertility
 from popest_core.methods.fertility.settings import FertilitySettings
@@ -78,6 +78,26 @@ def test_default_intervals_are_calibrated(data, most_covered, error):
         score = calibration.score(part)
         assert 72 <= score["covered_%"] <= most_covered
         assert score["median_error"] <= error
+
+
+def test_late_countries_are_unbiased_and_covered():
+    rows = calibration.late_countries(FertilitySettings())
+    score = calibration.score(rows[~rows["choosing"]])
+    assert abs(score["median_bias_%"]) < 2
+    assert score["covered_%"] >= 70
+
+
+@pytest.mark.parametrize("year", [2014, 2024])
+def test_moroccos_provinces_benchmarked_to_the_nation(year):
+    score = calibration.score(calibration.morocco(year, FertilitySettings(benchmark="official")))
+    assert score["median_error"] <= 0.08
+    assert score["covered_%"] >= 68
+
+
+def test_men_agree_with_schoumaker_in_the_held_out_half():
+    assert men.fathers_age_coefficients() == pytest.approx(FATHERS_AGE, abs=1e-3)
+    rows = men.beside_schoumaker(FertilitySettings()).query("not choosing")
+    assert rows.groupby("band")["ratio"].median().tolist() == pytest.approx([1, 1, 1], abs=0.1)
 
 
 def test_published_intervals_are_too_narrow():

@@ -15,6 +15,9 @@ from popest_core.datasets.lookups import parent_areas
 from popest_core.datasets.neighbours import touching_pairs
 from popest_core.methods.fertility.enclosing import common_lineage
 
+# An island is held to its parent as firmly as another area is by this many neighbours.
+_ISLAND_TIE = 4.0
+
 
 @dataclass(frozen=True)
 class AreaGraph:
@@ -63,9 +66,9 @@ def area_graph(dataset: Dataset, area_ids: Sequence[str], towards: str) -> AreaG
     pairs = touching_pairs(dataset, area_ids) if towards == "neighbours" else np.empty((0, 2), int)
     neighbours = np.bincount(pairs.ravel(), minlength=len(area_ids))
     if len(pairs):
-        # Areas with neighbours hold their parent at their mean, and barely feel it themselves.
-        # An island has its parent for its one neighbour.
-        to_parent = np.where(neighbours > 0, 1 / np.bincount(nodes)[nodes], 1)
+        # Areas with neighbours hold their parent near their mean, by ties that they barely feel.
+        loose = np.minimum(_ISLAND_TIE / np.bincount(nodes)[nodes], 1 / _ISLAND_TIE)
+        to_parent = np.where(neighbours > 0, loose, _ISLAND_TIE)
         own = len(hubs) + np.arange(len(area_ids))
         ends = np.vstack([ends, np.column_stack([own, nodes]), len(hubs) + pairs])
         weights, nodes = np.concatenate([weights, to_parent, np.ones(len(pairs))]), own

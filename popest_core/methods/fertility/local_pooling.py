@@ -130,11 +130,12 @@ def pool_locally(flat: Curves, graph: AreaGraph, typical: float, spread: float |
         return field_at(sites, learned).log_evidence() + _log_prior(learned)
 
     start = np.full(len(flat), np.log(typical)), np.full(len(flat), _FIRST_PRIOR_SD)
-    sites, _ = _matched_sites(flat, *start)
+    # An area far from all others gets no site, as in the single pool, lest it drag them along.
+    sites, _ = _matched_sites(flat, _Sites(*np.zeros((2, len(flat)))), *start)
     best = np.full(2 - len(fixed), np.log(_FIRST_SCALE))
     for _ in range(_ROUNDS):
         best, axes = _peak(partial(log_posterior, sites), best)
-        sites, mean_tfr = _matched_sites(flat, *field_at(sites, best).from_others())
+        sites, mean_tfr = _matched_sites(flat, sites, *field_at(sites, best).from_others())
 
     order = next((order for most, order in _ORDERS if len(flat) <= most), 1)
     points, point_weights = special.roots_hermitenorm(order)
@@ -169,7 +170,7 @@ def _mixture(means: Floats, sds: Floats, weights: Floats) -> PriorCdf:
     return below
 
 
-def _matched_sites(flat: Curves, mean: Floats, sd: Floats) -> tuple[_Sites, float]:
+def _matched_sites(flat: Curves, old: _Sites, mean: Floats, sd: Floats) -> tuple[_Sites, float]:
     """Sites that give each area its true moments under this prior, and the areas' mean TFR."""
     moments = []
     for rows in (slice(start, start + _BLOCK) for start in range(0, len(flat), _BLOCK)):
@@ -181,9 +182,9 @@ def _matched_sites(flat: Curves, mean: Floats, sd: Floats) -> tuple[_Sites, floa
     centre, variance, overlap, tfr = np.hstack(moments)
     precision = np.maximum(1 / np.maximum(variance, 1e-12) - sd**-2, _LEAST_PRECISION)
     pull = centre * (precision + sd**-2) - mean / sd**2
-    # An area far from all others drops out, as in the single pool, and does not drag them along.
-    heard = overlap >= LEAST_OVERLAP
-    return _Sites(precision * heard, pull * heard), float(tfr.mean())
+    # Far out in the prior's tail the moments are rounding, and the old site stands.
+    sites = np.where(overlap >= LEAST_OVERLAP, [precision, pull], old)
+    return _Sites(*sites), float(tfr.mean())
 
 
 def _log_overlaps(sites: _Sites, means: Floats, sds: Floats) -> Floats:

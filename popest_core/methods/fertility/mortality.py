@@ -70,7 +70,8 @@ def child_mortality_priors(
         given = {"q5": middle_of(settings.child_mortality), "low": low, "high": high}
         return pd.DataFrame(given, index=index).assign(source="your range")
 
-    known = known_child_mortality(dataset, index)
+    set_aside = has_life_tables(dataset) and not settings.life_tables
+    known = known_child_mortality(dataset, index, from_death_rates=not set_aside)
     estimates, source = known[["q5", "q5_low", "q5_high"]].to_numpy(), known["source"].to_numpy()
     ends = np.array([np.fmin.reduce(estimates, axis=1), np.fmax.reduce(estimates, axis=1)])
     ranges = range_around(*np.maximum(np.round(ends / _PRIOR_STEP), 1) * _PRIOR_STEP)

@@ -74,13 +74,18 @@ def add_areas(
 
 def _exposure(model: FertilityModel) -> Any:
     sex, shares = model.sex, _shares(model)
-    exposure = pt.zeros(len(model))
-    for own_tables in np.unique(model.has_life_table):
-        rows = np.flatnonzero(model.has_life_table == own_tables)
+
+    def of(rows: Any, own_tables: bool) -> Any:
         survival = (_table_prior if own_tables else _log_quadratic_prior)(model[rows])
-        per_parent = children_per_parent(shares[rows], survival, sex)
-        exposure = exposure[rows].set((per_parent * model.parents[rows]).sum(axis=1))
-    return exposure
+        return (children_per_parent(shares[rows], survival, sex) * model.parents[rows]).sum(axis=1)
+
+    with_tables = model.has_life_table
+    # Picking rows adds much to the time that compiling takes.
+    if len(set(with_tables)) == 1:
+        return of(slice(None), with_tables[0])
+    groups = np.flatnonzero(~with_tables), np.flatnonzero(with_tables)
+    both = pt.concatenate([of(groups[0], False), of(groups[1], True)])
+    return both[np.argsort(np.concatenate(groups))]
 
 
 def _shares(model: FertilityModel) -> Any:

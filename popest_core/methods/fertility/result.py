@@ -11,7 +11,6 @@ from popest_core.arrays import Floats
 from popest_core.core.result import Draws, Headline, Note, Result, Unused
 from popest_core.datasets.areas import listed
 from popest_core.datasets.dataset import Dataset
-from popest_core.datasets.lookups import PERIOD_YEARS
 from popest_core.datasets.place import Place
 from popest_core.demography.sexes import PEOPLE, PERSON
 from popest_core.errors import MissingDataError

@@ -19,6 +19,8 @@ _LEAST_KEPT = 1e-4
 class Whole:
     """The whole as its areas give it."""
 
+    # Its TFR with every area at its mean, and the middle of its distribution.
+    mean: float
     tfr: float
     # Each area's share of its births. They fall short of 1 if it reaches beyond these areas.
     shares: Floats
@@ -31,7 +33,8 @@ class Whole:
         shares = exposures * means / births
         # From the mean to the mean logarithm, which matters where a few small areas are the whole.
         skew = shares**2 @ (np.log(means) - areas.log_mean())
-        return cls(float(births / (exposures.sum() + rest[1]) * np.exp(-skew)), shares)
+        mean = float(births / (exposures.sum() + rest[1]))
+        return cls(mean, mean * float(np.exp(-skew)), shares)
 
     def variance_from_others(self, variances: Floats) -> Floats:
         """What the other areas add to the variance of log TFR. The rest is made of their like."""
@@ -73,6 +76,5 @@ class Scaling:
         """Scale draws (rows) of all the areas or some, given a column of standard normal scores."""
         every = slice(None) if rows is None else rows
         shares, means = self.whole.shares[every], self.before.mean()[every]
-        implied = (draws / means) @ shares + 1 - shares.sum()
-        implied *= self.whole.tfr / np.exp(np.log(implied).mean())
+        implied = self.whole.mean * ((draws / means) @ shares + 1 - shares.sum())
         return draws * self.known * np.exp(self.sd * scores) / implied[:, None]
