@@ -11,6 +11,7 @@ from popest_core.arrays import Floats
 from popest_core.core.result import Draws, Headline, Note, Result, Unused
 from popest_core.datasets.areas import listed
 from popest_core.datasets.dataset import Dataset
+from popest_core.datasets.lookups import official_credit
 from popest_core.datasets.place import Place
 from popest_core.demography.sexes import PEOPLE, PERSON
 from popest_core.errors import MissingDataError
@@ -169,7 +170,7 @@ class FertilityResult(Result):
         if np.isfinite(chosen["official"]):
             years = chosen["official_years"]
             span = "one year only" if years == 1 else f"mean of {years:.0f} years"
-            source = f"It is {period_of(years)}. {dataset.manifest.credit('official_tfr')}"
+            source = f"It is {period_of(years)}. {official_credit(dataset)}"
             found.append(Headline("Official TFR", chosen["official"], span, source=source))
         elif known and (known.area_id, known.sex) == (self.place.area_id, main.sex):
             source = f"It is {period_of(known.years)}, from World Population Prospects."
