@@ -1,18 +1,22 @@
 """Is migration taken for undercount? Places whose counts are good, reconciled with the defaults.
 
-    python -m benchmarks.reconcile_places [counties|countries|morocco ...] [--sample 60]
+    python -m benchmarks.reconcile_places [counties|countries|morocco|speed ...] [--sample 60]
 
 It uses nothing newer than the first release, so that it also measures that one.
 """
 
 import argparse
+import time
+import timeit
 from collections.abc import Iterator
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.reconcile_data import brazil
 from benchmarks.reference import REFERENCE_DATA
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.dataset import Dataset
@@ -26,7 +30,8 @@ from popest_core.methods.reconcile.quick import reconcile
 from popest_core.methods.reconcile.settings import ReconcileSettings
 
 SUMTER, WAYNE = "12119", "26163"
-_COUNTRIES = {"SYR": (2010, 2020), "UKR": (2015, 2025), "KWT": (1985, 1995), "QAT": (2000, 2010)}
+_COUNTRIES = ("SYR", "UKR", "KWT", "QAT")
+_DECADES = ((1985, 1995), (2000, 2010), (2010, 2020), (2015, 2025))
 _AS_CENSUSES = {
     "first_coverage": (94, 102),
     "second_coverage": (94, 102),
@@ -61,13 +66,14 @@ def is_for_tuning(area_id: str) -> bool:
 
 
 def at_the_mode(place: Place) -> dict[str, float]:
-    """The change in undercount at the melded mode, which needs no draws, and the growth (%)."""
+    """The change in undercount at the melded mode, which needs no draws, with the counts' growth."""
     premodel = Premodel.of(place, ReconcileSettings())
     model = CohortModel.of(premodel)
     people = Accounts.of(model, melding_target(model, premodel.settings).mode[None]).populations
     counted = np.array([counts.sum() for counts in model.censuses.counts])
     first, second = 100 * (1 - counted / [each.sum() for each in people])
-    return {"change": second - first, "growth": 100 * (counted[1] / counted[0] - 1)}
+    growth = 100 * (counted[1] / counted[0] - 1)
+    return {"change": second - first, "growth": growth, "people": counted[1]}
 
 
 def undercounts(place: Place, **settings: object) -> np.ndarray:
@@ -98,6 +104,7 @@ def study_counties(sample: int, every: int) -> None:
     _report("Tuning states", table[tuning])
     _report("Other states", rest)
     _report("  grew over 25%", rest[rest["growth"] > 25])
+    _report("  over 500,000 people", rest[rest["people"] > 500_000])
     _report("  shrank over 10%", rest[rest["growth"] < -10])
     chosen = rest.sample(min(sample, len(rest)), random_state=1)
     drawn = np.array([np.diff(undercounts(places[area_id])).item() for area_id in chosen.index])
@@ -109,10 +116,14 @@ def study_counties(sample: int, every: int) -> None:
 
 
 def study_countries() -> None:
-    for code, years in _COUNTRIES.items():
+    print(f"  Change in undercount in {_DECADES}")
+    for code in _COUNTRIES:
         place = Place.of(load_bundled("world"), code)
-        usual, loose = (undercounts(place, years=years, **more) for more in ({}, _AS_CENSUSES))
-        print(f"  {place.name} {years}: {usual.round(1)}; with a census's ranges {loose.round(1)}")
+        usual, loose = (
+            np.diff([undercounts(place, years=years, **more) for years in _DECADES]).ravel()
+            for more in ({}, _AS_CENSUSES)
+        )
+        print(f"  {place.name}: {usual.round(1)}; with a census's ranges {loose.round(1)}")
     result = reconcile(Place.of(load_bundled("denmark")), ReconcileSettings())
     counted, found = (
         result.rows("total_population", stage, "both")["q50"].to_numpy()
@@ -134,6 +145,15 @@ def study_morocco() -> None:
     _report("Provinces less the nation", table.assign(change=table["change"] - national))
 
 
+def study_speed() -> None:
+    morocco = load_bundled("morocco")
+    places = [Place.of(morocco), Place.of(morocco, "Oriental"), Place.of(load_bundled("denmark"))]
+    for place in [*places, Place.of(brazil()), Place.of(brazil(), "25")]:
+        run = partial(reconcile, place, ReconcileSettings())
+        times = timeit.repeat(run, timer=time.process_time, repeat=7, number=1)
+        print(f"  {place.name}: {1000 * min(times):.0f} ms of CPU")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="*", default=["counties", "countries", "morocco"])
@@ -144,6 +164,7 @@ def main() -> None:
         "counties": lambda: study_counties(options.sample, options.every),
         "countries": study_countries,
         "morocco": study_morocco,
+        "speed": study_speed,
     }
     for name in options.studies:
         print(name.capitalize())

@@ -20,7 +20,7 @@ from popest_core.core.analysis import Run
 from popest_core.core.settings import Slider
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
-from popest_core.datasets.sources import add_file, open_source
+from popest_core.datasets.sources import open_source
 from popest_core.errors import InputError
 from popest_core.methods.reconcile.analysis import RECONCILE
 from popest_core.methods.reconcile.quick import each_area
@@ -46,6 +46,12 @@ def command(
     ] = None,
     deaths: Annotated[Path | None, typer.Option(help="A file of registered deaths.")] = None,
     births: Annotated[Path | None, typer.Option(help="A file of registered births.")] = None,
+    migrants: Annotated[
+        Path | None, typer.Option(help="A file of migrants by period, age and sex.")
+    ] = None,
+    coverage: Annotated[
+        Path | None, typer.Option(help="A file of coverage ranges by census, age and sex.")
+    ] = None,
     rates_from: Annotated[
         str | None, typer.Option(help="ISO3 code of the country whose UN rates fill the gaps.")
     ] = None,
@@ -78,18 +84,22 @@ def command(
     flags: dict[str, Any] = {
         "years": parse_numbers(years, "--years", "2014,2024") if years else None,
         "sex": sex,
+        "deaths": deaths,
+        "births": births,
+        "migrants": migrants,
+        "coverage_ranges": coverage,
         "rates_from": rates_from,
         "evidence": "independent" if independent else None,
         **dict(zip(("pooling_weight", "third_pooling_weight"), weights, strict=False)),
         **dict(map(_read_prior, prior or [])),
     }
     dataset = open_source(source, inputs.year)
-    for count, path in (("deaths", deaths), ("births", births)):
-        if path is not None:
-            dataset = add_file(dataset, path, count, inputs.area)
     if dates:
         dataset = _with_dates(dataset, dates)
-    place, settings, _ = RECONCILE.prepare(inputs.place(dataset), inputs.values(RECONCILE, **flags))
+    values = inputs.values(RECONCILE, **flags)
+    place, settings, said = RECONCILE.prepare(inputs.place(dataset), values)
+    for text in said:
+        note(text)
     if inputs.year and settings.years:
         note("--year has no effect, as the years of the censuses are given.")
     if not (all_areas or inputs.level):
@@ -107,6 +117,8 @@ def _write_one(run: Run[Any, Reconciliation], outputs: Outputs) -> None:
     for row in run.result.priors.itertuples():
         value = f"{row.value} ({row.unit}). " if row.value else ""
         note(f"{row.prior}: {value}{row.source}.")
+    for finding in run.result.findings:
+        note(f"{finding.topic}: {finding.text}")
     if run.mcmc:
         note(f"Worst R-hat {run.mcmc.diagnostics.worst_r_hat:.3f}.")
     note(_effective_draws(run))

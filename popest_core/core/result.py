@@ -33,9 +33,11 @@ class Headline:
     source: str = ""
     # The label that an earlier release gave it, by which `Run.headline` still finds it.
     formerly: str = ""
+    # What to read it against, in a few words, such as its value before the data were seen.
+    context: str = ""
 
     def format(self, number: float) -> str:
-        return f"{number:,.{self.decimals}f}"
+        return f"{number:z,.{self.decimals}f}"
 
     @property
     def interval(self) -> str:
@@ -46,7 +48,8 @@ class Headline:
     def __str__(self) -> str:
         gap = "" if self.unit.startswith("%") else " "
         interval = f" (80% interval {self.interval})" if self.interval else ""
-        return f"{self.label}: {self.format(self.value)}{gap}{self.unit}".rstrip() + interval
+        figure = f"{self.label}: {self.format(self.value)}{gap}{self.unit}".rstrip() + interval
+        return f"{figure}. {self.context}" if self.context else figure
 
 
 class Note(str):

@@ -195,7 +195,7 @@ def _show_headline(headline: Headline, pinned: Headline | None) -> None:
     if unit.startswith("%"):
         value, unit = f"{value}%", unit.lstrip("%, ")
     st.metric(escape(headline.label), value, help=escape(headline.source) or None)
-    lines = [unit, headline.interval and f"80% interval {headline.interval}"]
+    lines = [unit, headline.interval and f"80% interval {headline.interval}", headline.context]
     if any(lines):
         st.caption("  \n".join(escape(line) for line in lines if line))
     if pinned:

@@ -22,6 +22,10 @@ def later(result, quantity, stage):
     return rows.loc[rows["year"] > result.years[0], DECILES].to_numpy()
 
 
+def cautions(result):
+    return " ".join(note for note in result.notes() if note.level == "caution")
+
+
 def width(rows):
     return (rows["q90"] - rows["q10"]).to_numpy()
 
@@ -92,18 +96,18 @@ def test_a_conflict_is_named_with_its_size(paraiba):
         chosen = (rows["year"] == 2010) & (rows["sex"] == "female") & (rows["age"] == 40)
         return rows.assign(population=rows["population"].mask(chosen, rows["population"] / 2))
 
-    assert reconcile(paraiba(), ReconcileSettings(sex="female")).notes() == []
+    assert not cautions(reconcile(paraiba(), ReconcileSettings(sex="female")))
     result = reconcile(paraiba(population=halve_one_cohort), ReconcileSettings(sex="female"))
     worst = result.disagreements.nlargest(1, "score").iloc[0]
     assert (worst["year"], worst["age"], worst["conflict"]) == (2010, 40, True)
     assert worst["gap_percent"] == pytest.approx(-50, abs=5)
-    assert "women aged 40–44 in 2010 (-" in result.notes()[0]
+    assert "women aged 40–44 in 2010 (-" in cautions(result)
     assert result.effective_draws >= 400
 
 
 def test_too_few_draws_are_a_warning(sweden):
     result = reconcile(sweden, ReconcileSettings())
-    assert result.notes() == []
+    assert not cautions(result)
     starved = type(result)(**vars(result) | {"effective_draws": 12.0})
     assert "Only 12 draws" in starved.notes()[0]
 

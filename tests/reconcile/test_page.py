@@ -33,7 +33,10 @@ def test_the_other_sections_draw_sweden(view, count):
 
 def test_it_opens_on_morocco_without_the_sliders_that_would_do_nothing():
     app = open_app("reconcile")
-    assert [metric.label for metric in app.metric][:2] == ["Undercount 2024", "Undercount 2014"]
+    assert [metric.label for metric in app.metric][:2] == [
+        "Change in undercount",
+        "Undercount 2024",
+    ]
     labels = " ".join(slider.label for slider in app.slider)
     assert "second census" in labels
     assert "third census" not in labels and "Completeness" not in labels

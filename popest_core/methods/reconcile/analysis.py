@@ -6,10 +6,11 @@ from popest_core.core.analysis import Analysis, Page, Tab
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Address, Place
 from popest_core.methods.reconcile.censuses import missing_censuses
+from popest_core.methods.reconcile.coverage_table import COVERAGE_RANGES
 from popest_core.methods.reconcile.full import reconcile_fully
 from popest_core.methods.reconcile.lab import missing_truth, premodel_for
 from popest_core.methods.reconcile.quick import reconcile
-from popest_core.methods.reconcile.sections import SECTIONS
+from popest_core.methods.reconcile.sections import REGISTERS, SECTIONS, lead
 from popest_core.methods.reconcile.settings import ReconcileLabSettings, ReconcileSettings
 
 _CITATIONS = (
@@ -33,6 +34,8 @@ RECONCILE = Analysis(
     settings_type=ReconcileSettings,
     run=reconcile,
     full=reconcile_fully,
+    tables=(COVERAGE_RANGES, *REGISTERS),
+    above=lead,
     sections=SECTIONS,
     example=Address("morocco"),
     alternatives=_alternatives,

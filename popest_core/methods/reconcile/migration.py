@@ -28,8 +28,8 @@ _KINDS = np.array(
         np.interp(RATE_MIDDLES, [67, 85], [0, 1]),
     ]
 )
-# The same for men alone: labourers, soldiers and prisoners.
-_MENS_WORK = np.interp(RATE_MIDDLES, [12, 22, 40, 62], [0, 1, 1, 0])
+# The same for men alone: labourers, soldiers and prisoners, and those who go home to retire.
+_MENS_KINDS = np.array([np.interp(RATE_MIDDLES, [12, 22, 40, 62], [0, 1, 1, 0]), _KINDS[2]])
 # Students come and go at exact ages, so these groups of a later census each move by themselves.
 _YOUNG_ADULTS = (15, 20, 25, 30, 35)
 # Standard deviations, as shares of the flows: of each kind, and of each young cohort.
@@ -145,5 +145,5 @@ def _unusual_moves(cohorts: Cohorts, period: int, years: Floats) -> Floats:
     ]
     if cohorts.sexes == 2:
         men = np.repeat([0, 1], len(cohorts.middles))
-        moves.append(_KIND_SHARE * men * (_MENS_WORK @ years))
+        moves.append(_KIND_SHARE * men * (_MENS_KINDS @ years))
     return np.vstack(moves)

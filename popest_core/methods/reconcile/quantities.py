@@ -1,7 +1,7 @@
 """From draws of the account to a long table of quantities and their quantiles."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -38,10 +38,17 @@ def populations(censuses: Censuses, draws: Sequence[Floats], name: str) -> Itera
 
 
 def undercounts(censuses: Censuses, draws: Sequence[Floats]) -> Iterator[Quantity]:
-    """Per 100 of the true population."""
+    """Per 100 of the true population, and its change in points since the census before."""
     for census, (counts, people) in enumerate(zip(censuses.counts, draws, strict=True)):
         yield from _by_age("undercount", censuses, census, 100 * (1 - counts / people))
         yield from _totals("total_undercount", censuses, census, 100 * (people - counts), people)
+        if census:
+            earlier, now = (
+                _totals("", censuses, k, 100 * (draws[k] - censuses.counts[k]), draws[k])
+                for k in (census - 1, census)
+            )
+            for was, item in zip(earlier, now, strict=True):
+                yield replace(item, name="undercount_change", draws=item.draws - was.draws)
 
 
 def components(model: CohortModel, accounts: Accounts) -> Iterator[Quantity]:

@@ -73,6 +73,6 @@ def undercount_by_weight(
         pooled = {"evidence": "pooled", "pooling_weight": weight, "third_pooling_weight": weight}
         melded = meld(model, premodel.settings.model_copy(update=pooled))
         missed = undercounts(model.censuses, Accounts.of(model, melded.scores).populations)
-        table = summarise((item for item in missed if item.edges is None), "postmodel")
+        table = summarise((item for item in missed if item.name == "total_undercount"), "postmodel")
         tables.append(table.assign(pooling_weight=weight, effective_draws=melded.effective_draws))
     return pd.concat(tables, ignore_index=True).drop(columns=["age", "age_span", "date"])

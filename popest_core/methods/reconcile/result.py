@@ -12,6 +12,13 @@ from popest_core.demography.ages import Sex
 from popest_core.demography.sexes import PEOPLE
 from popest_core.methods.reconcile.accounts import Accounts
 from popest_core.methods.reconcile.conflicts import cross_projections, disagreements
+from popest_core.methods.reconcile.findings import (
+    Finding,
+    PriorShares,
+    ages_missed,
+    better_census,
+    prior_shares,
+)
 from popest_core.methods.reconcile.melding import (
     DRAWS,
     LEAST_EFFECTIVE_DRAWS,
@@ -21,6 +28,7 @@ from popest_core.methods.reconcile.melding import (
 from popest_core.methods.reconcile.model import CohortModel, meld
 from popest_core.methods.reconcile.premodel import Premodel
 from popest_core.methods.reconcile.quantities import components, populations, summarise, undercounts
+from popest_core.methods.reconcile.surprises import Surprise, surprises
 
 _CONFLICTS_NAMED = 4
 
@@ -41,6 +49,9 @@ class Reconciliation(Result):
     premodel: Premodel
     # MCMC's draws cannot be made again quickly, and stay in its `FullFit`.
     by_mcmc: bool = False
+    findings: tuple[Finding, ...] = ()
+    prior_shares: PriorShares | None = None
+    surprises: tuple[Surprise, ...] = ()
 
     def rows(self, quantity: str, stage: str = "postmodel", sex: str | None = None) -> pd.DataFrame:
         table = self.estimates
@@ -48,7 +59,7 @@ class Reconciliation(Result):
         return table[chosen if sex is None else chosen & (table["sex"] == sex)]
 
     def notes(self) -> list[Note]:
-        found = []
+        found = [str(surprise) for surprise in self.surprises]
         conflicts = self.disagreements[self.disagreements["conflict"]]
         if len(conflicts):
             named = [
@@ -59,7 +70,7 @@ class Reconciliation(Result):
             found.append(
                 "Census and projection differ by more than the priors allow for "
                 f"{', '.join(named[:_CONFLICTS_NAMED])}{f' and {more} more' * (more > 0)}. "
-                "Bands there may be too narrow."
+                f"Bands there may be too narrow. {_cause_of_conflict(conflicts)}"
             )
         if self.effective_draws < LEAST_EFFECTIVE_DRAWS:
             found.append(
@@ -67,7 +78,8 @@ class Reconciliation(Result):
                 "are needed. The bands rest on a normal approximation instead of those few draws: "
                 "treat them as rough, and run the full engine."
             )
-        return [*self.premodel.notes(), *map(Note, found)]
+        shares = [Note(str(self.prior_shares), "remark")] if self.prior_shares else []
+        return [*self.premodel.notes(), *map(Note, found), *shares]
 
     def draws(self) -> Draws | None:
         """The very draws behind the postmodel quantiles, made again from the seed."""
@@ -77,23 +89,35 @@ class Reconciliation(Result):
         scores = meld(model, self.premodel.settings).scores
         return Accounts.of(model, scores).as_draws(model.censuses)
 
-    def headlines(self) -> list[Headline]:
-        def headline(label: str, row: pd.Series, unit: str, decimals: int) -> Headline:
-            source = "Postmodel median, from melding the censuses with births, deaths and migration"
-            return Headline(label, row["q50"], unit, row["q10"], row["q90"], decimals, source)
-
-        missed = self.rows("total_undercount", sex=self.everyone).set_index("year")
-        people = self.rows("total_population", sex=self.everyone).iloc[-1]
-        migration = self.rows("total_net_migration_rate", sex=self.everyone).iloc[-1]
+    def before_and_after(self) -> pd.DataFrame:
+        """Each headline figure as counted, before melding and after it, in the headlines' order."""
         who, (*_, start, end) = PEOPLE[self.everyone], self.years
-        scale, unit, decimals = (1e6, f"million {who}", 2) if people["q50"] >= 1e6 else (1, who, 0)
+        figures = [
+            ("Change in undercount", "undercount_change", end, f"points, {start}–{end}"),
+            *((f"Undercount {y}", "total_undercount", y, f"% of {who}") for y in self.years[::-1]),
+            (f"Population {end}", "total_population", end, who),
+            ("Net migration", "total_net_migration_rate", end, f"per 1,000 a year, {start}–{end}"),
+        ]
+        totals = self.estimates[self.estimates["age"].isna()]
+        totals = totals[totals["sex"] == self.everyone]
+        keys = zip(totals["quantity"], totals["year"], totals["stage"], strict=True)
+        found = dict(zip(keys, totals[["q50", "q10", "q90"]].to_numpy(), strict=True))
+        rows = [
+            (
+                label,
+                unit,
+                found.get((quantity, year, "observed"), [np.nan])[0],
+                *found[quantity, year, "premodel"],
+                *found[quantity, year, "postmodel"],
+            )
+            for label, quantity, year, unit in figures
+        ]
+        stages = [f"{stage}{end}" for stage in ("before", "after") for end in ("", "_q10", "_q90")]
+        return pd.DataFrame(rows, columns=["figure", "unit", "counted", *stages])
+
+    def headlines(self) -> list[Headline]:
         return [
-            *(
-                headline(f"Undercount {y}", missed.loc[y], f"% of {who}", 1)
-                for y in self.years[::-1]
-            ),
-            headline(f"Population {end}", people[["q10", "q50", "q90"]] / scale, unit, decimals),
-            headline("Net migration", migration, f"per 1,000 a year, {start}–{end}", 1),
+            *map(_headline, self.before_and_after().itertuples()),
             Headline(
                 "Effective draws",
                 self.effective_draws,
@@ -109,6 +133,10 @@ class Reconciliation(Result):
             "Census against projection": self.disagreements,
             "Projected and back-projected": self.projections,
             "Priors": self.priors,
+            "Before and after": self.before_and_after(),
+            "Findings": pd.DataFrame(
+                [(each.topic, each.text) for each in self.findings], columns=["topic", "finding"]
+            ),
         }
 
 
@@ -136,7 +164,7 @@ class LabReconciliation(Reconciliation):
         ]
         inside = errors.at["postmodel", "inside_80_percent"]
         covered = Headline("Truth in the 80% band", inside, "% of age groups", decimals=0)
-        latest_undercount, *_, effective_draws = super().headlines()
+        _, latest_undercount, *_, effective_draws = super().headlines()
         return [*scores, covered, latest_undercount, effective_draws]
 
     def unmarked_tables(self) -> dict[str, pd.DataFrame]:
@@ -195,10 +223,47 @@ def tabulate(premodel: Premodel, model: CohortModel, melded: Melded) -> Reconcil
         premodel.priors_table(),
         melded.effective_draws,
         premodel,
+        findings=(
+            ages_missed(censuses, sexes, alone, after.populations),
+            better_census(censuses, sexes, after.populations),
+        ),
+        prior_shares=prior_shares(model, premodel.settings, melded.scores, after.populations),
+        surprises=tuple(surprises(premodel, estimates, everyone)),
+    )
+
+
+def _headline(row: Any) -> Headline:
+    scale, unit, decimals = 1.0, row.unit, 1
+    if row.counted > 0:
+        scale, unit, decimals = (1e6, f"million {unit}", 2) if row.after >= 1e6 else (1, unit, 0)
+    value, low, high = np.array([row.after, row.after_q10, row.after_q90]) / scale
+    before, counted = (f"{number / scale:z,.{decimals}f}" for number in (row.before, row.counted))
+    context = f"Counted {counted}; prior {before}" if row.counted > 0 else f"Prior {before}"
+    source = "Postmodel median, from melding the censuses with births, deaths and migration"
+    return Headline(row.figure, value, unit, low, high, decimals, source, context=context)
+
+
+def _cause_of_conflict(conflicts: pd.DataFrame) -> str:
+    age = conflicts.at[conflicts["score"].idxmax(), "age"]
+    if age >= 65:
+        return (
+            "At old ages the usual causes are overstated ages, wrong death rates and retirees' "
+            "moves: widen “Overcount at old ages”, the mortality ranges or the room for retirees."
+        )
+    if age < 10:
+        return (
+            "Among children the usual causes are their undercount and wrong births: widen "
+            "“Extra undercount of children” or the fertility ranges."
+        )
+    return (
+        "The usual causes are migration and misreported ages: raise “Doubt about migrants' ages” "
+        "or “Error of a single age group”."
     )
 
 
 def _size_of_gap(row: Any) -> str:
+    if not -90 < row.gap_percent < 100 or abs(row.unexplained_percent) >= 100:
+        return f"{row.counted:,.0f} counted, {row.projected:,.0f} projected"
     if abs(row.gap_percent) >= abs(row.unexplained_percent):
         return f"{row.gap_percent:+.0f}%"
     return f"{row.unexplained_percent:+.0f}% beside the other cohorts"

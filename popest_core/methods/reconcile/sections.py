@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -11,10 +11,13 @@ from popest_core.core.analysis import Run
 from popest_core.core.result import FullFit
 from popest_core.core.sections import (
     Blocks,
+    Button,
     Convergence,
+    Entry,
     Folded,
     Further,
     Headlines,
+    Inline,
     Map,
     Plot,
     Row,
@@ -22,16 +25,24 @@ from popest_core.core.sections import (
     Selector,
     Table,
     Text,
+    Verdict,
     in_pairs,
 )
+from popest_core.core.tables import BIRTHS, DEATHS, MIGRANTS
 from popest_core.datasets.place import Place
 from popest_core.demography.sexes import PEOPLE
 from popest_core.methods.reconcile.charts import by_age, totals
+from popest_core.methods.reconcile.coverage_table import COVERAGE_RANGES
 from popest_core.methods.reconcile.full import engine_gaps, reconcile_fully
 from popest_core.methods.reconcile.quick import undercount_by_area, undercount_by_weight
 from popest_core.methods.reconcile.result import Reconciliation
+from popest_core.methods.reconcile.surprises import widened
+
+REGISTERS = (DEATHS, BIRTHS, MIGRANTS)
 
 Reconciled = Run[Any, Reconciliation]
+# The marks of the two findings, where the data say something.
+_VERDICTS: tuple[Literal["caution", "fine"], ...] = ("caution", "fine")
 _BANDS = "Bands hold 50, 80 and 95%."
 _STAGES = "Premodel: each source alone, with its prior. Postmodel: all sources made to agree."
 
@@ -40,14 +51,24 @@ def _for_years(run: Reconciled, make: Callable[..., Chart], first: int = 0, **fi
     return in_pairs([Plot(partial(make, year=year, **fixed)) for year in run.result.years[first:]])
 
 
+def lead(run: Reconciled) -> Blocks:
+    """The sliders that a caution names, and what the data taught."""
+    result, controls = run.result, run.settings.controls()
+    buttons = []
+    for name in dict.fromkeys(name for each in result.surprises for name in each.sliders):
+        ends, control = widened(result.premodel.settings, name), controls[name]
+        label = f"Widen “{control.label}” to {control.describe(ends)}"
+        buttons.append(Button(label, {name: ends}))
+    if buttons:
+        yield Inline(buttons)
+    for finding, verdict in zip(result.findings, _VERDICTS, strict=False):
+        yield Verdict(finding.topic, verdict if finding.learned else "unknown", finding.text)
+
+
 def _population(run: Reconciled, census: str, sex: str) -> Blocks:
     pair = (by_age.population_chart, by_age.undercount_chart)
     yield Row(*(Plot(partial(make, sex=sex, year=int(census))) for make in pair))
-    yield Text(
-        f"{_STAGES} {_BANDS} The last point is the open age group. Comparing censuses reveals how "
-        "their errors differ; an undercount that they all share shows only against registered "
-        "births, and otherwise comes from your coverage ranges."
-    )
+    yield Text(f"{_STAGES} {_BANDS} The last point is the open age group.")
 
 
 def _gaps(run: Reconciled, sex: str) -> Blocks:
@@ -151,10 +172,20 @@ def _areas(run: Reconciled, census: str) -> Blocks:
 
 def _priors(run: Reconciled) -> Blocks:
     yield Table(
+        "Before and after melding",
+        run.result.before_and_after(),
+        "Medians; q10 and q90 bound the 80% intervals.",
+        decimals=1,
+    )
+    yield Table(
         "Priors and where they came from",
         run.result.priors,
         "Two numbers are a 90% range. The Census quality and Vital rates pages can fill these in.",
     )
+    yield Text(COVERAGE_RANGES.label, "heading")
+    yield Entry(COVERAGE_RANGES.name)
+    yield Text("Add registers", "heading")
+    yield Row(*(Entry(table.name) for table in REGISTERS))
 
 
 def _full_engine(run: Reconciled) -> Blocks:

@@ -46,6 +46,8 @@ class Schedules:
     source: str | None = None
     # Whether they were measured for this very area, and not for one that encloses it.
     local: bool = False
+    # Whether they are the dataset's, and not the UN's.
+    own: bool = False
 
     def at(self, when: When) -> Floats:
         dates, weights = dates_and_weights(when)
@@ -128,7 +130,7 @@ def _mortality(
     dates = np.union1d(dates_and_weights((start, last + REACH + 1))[0], censuses.dates)
     if path := _if_known(rates.mortality_path, dates):
         local = _is_local(path, rates, whole) and censuses.everyone(-1) >= _ENOUGH_PEOPLE
-        return Schedules(dates, path.value, path.source, local)
+        return Schedules(dates, path.value, path.source, local, path.area_id is not None)
     q5 = USUAL_CHILD_MORTALITY
     if settings.child_mortality:
         q5 = float(np.sqrt(np.prod(settings.child_mortality))) / 1000
@@ -149,6 +151,7 @@ def _fertility(rates: Rates, whole: bool, censuses: Censuses) -> Schedules:
         " and ".join(dict.fromkeys(each.source for each in found)),
         all(_is_local(each, rates, whole) for each in found)
         and censuses.everyone(-1) >= _ENOUGH_PEOPLE,
+        any(each.area_id for each in found),
     )
 
 

@@ -34,6 +34,8 @@ from popest_core.methods.reconcile.standards import Standard
 # The factor by which a rate may differ from the standard's: the area's own, or a larger one's.
 _MORTALITY_DOUBT = (1.25, 1.6)
 _FERTILITY_DOUBT = (1.12, 1.4)
+# Unlike the UN's, a census's own TFR may rest on last year's births, as reported and uncorrected.
+_REPORTED_FERTILITY_DOUBT = (1.25, 1.4)
 # The same for an estimate by death-distribution methods, which migration misleads.
 _COMPLETENESS_DOUBT = (1.12, 1.2)
 _CREDIBLE_COMPLETENESS = (20, 110)
@@ -84,7 +86,7 @@ def suggest(
     """
     found = {
         **_mortality(registers, standard),
-        **_fertility(registers, standard),
+        **_fertility(place, registers, standard),
         **_migration(place, registers, standard),
         **_completeness(place, registers, standard.is_whole),
     }
@@ -125,10 +127,12 @@ def _mortality(registers: Registers, standard: Standard) -> dict[str, Suggestion
     return found
 
 
-def _fertility(registers: Registers, standard: Standard) -> dict[str, Suggestion]:
+def _fertility(place: Place, registers: Registers, standard: Standard) -> dict[str, Suggestion]:
     source, tfr = standard.fertility.source, standard.tfr(*registers.censuses.span)
     if source:
-        return {"tfr": _from_standard(tfr, _FERTILITY_DOUBT, source, standard.fertility.local)}
+        reported = standard.fertility.own and place.dataset.manifest.nature not in _NOT_COUNTS
+        doubts = _REPORTED_FERTILITY_DOUBT if reported else _FERTILITY_DOUBT
+        return {"tfr": _from_standard(tfr, doubts, source, standard.fertility.local)}
     return {"tfr": Suggestion((1, 8), "Wide default")} if registers.has_births else {}
 
 
