@@ -1,14 +1,13 @@
 """Is migration taken for undercount? Places whose counts are good, reconciled with the defaults.
 
-    python -m benchmarks.reconcile_places [counties|countries|morocco|speed ...] [--sample 60]
+python -m benchmarks.reconcile_places [counties|countries|morocco|speed ...] [--sample 60]
 
-It uses nothing newer than the first release, so that it also measures that one.
 """
 
 import argparse
 import time
 import timeit
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -44,12 +43,13 @@ _AS_CENSUSES = {
 _LIMIT = 4
 
 
-def counties(folder: Path = REFERENCE_DATA) -> Iterator[Place]:
+def counties(folder: Path = REFERENCE_DATA, only: Sequence[str] = ()) -> Iterator[Place]:
     """Each US county that both censuses have, as a dataset of its own."""
     rows = pd.concat(
         pd.read_csv(folder / "us" / f"county_population_{year}.csv.gz", dtype={"area_id": str})
         for year in (2000, 2010)
     )
+    rows = rows[rows["area_id"].isin(only)] if only else rows
     dates = {year: date(year, 4, 1) for year in (2000, 2010)}
     manifest = Manifest(
         name="us", title="US", nature="census", country="USA", reference_dates=dates

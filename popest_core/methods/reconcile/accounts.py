@@ -77,21 +77,17 @@ class Accounts:
         return Draws(variables, coordinates)
 
 
-def _by_group(model: CohortModel, census: int, by_slice: Floats) -> Floats:
+def _by_group(model: CohortModel, census: int, by_slice: Floats, weights: Any = 1.0) -> Floats:
     cohorts = model.censuses.cohorts
-    return (by_slice @ cohorts.groups[census]).reshape(len(by_slice), cohorts.sexes, -1)
+    groups = (cohorts.groups[census].T * weights).T
+    return (by_slice @ groups).reshape(len(by_slice), cohorts.sexes, -1)
 
 
 def _flows(model: CohortModel, period: int, step: CohortStep) -> Flows:
     cohorts = model.censuses.cohorts
     unborn = np.tile(cohorts.middles + cohorts.offsets[period] < 0, cohorts.sexes)
     years = np.tile(cohorts.years_at_age(period).sum(axis=0), cohorts.sexes)
-    parts = (
-        step.start * ~unborn,
-        step.start * unborn,
-        step.deaths,
-        step.net_migrants,
-        step.mean_size * years,
-    )
-    before, births, deaths, migrants, lived = (_by_group(model, period + 1, p) for p in parts)
+    before, births = (_by_group(model, period + 1, step.start, who) for who in (~unborn, unborn))
+    deaths, migrants = (_by_group(model, period + 1, p) for p in (step.deaths, step.net_migrants))
+    lived = _by_group(model, period + 1, step.mean_size, years)
     return Flows(before, births, deaths, migrants, lived, step.tfr)

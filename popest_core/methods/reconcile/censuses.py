@@ -187,7 +187,8 @@ def _five_year_counts(
 ) -> Floats:
     edges = five_year_edges(open_age)
     grouped = group_ages(rows, "population", edges)
-    by_sex = [for_sex(grouped, sex).to_numpy().ravel() for sex in sexes]
+    found = dict(zip(grouped.index.get_level_values("sex"), grouped.to_numpy(), strict=True))
+    by_sex = [found[s] if s != "both" else for_sex(grouped, s).to_numpy().ravel() for s in sexes]
     for sex, own in zip(sexes, by_sex, strict=True):
         if np.isnan(own).any():
             group = int(np.isnan(own).argmax())

@@ -222,16 +222,21 @@ def _proposal(target: Target, forward: Forward, curved: np.ndarray) -> Forward:
     offset = np.linalg.solve(
         target.precision[np.ix_(linear, linear)], target.whitened_jacobian[linear]
     )
-    gain = target.whitener @ offset.T
+    gain = np.zeros(target.jacobian.shape[::-1])
+    gain[:, linear] = target.whitener @ offset.T
 
     def propose(normal: Floats) -> Floats:
-        departure = normal @ target.root
+        # The second half of the draws mirrors the first.
+        half = normal[: len(normal) // 2] @ target.root
+        departure = np.concatenate([half, -half])
         curved_part = departure * curved
         with np.errstate(all="ignore"):
             remainder = (
-                forward(target.mode + curved_part) - target.outputs - curved_part @ target.jacobian
+                forward(target.mode + curved_part)
+                - target.outputs
+                - departure[:, curved] @ target.jacobian[curved]
             )
-        departure[:, linear] -= np.where(np.isfinite(remainder), remainder, 0) @ gain
+        departure -= np.where(np.isfinite(remainder), remainder, 0) @ gain
         return target.mode + departure
 
     return propose

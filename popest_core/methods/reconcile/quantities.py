@@ -80,7 +80,10 @@ def summarise(quantities: Iterable[Quantity], stage: str) -> pd.DataFrame:
     edges = [np.full(2, np.nan) if item.edges is None else item.edges for item in listed]
     rows = [len(limits) - 1 for limits in edges]
     spans = np.concatenate([np.diff(limits) for limits in edges])
-    draws = np.sort(np.vstack([item.draws.T for item in listed]), axis=1)
+    # Sorting is much quicker where each row lies in one piece.
+    draws = np.empty((sum(rows), len(listed[0].draws)))
+    np.concatenate([np.atleast_2d(item.draws.T) for item in listed], out=draws)
+    draws.sort(axis=1)
     ranks = np.round(np.array(levels(*QUANTILES)) * (draws.shape[1] - 1)).astype(int)
     return pd.DataFrame(
         {
@@ -108,10 +111,12 @@ def _totals(
 ) -> Iterator[Quantity]:
     """The sum over ages of `counts`, over that of `per`: for each sex, and for both."""
     chosen = {sex: [position] for position, sex in enumerate(censuses.sexes)}
+    by_sex = counts @ np.ones(counts.shape[-1])
+    bases = None if per is None else per @ np.ones(per.shape[-1])
     for sex, positions in (chosen | {censuses.everyone_as: [*range(len(chosen))]}).items():
-        total = counts[:, positions].sum(axis=(1, 2))
-        if per is not None:
-            total = total / per[:, positions].sum(axis=(1, 2))
+        total = by_sex[:, positions].sum(axis=1)
+        if bases is not None:
+            total = total / bases[:, positions].sum(axis=1)
         yield Quantity(name, censuses.years[census], censuses.dates[census], sex, total)
 
 

@@ -1,6 +1,7 @@
 """Registered deaths, births and migrants, set beside the censuses that they fall between."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -132,10 +133,15 @@ class Registers:
         """Registered births by the mother's age in the year nearest a date, if they are known."""
         if self.births.empty:
             return None
-        year = min(self.births["year"].unique(), key=lambda year: abs(year + 0.5 - date))
-        rows = self.births[self.births["year"] == year]
-        by_age = group_ages(rows, "births", MOTHERS_EDGES).sum(skipna=False).to_numpy()
-        return by_age if by_age.sum() > 0 else None
+        years, by_age = self._births_by_age
+        nearest = by_age[years == min(years, key=lambda year: abs(year + 0.5 - date))].sum(axis=0)
+        return nearest if nearest.sum() > 0 else None
+
+    @cached_property
+    def _births_by_age(self) -> tuple[np.ndarray, Floats]:
+        """A row for each year and sex of child, with its year."""
+        grouped = group_ages(self.births, "births", MOTHERS_EDGES)
+        return grouped.index.get_level_values("year").to_numpy(), grouped.to_numpy()
 
     def net_migrants_per_head(self, period: int, people: Floats, usual: Floats) -> Floats | None:
         """Recorded net migrants over the mean size of their cohort, by slice.

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -50,6 +51,8 @@ class Schedules:
     own: bool = False
 
     def at(self, when: When) -> Floats:
+        if not isinstance(when, tuple):
+            return interpolate(np.array([when]), self.dates, self.rates)[0]
         dates, weights = dates_and_weights(when)
         return np.tensordot(weights, interpolate(dates, self.dates, self.rates), 1)
 
@@ -118,8 +121,14 @@ def _is_whole(country: str | None, censuses: Censuses) -> bool:
     if country not in world.areas:
         return False
     year = min(world.years, key=lambda year: abs(year - censuses.dates[-1]))
-    people = world.rows("population", [str(country)], [year])["population"].sum()
+    people = _people_by_country(year).get(str(country), 0)
     return bool(0.7 * people < censuses.everyone(-1) < 1.4 * people)
+
+
+@cache
+def _people_by_country(year: int) -> dict[Any, float]:
+    rows = load_bundled("world").rows("population", years=[year])
+    return rows.groupby("area_id", observed=True)["population"].sum().to_dict()
 
 
 def _mortality(
