@@ -66,7 +66,7 @@ def is_for_tuning(area_id: str) -> bool:
 
 
 def at_the_mode(place: Place) -> dict[str, float]:
-    """The change in undercount at the melded mode, which needs no draws, with the counts' growth."""
+    """The change in undercount at the melded mode, which needs no draws."""
     premodel = Premodel.of(place, ReconcileSettings())
     model = CohortModel.of(premodel)
     people = Accounts.of(model, melding_target(model, premodel.settings).mode[None]).populations

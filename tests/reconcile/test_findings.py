@@ -31,7 +31,9 @@ def miscounted(factor, query):
 def test_it_names_the_ages_missed_and_the_fuller_census():
     men = "year == 2010 and sex == 'male' and 35 <= age <= 40"
     ages, _ = reconcile(miscounted(0.88, men), ReconcileSettings(**CLOSED)).findings
-    assert ages.text.startswith("The data say most about men aged 35–44 in 2010")
+    # Two censuses cannot tell that from an overcount of the same cohorts in the first.
+    assert re.search(r"men aged 35–44 in 2010, [\d.]+% missed", ages.text)
+    assert re.search(r"men aged 25–34 in 2000, [\d.]+% overcounted", ages.text)
     for missed, fuller in ((2000, 2010), (2010, 2000)):
         result = reconcile(miscounted(0.95, f"year == {missed}"), ReconcileSettings(**CLOSED))
         assert result.findings[1].text.startswith(f"{fuller} counted a larger share")
