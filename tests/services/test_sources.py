@@ -80,6 +80,16 @@ def test_undata_keeps_kinds_apart_and_takes_each_years_best_report(replay):
         popest.get("UGA", "undata")
 
 
+def test_totals_that_disagree_become_a_caution(replay, recordings):
+    table = (recordings / "undata/table22-china.csv").read_bytes()
+    replay.serve(
+        "countryCode:156;", zipped(table), zipped(table.replace(b"1332810869", b"1632810869"))
+    )
+    assert popest.get("CHN").manifest.cautions == ()
+    (caution,) = popest.get("CHN", refresh=True).manifest.cautions
+    assert caution.startswith("2010: The producer's totals disagree")
+
+
 def test_brazil_from_composed_replies(services):
     brazil = popest.get("BRA")
     published = {1991: 146_825_475, 2000: 169_799_170, 2010: 190_755_799, 2022: 203_080_756}

@@ -13,7 +13,7 @@ from popest_core.datasets.matching import country_names
 from popest_core.datasets.reading.files import File
 from popest_core.datasets.reading.report import Report
 from popest_core.datasets.services import figures
-from popest_core.datasets.services.offer import NotFoundError, Offer
+from popest_core.datasets.services.offer import Content, NotFoundError, Offer
 
 if TYPE_CHECKING:
     from popest_core.datasets.services.downloader import Downloader
@@ -48,6 +48,12 @@ _POPULATIONS = {
     2: ("demo_r_d2jan", "NUTS 2 regions", "single age, from 1990"),
     0: ("demo_pjan", "national figures", "single age, from 1960"),
 }
+_AT_EVERY_LEVEL: frozenset[Content] = frozenset({"population", "years", "deaths", "births", "tfr"})
+_CONTENTS: dict[int, frozenset[Content]] = {
+    3: frozenset({"parts"}),
+    2: frozenset({"parts", "single_ages"}),
+    0: frozenset({"single_ages"}),
+}
 _LEVELS = {2: "region", 3: "subregion"}
 _OTHER_TABLES = {
     "deaths": ("Deaths", "demo_r_magec3", ""),
@@ -69,9 +75,7 @@ def offers(country: str) -> list[Offer]:
             nature="estimate",
             description=f"The population on 1 January by sex and {detail}, with recent deaths, "
             "births and official TFRs.",
-            contents=frozenset({"population", "years", "deaths", "births", "tfr"})
-            | ({"parts"} if level else set())
-            | ({"single_ages"} if level < 3 else set()),
+            contents=_CONTENTS[level] | _AT_EVERY_LEVEL,
             by_hand=f"https://ec.europa.eu/eurostat/databrowser/view/{table}/default/table",
             build=_build,
             level=level,

@@ -1,6 +1,6 @@
 """From a service's reply, through the reader and its checks, to a dataset with outlines."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -21,7 +21,7 @@ from popest_core.datasets.outlining import (
     with_outlines,
 )
 from popest_core.datasets.reading.files import File
-from popest_core.datasets.reading.layout import Layout
+from popest_core.datasets.reading.layout import Layout, Question
 from popest_core.datasets.reading.pipeline import read_file
 from popest_core.datasets.reading.report import Report
 from popest_core.datasets.services.offer import Offer
@@ -29,14 +29,27 @@ from popest_core.datasets.services.offer import Offer
 # An area's id, name, level and parent's id.
 Area = tuple[str, str, str, str]
 
+_TOTALS_DISAGREE = (
+    "The producer's totals disagree with its own figures by age and sex. The notes on the data say "
+    "where."
+)
+
 
 def read(file: File, report: Report, **layout: Any) -> Joined:
     """A file's figures. Unknown ages are spread, so that totals are the published ones.
 
-    Nobody is there to be asked, so totals that disagree become warnings that stay with the data.
+    Nobody is there to be asked, so totals that disagree become a caution that stays with the data.
+    Any other doubt stops the reading.
     """
-    settled = Layout(prorate=True, scale=1, accept=("totals",), **layout)
-    return join_readings([read_file(file, settled, report)], report)
+    settled = Layout(prorate=True, scale=1, **layout)
+    reading = read_file(file, settled, report)
+    try:
+        joined = join_readings([reading], checks := Report())
+    except Question:
+        joined = join_readings([reading.with_layout({"accept": ("totals",)})], checks := Report())
+        report.warn(_TOTALS_DISAGREE)
+    report.absorb(checks)
+    return joined
 
 
 def read_rows(name: str, rows: pd.DataFrame, report: Report, **layout: Any) -> Joined:
@@ -53,6 +66,7 @@ def assemble(
     *,
     whole: Area | None = None,
     revision: str = "",
+    cautions: Sequence[str] = (),
     **manifest: Any,
 ) -> Dataset:
     """The dataset of a country, or another `whole`, and its parts; larger areas are summed.
@@ -67,6 +81,7 @@ def assemble(
     larger = areas.loc[areas["area_id"].isin(areas["parent_id"]), "area_id"].tolist()
     if "population" in tables:
         tables = sum_larger_areas(tables, areas, larger, report)
+    grave = [text for text in report.warnings if text.endswith(_TOTALS_DISAGREE)]
     described = {
         "name": offer.name,
         "title": offer.title,
@@ -74,7 +89,8 @@ def assemble(
         "country": country,
         "sources": (offer.credit(*tables, revision=revision),),
         "reference_dates": dates or {},
-        "notes": tuple(report.warnings),
+        "notes": tuple(text for text in report.warnings if text not in grave),
+        "cautions": (*cautions, *grave),
     }
     return Dataset(Manifest(**described | manifest), areas, tables)
 

@@ -1,6 +1,6 @@
 """What a place's data hold, and the offers that would make up for what they lack."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Set
 
 from popest_core.datasets import un_rates
 from popest_core.datasets.dataset import Dataset
@@ -57,7 +57,7 @@ def offers_for(place: Place, wanted: Collection[Content]) -> list[Offer]:
     return sorted(useful, key=lambda offer: -len(set(wanted) & offer.contents))
 
 
-def _brings(offer: Offer) -> Collection[Content]:
+def _brings(offer: Offer) -> Set[Content]:
     """What an offer promises or, once fetched, what it turned out to hold."""
     if offer.country is None or offer.name not in downloads():
         return offer.contents
