@@ -1,4 +1,7 @@
-"""Time and memory to read a long CSV into a dataset, at a million rows and at a tenth of that."""
+"""Time and memory to read a CSV of a million rows, a tenth of it, and a workbook with a stray cell.
+
+`--workbook` measures only the workbook.
+"""
 
 import resource
 import subprocess
@@ -9,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import xlsxwriter
 
 from popest_core.datasets.sources import open_source
 
@@ -27,30 +31,49 @@ def write_table(path: Path, rows: int) -> None:
     table.assign(population=counts).to_csv(path, index=False)
 
 
+def write_workbook(path: Path, stray_cell: str) -> None:
+    with xlsxwriter.Workbook(path) as workbook:
+        sheet = workbook.add_worksheet()
+        sheet.write_row(0, 0, ["year", "age", "female", "male"])
+        for row in range(20):
+            sheet.write_row(row + 1, 0, [2020, 5 * row, 1000 - row, 1010 - row])
+        sheet.write(stray_cell, "x")
+
+
 def measure(path: Path, rows: int) -> tuple[float, float]:
-    """In a process of its own, so that the peak memory is the reader's."""
+    """In a process of its own, so that the peak memory is the reader's. Seconds are CPU time."""
     command = [sys.executable, "-m", "benchmarks.reading_speed", str(path)]
     seconds, gigabytes, read = subprocess.check_output(command, text=True).split()
-    assert int(read) == rows + 200, "every row, and those of the sum of the areas, must be there"
+    assert int(read) == rows, "every row must be there"
     return float(seconds), float(gigabytes)
 
 
 def read_once(path: str) -> None:
-    start = time.perf_counter()
+    start = time.process_time()
     table = open_source(path).tables["population"]
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     print(
-        time.perf_counter() - start, peak / (1e9 if sys.platform == "darwin" else 1e6), len(table)
+        time.process_time() - start, peak / (1e9 if sys.platform == "darwin" else 1e6), len(table)
     )
 
 
-def main() -> None:
+def measure_workbooks() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        for cell in ("AO1048576", "XFD1048576"):
+            path = Path(folder) / "population.xlsx"
+            write_workbook(path, cell)
+            seconds, gigabytes = measure(path, 40)
+            print(f"20 rows and a stray cell at {cell}: {seconds:.1f} s, {gigabytes:.2f} GB")
+
+
+def measure_tables() -> None:
     figures = {}
     with tempfile.TemporaryDirectory() as folder:
         for rows in (ROWS // 10, ROWS):
             path = Path(folder) / "population.csv"
             write_table(path, rows)
-            figures[rows] = seconds, gigabytes = measure(path, rows)
+            # The sum of the areas adds 200 rows.
+            figures[rows] = seconds, gigabytes = measure(path, rows + 200)
             print(f"{rows:>9,} rows: {seconds:.1f} s, {gigabytes:.2f} GB")
     print(f"Target for {ROWS:,} rows: under {MOST_SECONDS} s and {MOST_GIGABYTES} GB")
     slower, larger = np.divide(figures[ROWS], figures[ROWS // 10])
@@ -61,4 +84,9 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    read_once(sys.argv[1]) if sys.argv[1:] else main()
+    if sys.argv[1:] in ([], ["--workbook"]):
+        measure_workbooks()
+        if not sys.argv[1:]:
+            measure_tables()
+    else:
+        read_once(sys.argv[1])
