@@ -11,8 +11,8 @@ import time
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
-import xlsxwriter
 
 from popest_core.datasets.sources import open_source
 
@@ -32,12 +32,13 @@ def write_table(path: Path, rows: int) -> None:
 
 
 def write_workbook(path: Path, stray_cell: str) -> None:
-    with xlsxwriter.Workbook(path) as workbook:
-        sheet = workbook.add_worksheet()
-        sheet.write_row(0, 0, ["year", "age", "female", "male"])
-        for row in range(20):
-            sheet.write_row(row + 1, 0, [2020, 5 * row, 1000 - row, 1010 - row])
-        sheet.write(stray_cell, "x")
+    workbook = openpyxl.Workbook()
+    sheet = workbook.active
+    sheet.append(["year", "age", "female", "male"])
+    for row in range(20):
+        sheet.append([2020, 5 * row, 1000 - row, 1010 - row])
+    sheet[stray_cell] = "x"
+    workbook.save(path)
 
 
 def measure(path: Path, rows: int) -> tuple[float, float]:

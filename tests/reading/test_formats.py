@@ -67,6 +67,10 @@ def test_json_stat(version, values):
     assert joined.reference_dates == {2020: date(2020, 12, 31)}
 
 
+def test_json_stat_copied_from_a_page():
+    assert population(f"```json\n{json_stat(2, FEMALE + MALE)}\n```\n") == TRUTH
+
+
 PC_AXIS = """CHARSET="ANSI";
 CODEPAGE="iso-8859-15";
 TITLE="Population by region, "
@@ -206,8 +210,16 @@ def test_the_six_races_of_the_state_file_are_added_up():
 
 
 @pytest.mark.parametrize("unit", [1, 1000])
-def test_wpp_is_in_thousands_unless_someone_has_multiplied_it(unit):
-    text = "LocID,Location,VarID,Variant,Time,MidPeriod,AgeGrp,PopMale,PopFemale\n" + "".join(
+@pytest.mark.parametrize(
+    "header",
+    [
+        "LocID,Location,VarID,Variant,Time,MidPeriod,AgeGrp,PopMale,PopFemale\n",
+        "Keys,,,,,,,Results,\n"
+        "Loc ID,Location,Var ID,Variant,Time,Mid Period,Age,Pop Male,Pop Female\n",
+    ],
+)
+def test_wpp_is_in_thousands_unless_someone_has_multiplied_it(header, unit):
+    text = header + "".join(
         f"404,Kenya,2,Medium,2020,2020.5,{age},{m / unit:g},{f / unit:g}\n"
         for _, age, f, m in ROWS[1:]
     )
@@ -237,6 +249,13 @@ def test_eurostat_flags_and_the_code_of_a_table_of_deaths():
     assert cells(joined.tables["deaths"], "DK", 2020) == TRUTH
     with pytest.raises(Question, match="12345 qq"):
         read(eurostat_bulk("qq"))
+
+
+@pytest.mark.parametrize("name", ["eurostat-demo_pjan.tsv", "eurostat-demo_pjan-sdmx.csv"])
+def test_each_country_has_its_own_open_group(faults, name):
+    table = read_path(faults / "formats" / name)[0].tables["population"]
+    open_ages = table[table["age_span"].isna()].groupby("area_id", observed=True)["age"].max()
+    assert open_ages.to_dict() == {"DK": 100, "EL": 100, "UK": 85}
 
 
 def edited_workbook(edit, **sheets):

@@ -71,7 +71,9 @@ def find_columns(grid: Grid, block: Block, layout: Layout) -> list[list[Column]]
         relabel = layout.labels.get(heading, {})
         said = words.heading_words(last)
         of_dates = said in ("date", "data", "fecha", "reference date") or (
-            not numeric and bool(words.YEAR.search(said)) and not words.AGE.search(said)
+            bool(words.YEAR.search(said))
+            and not words.AGE.search(said)
+            and (not numeric or all(re.fullmatch(r"[12][ ,.]\d{3}", text) for text in sample))
         )
         read_as = [relabel.get(text, plain_label(text, of_dates)) for text in sample]
         read_as = [text for text in read_as if text != SKIP]

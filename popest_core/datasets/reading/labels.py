@@ -133,6 +133,8 @@ def plain_label(text: str, of_dates: bool = False) -> str:
     """A label that a program wrote as a number: 2020.0, 5E+00, or a date in Excel's days."""
     if of_dates and re.fullmatch(r"[2-5]\d{4}", text):
         return date_of_serial(text)
+    if of_dates and re.fullmatch(r"(1[ ,.]9|2[ ,.]0)\d\d", text):
+        return text[0] + text[2:]
     if of_dates and (part := _part_of_year(words.fold(text))):
         return part
     if re.fullmatch(r"\d([.,]\d+)?[eE]\+0[0-3]", text):

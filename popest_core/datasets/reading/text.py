@@ -138,7 +138,7 @@ def _code_page(content: bytes) -> str:
     from charset_normalizer import from_bytes
 
     lines = [line for line in content[:1_000_000].splitlines() if not line.isascii()]
-    match = from_bytes(b"\n".join(lines)).best()
+    match = from_bytes(b"\n".join(lines), cp_exclusion=["mac_cyrillic"]).best()
     return match.encoding if match else "latin-1"
 
 

@@ -54,6 +54,9 @@ def read_levels(grid: Grid, header: int, layout: Layout) -> tuple[Grid, Layout]:
             role: Role = "area_code" if _CODE.fullmatch(kind) else "area_name"
             rank = (int(filled), kind.endswith("en"), -position)
             rivals.setdefault((role, int(match[1])), []).append(rank)
+    # Areas with a code and no name are not to be named after their regions.
+    if ("area_name", max((level for _, level in rivals), default=0)) not in rivals:
+        rivals = {key: columns for key, columns in rivals.items() if key[0] == "area_code"}
     finer: dict[Role, tuple[int, int]] = {}
     for role, level in sorted(rivals, reverse=True):
         position = -max(rivals[role, level])[2]

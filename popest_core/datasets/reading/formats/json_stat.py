@@ -7,15 +7,19 @@ from typing import Any
 from popest_core.datasets.reading.formats.cubes import Cube, Dimension
 from popest_core.errors import InputError
 
+# A comment or a code fence may come first, where the text was copied from a page.
+_START = re.compile(r'\s*(?:(?://|```).*\s*)?(?=\{\s*")')
+
 
 def is_json_stat(text: str) -> bool:
-    return bool(re.match(r'\s*\{\s*"', text)) and '"dimension"' in text
+    return bool(_START.match(text)) and '"dimension"' in text
 
 
 def read_json_stat(name: str, text: str) -> list[Cube]:
     """The datasets of a reply, a bundle or a collection."""
     try:
-        document = json.loads(text)
+        decoder = json.JSONDecoder(parse_constant=lambda _: None)
+        document, _ = decoder.raw_decode(_START.sub("", text, count=1))
         if "dimension" in document:
             found = {"": document}
         elif document.get("class") == "collection":
@@ -53,7 +57,7 @@ def _cube(name: str, dataset: dict[str, Any]) -> Cube:
     unit = f"Unit: {units.pop()}" if len(units) == 1 and all(units) else ""
     cube = Cube(name, [str(dataset.get("label") or ""), unit, source], dimensions, figures)
     if (
-        [len(dimension.codes) for dimension in dimensions] != list(listing["size"])
+        [len(dimension.codes) for dimension in dimensions] != list(map(int, listing["size"]))
         or (isinstance(values, list) and values and len(values) != cube.size)
         or not all(0 <= at < cube.size < 2**63 for at in figures)
         or not all(isinstance(value, int | float | str) for value in figures.values())
@@ -65,6 +69,6 @@ def _cube(name: str, dataset: dict[str, Any]) -> Cube:
 def _dimension(key: str, facts: dict[str, Any], role: str) -> Dimension:
     labels = facts["category"].get("label", {})
     index = facts["category"].get("index", list(labels))
-    codes = sorted(index, key=index.get) if isinstance(index, dict) else index  # type: ignore[arg-type]
+    codes = sorted(index, key=lambda code: int(index[code])) if isinstance(index, dict) else index
     texts = [str(labels.get(code, code)) for code in codes]
     return Dimension(str(facts.get("label") or key), [str(code) for code in codes], texts, role)

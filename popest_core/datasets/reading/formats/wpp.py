@@ -20,26 +20,29 @@ _IN_THOUSANDS = {
 _RATES = {"asfr": "Fertility rate per 1,000", "q5": "q5 per 1,000", "tfr": "TFR"}
 _UNUSED = {
     "sortorder",
-    "iso2_code",
-    "sdmx_code",
+    "iso2code",
+    "sdmxcode",
     "varid",
     "midperiod",
     "sexid",
     "pasfr",
     "popdensity",
 }
-_KEYS = {"locid", "iso3_code", "location", "variant", "time"}
+_KEYS = {"locid", "iso3code", "location", "variant", "time"}
+
+
+def _key(heading: str) -> str:
+    return heading.lower().replace(" ", "").replace("_", "")
 
 
 def is_wpp(headings: list[str]) -> bool:
-    """`headings` are in capitals."""
-    found = set(headings)
-    own = {"LOCID", "VARID", "MIDPERIOD", "AGEGRPSTART"} & found
-    return "TIME" in found and bool(own or {"AGEGRP", "POPMALE"} <= found)
+    found = {_key(heading) for heading in headings}
+    own = {"locid", "varid", "midperiod", "agegrpstart"} & found
+    return "time" in found and bool(own or {"agegrp", "popmale"} <= found)
 
 
 def read_wpp(grid: Grid, header: int, layout: Layout) -> tuple[Grid, Layout]:
-    written = {heading.lower(): heading for heading in grid.row(header)}
+    written = {_key(heading): heading for heading in grid.row(header)}
 
     def codes(name: str) -> np.ndarray:
         return np.unique(grid.codes[header + 1 :, grid.row(header).index(written[name])])
@@ -57,7 +60,7 @@ def read_wpp(grid: Grid, header: int, layout: Layout) -> tuple[Grid, Layout]:
     if "tpopulation1july" in written:
         unused = set(written) - _KEYS - set(headings)
     if "locid" in written:
-        unused |= {"iso3_code"} & set(written)
+        unused |= {"iso3code"} & set(written)
     code_book: dict[str, Any] = {
         "headings": {written[name]: meaning for name, meaning in headings.items()},
         "roles": {written[name]: "ignore" for name in unused if name},
