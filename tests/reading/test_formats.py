@@ -9,6 +9,7 @@ import openpyxl
 import pandas as pd
 import pyreadstat
 import pytest
+import xlwt
 
 from popest_core.datasets.reading.files import File, unpack
 from popest_core.datasets.reading.grid import read_grids
@@ -271,6 +272,34 @@ def test_a_stray_cell_is_named_and_left_out(sheet, cell):
     content = edited_workbook(lambda b: b[sheet].__setitem__(cell, 1), Table=ROWS, Notes=[["Hi"]])
     assert population(content) == TRUTH
     assert cell in read_grids(File("book.xlsx", content))[0].notes[0]
+
+
+def test_a_stray_cell_in_an_old_workbook():
+    book, saved = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("Table")
+    for row, values in enumerate(ROWS):
+        for column, value in enumerate(values):
+            sheet.write(row, column, value)
+    sheet.write(65_535, 3, 7)
+    book.save(saved)
+    assert read_grids(File("book.xls", saved.getvalue()))[0].codes.shape == (6, 4)
+
+
+def test_a_stray_cell_in_an_ods_workbook():
+    clean, edited = io.BytesIO(), io.BytesIO()
+    pd.DataFrame(ROWS).to_excel(clean, engine="odf", header=False, index=False)
+    far = (
+        b'<table:table-row table:number-rows-repeated="1048000"><table:table-cell/>'
+        b"</table:table-row><table:table-row><table:table-cell table:number-columns-repeated="
+        b'"16000"/><table:table-cell office:value-type="float" office:value="7"/>'
+        b"</table:table-row></table:table>"
+    )
+    with zipfile.ZipFile(clean) as old, zipfile.ZipFile(edited, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"</table:table>", far))
+    [grid] = read_grids(File("book.ods", edited.getvalue()))
+    assert grid.codes.shape == (6, 4)
+    assert "'7' on Sheet1" in grid.notes[0]
 
 
 def test_a_hidden_sheet_is_read_only_if_named_or_alone():

@@ -22,7 +22,7 @@ from popest_core.datasets.reading.files import File, check_shape, check_unpacked
 from popest_core.datasets.reading.formats.json_stat import is_json_stat, read_json_stat
 from popest_core.datasets.reading.formats.pc_axis import is_pc_axis, read_pc_axis
 from popest_core.datasets.reading.formats.stata_spss import is_stata_or_spss, labelled_rows
-from popest_core.datasets.reading.formats.stray_cells import without_stray_cells
+from popest_core.datasets.reading.formats.stray_cells import find_strays, without_stray_cells
 from popest_core.datasets.reading.numbers import Figures, parse_figures
 from popest_core.datasets.reading.text import decode, split_rows
 from popest_core.errors import InputError
@@ -158,7 +158,16 @@ def _workbook_grids(file: File, asked_for: Sequence[str]) -> list[Grid]:
     def grid_of(name: str) -> Grid:
         sheet = workbook.get_sheet_by_name(name)
         check_shape(file.name, sheet.total_height, sheet.total_width + 1)
-        return Grid(file.name, name, *_encode(file.name, sheet.to_python(skip_empty_area=False)))
+        rows = (row * (row.count("") < len(row)) for row in sheet.to_python(skip_empty_area=False))
+        codes, texts, stored = _encode(file.name, rows)
+        filled = np.nonzero(codes)
+        if (stray := find_strays(*filled)).any():
+            far = tuple(positions[stray] for positions in filled)
+            strays.extend(f"'{text[:20]}' on {name}" for text in texts[codes[far]])
+            codes[far] = 0
+            height, width = (positions[~stray].max(initial=0) + 1 for positions in filled)
+            codes = codes[:height, :width].copy()
+        return Grid(file.name, name, codes, texts, stored)
 
     named = {name.strip().casefold() for name in asked_for}
     try:

@@ -27,6 +27,17 @@ _MARKS = {
 }
 _WESTERN_CODE_PAGES = ("cp1252", "cp850", "mac_roman")
 _OTHER_CODE_PAGES = ("cp1254", "cp1251", "cp866", "cp1256", "gb18030", "cp950", "cp932", "cp949")
+_RARER_CODE_PAGES = (
+    "cp1250",
+    "cp1252",
+    "cp1253",
+    "cp1255",
+    "cp1257",
+    "cp1258",
+    "cp874",
+    "euc_jp",
+    "koi8_r",
+)
 _WESTERN_LETTERS = "áàâãäåæçéèêëíîïìñóòôõöøœúùûüß"
 _WESTERN_SIGNS = "\xa0–—…’\u2018“”«»°ºª©±×§"
 _FIGURE = re.compile(r"[-+]?\d[\d.,'\s]*(?:[eE][-+]?\d+)?(?: ?[a-z*]{1,2})?|[-:…]|\.\.+")
@@ -138,7 +149,9 @@ def _code_page(content: bytes) -> str:
     from charset_normalizer import from_bytes
 
     lines = [line for line in content[:1_000_000].splitlines() if not line.isascii()]
-    match = from_bytes(b"\n".join(lines), cp_exclusion=["mac_cyrillic"]).best()
+    match = from_bytes(
+        b"\n".join(lines), cp_isolation=[*_OTHER_CODE_PAGES, *_RARER_CODE_PAGES]
+    ).best()
     return match.encoding if match else "latin-1"
 
 

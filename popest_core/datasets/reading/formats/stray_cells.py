@@ -17,13 +17,17 @@ _EXTENT = re.compile(rb'<(?:\w+:)?dimension ref="[A-Z]+\d+:([A-Z]{1,3})(\d+)"')
 _CELL = re.compile(
     rb'<(?:\w+:)?c (?:[^>]*? )?r="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>.*?</(?:\w+:)?c>', re.DOTALL
 )
+_EMPTY_ODS_ROWS = re.compile(
+    rb'(rows-repeated=")(\d{4,9})(?="[^>]*(?:/>|>(?:\s*<[^>]*/>)*\s*</table:table-row>))'
+)
+_EMPTY_ODS_CELLS = re.compile(rb'(columns-repeated=")(\d{3,9})(?="[^>]*/>)')
 
 
 def find_strays(rows: NDArray[np.intp], columns: NDArray[np.intp]) -> NDArray[np.bool_]:
     """Which of the filled cells at these positions are a few beyond a wide empty stretch."""
     stray = np.zeros(len(rows), dtype=bool)
     for positions, gap in ((rows, _EMPTY_ROWS), (columns, _EMPTY_COLUMNS)):
-        used = np.unique(positions)
+        used = np.flatnonzero(np.bincount(positions))
         for last in used[:-1][np.diff(used) > gap][-_MOST_STRAYS:]:
             beyond = positions > last
             if beyond.sum() <= _MOST_STRAYS:
@@ -33,7 +37,7 @@ def find_strays(rows: NDArray[np.intp], columns: NDArray[np.intp]) -> NDArray[np
 
 
 def without_stray_cells(file: File) -> tuple[bytes, list[str]]:
-    """An xlsx workbook without its stray cells, and their addresses.
+    """An xlsx workbook without its stray cells, and their addresses; an ods with them brought near.
 
     This comes before the workbook is opened, which fills in every cell up to the furthest.
     """
@@ -46,6 +50,8 @@ def without_stray_cells(file: File) -> tuple[bytes, list[str]]:
                 if found:
                     cleaned[member.filename] = sheet
                     strays += found
+            elif member.filename == "content.xml":
+                cleaned[member.filename] = _shorten_gaps(archive.read(member))
         if not cleaned:
             return file.content, []
         copy = io.BytesIO()
@@ -53,6 +59,15 @@ def without_stray_cells(file: File) -> tuple[bytes, list[str]]:
             for name in dict.fromkeys(archive.namelist()):
                 workbook.writestr(name, cleaned.get(name) or archive.read(name))
     return copy.getvalue(), strays
+
+
+def _shorten_gaps(content: bytes) -> bytes:
+    """An ods file gives a run of empty rows or cells as one, with a count."""
+    for pattern, gap in ((_EMPTY_ODS_ROWS, _EMPTY_ROWS), (_EMPTY_ODS_CELLS, _EMPTY_COLUMNS)):
+        content = pattern.sub(
+            lambda run, gap=gap: b"%s%d" % (run[1], min(int(run[2]), gap)), content
+        )  # type: ignore[misc]
+    return content
 
 
 def _is_compact(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bool:
