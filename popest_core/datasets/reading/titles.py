@@ -9,7 +9,8 @@ from popest_core.datasets.reading.labels import parse_label
 # Lines about the publication, whose years and words are not the table's.
 _CREDIT = re.compile(
     r"(?:^\W*(?:sources?|fontes?|fuentes?|not[ea]s?)\b|©|copyright|citation|last modified|updated"
-    r"|ex(?:trac|por)ted|generated|accessed|released?|published|downloaded|printed|created|query date"
+    r"|extracted|generated|accessed|released?|published|downloaded|printed|created|query date"
+    r"|exported"
     r"|acesso em|gerado|elabora|consulta|mise en ligne|mis a jour|atualiza|actualiza|https?:).*"
     r"|population division|(?:world )?population prospects\D*\d*|\d{4} revision|revis[ai]\w+ \d{4}"
     r"|\S*/\S+/\S*/\S+|\b(?:(?<!life )table|tabela|tabla|cuadro|tableau) [\w.-]*\d[\w.-]*"
