@@ -131,7 +131,7 @@ def _text_grids(file: File, encoding: str | None) -> list[Grid]:
         )
         return [Grid(file.name, c.name, *_encode(file.name, c.rows()), "", encoding) for c in cubes]
     rows, separator = split_rows(text)
-    if any(line.count(b'"') % 2 for line in io.BytesIO(file.content)):
+    if '"' in text and any(line.count(b'"') % 2 for line in io.BytesIO(file.content)):
         rows = _check_quotes(file, rows, separator)
     try:
         return [Grid(file.name, "", *_encode(file.name, rows), separator, encoding)]
@@ -221,13 +221,13 @@ def _encode(
     vocabulary: dict[Any, int] = defaultdict(itertools.count(1).__next__, {"": 0})
     widths: list[int] = []
 
-    def measured(row: Sequence[Any]) -> Sequence[Any]:
-        widths.append(len(row))
-        if len(widths) % 10_000 == 0:
-            check_shape(name, len(widths) - 1, len(row))
-        return row
+    def batches(rest: Iterator[Sequence[Any]]) -> Iterator[Iterable[Any]]:
+        while batch := list(itertools.islice(rest, 200)):
+            widths.extend(map(len, batch))
+            check_shape(name, len(widths) - 1, widths[-1])
+            yield itertools.chain.from_iterable(batch)
 
-    cells = itertools.chain.from_iterable(map(measured, rows))
+    cells = itertools.chain.from_iterable(batches(iter(rows)))
     flat = np.fromiter(map(vocabulary.__getitem__, cells), np.int32)
     width = max(widths, default=0)
     check_shape(name, len(widths) - 1, width)
@@ -245,7 +245,7 @@ def _encode(
 
 def _text(cell: Any) -> str:
     if isinstance(cell, str):
-        if cell.isdigit() and cell.isascii():
+        if cell.replace(".", "").isdigit() and cell.isascii():
             return cell
         if not cell.isascii():
             cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).translate(_AS_ASCII)

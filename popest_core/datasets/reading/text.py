@@ -86,7 +86,9 @@ def split_rows(text: str) -> tuple[Iterator[list[str]], str]:
 
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:
-    lines = (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
+    # In pieces, because a StringIO takes four bytes for each character.
+    pieces = re.finditer(r"(?s:.{1,100000})[^\n]*\n?", text)
+    lines = itertools.chain.from_iterable(io.StringIO(piece[0]) for piece in pieces)
     return csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t")
 
 
