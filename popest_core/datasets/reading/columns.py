@@ -238,7 +238,8 @@ def _role_of_numbers(column: Column, heading: str, first: bool) -> Role:
     if words.SEX.search(said) and not of_figures and column.distinct <= 4:
         return "sex"
     dated = [parse_label(text).year for text in column.sample[:20] if text[:1].isdigit()]
-    years = sum(map(bool, dated)) > 0.6 * len(dated)
+    # One year beside its sum, in a spreadsheet's last row, is half of the numbers.
+    years = sum(map(bool, dated)) > (0.4 if words.YEAR.fullmatch(said) else 0.6) * len(dated)
     if (
         words.YEAR.search(said)
         and years
