@@ -39,13 +39,14 @@ def test_journeys_failures_and_a_kill_in_mid_download(browser, mirror, home):
         visitor.open("reconcile?data=brazil")
         assert "IBGE · census · licence" in visitor.text()
         get(visitor, mirror, "Brazil, censuses by state", "ibge-bra")
-        visitor.choose("State", "Paraíba")
+        visitor.choose("Area", "Paraíba")
         assert visitor.parameters()["area"] == "25"
         assert visitor.page.locator(".js-plotly-plot").count()
         assert "simulated" not in visitor.text().lower()
 
         visitor.open("census_quality?data=world&area=CHN")
         get(visitor, mirror, "China, censuses", "undata-chn")
+        visitor.click("Ages")
         visitor.click("Age heaping")
         assert visitor.parameters()["year"] == "2010"
         assert visitor.page.locator(".js-plotly-plot").count() == 2
