@@ -1,15 +1,39 @@
 """Figures for larger areas, as sums of the areas inside them."""
 
 from collections.abc import Callable, Collection
+from functools import reduce
 
 import numpy as np
 import pandas as pd
 
 from popest_core.datasets.reading.report import Report
+from popest_core.datasets.tables import SCHEMAS
 from popest_core.demography.ages import common_edges, group_ages
 
 # Areas come and go between censuses, so a sum may lack this share of its usual size.
 _MOST_ABSENT = 0.02
+
+
+def by_column(
+    name: str, table: pd.DataFrame, add_up: Callable[[pd.DataFrame, str], pd.DataFrame]
+) -> pd.DataFrame:
+    """`table` and the further areas that `add_up` gives, in each column that adds up."""
+    schema = SCHEMAS[name]
+    if len(schema.summed) == 1 and "year_span" not in table:
+        return add_up(table, schema.summed[0])
+    keys = [key for key in schema.keys if key != "year_span"]
+    types = table.dtypes.to_dict() | {"area_id": str}
+    pieces = [table.astype(types)]
+    for span, rows in table.groupby(table.get("year_span", np.ones(len(table)))):
+        found = [
+            add_up(rows[[*keys, column]].dropna(subset=column), column)
+            for column in rows.dropna(axis=1, how="all").columns.intersection(list(schema.summed))
+        ]
+        typed = (each.astype({key: types[key] for key in keys}) for each in found)
+        sums = reduce(lambda one, other: one.merge(other, how="left", on=keys), typed)
+        sums = sums[~sums["area_id"].isin(rows["area_id"])].dropna(subset=list(schema.values))
+        pieces.append(sums.assign(year_span=span) if "year_span" in table else sums)
+    return pd.concat(pieces, ignore_index=True).astype({"area_id": "category"})
 
 
 def with_sums(

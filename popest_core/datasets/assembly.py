@@ -8,7 +8,7 @@ from datetime import date
 import pandas as pd
 import shapely
 
-from popest_core.datasets.area_sums import with_sums
+from popest_core.datasets.area_sums import by_column, with_sums
 from popest_core.datasets.areas import plain_name
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.hierarchy import Hierarchy
@@ -24,7 +24,6 @@ from popest_core.datasets.nesting import area_profiles, yearly_totals
 from popest_core.datasets.outlining import with_first_level_outlines
 from popest_core.datasets.reading.area_labels import TOTAL
 from popest_core.datasets.reading.doubts import raise_doubts
-from popest_core.datasets.reading.facets import COUNTS
 from popest_core.datasets.reading.layout import Layout
 from popest_core.datasets.reading.long_tables import long_tables
 from popest_core.datasets.reading.pipeline import Reading
@@ -38,6 +37,7 @@ from popest_core.datasets.redrawn import (
     report_changes,
     resolve_joins,
 )
+from popest_core.datasets.tables import SCHEMAS
 from popest_core.errors import InputError
 
 
@@ -261,9 +261,11 @@ def sum_larger_areas(
         return redrawn.index[redrawn[nearest].isna()]
 
     to_sum, sizes = [*added, *proved], totals.mean(axis=1)
+
+    def add_up(table: pd.DataFrame, count: str) -> pd.DataFrame:
+        return with_sums(table, count, parents, to_sum, sizes, report, unborn)
+
     return {
-        name: with_sums(table, name, parents, to_sum, sizes, report, unborn)
-        if name in COUNTS
-        else table
+        name: by_column(name, table, add_up) if SCHEMAS[name].summed else table
         for name, table in tables.items()
     }

@@ -11,15 +11,17 @@ from popest_core.datasets.reading.facets import COUNTS
 from popest_core.datasets.reading.sums import adds_up
 from popest_core.demography.ages import common_edges
 
+# The tables that say how large an area is, the best first, and the column that does.
+_SIZES = {name: name for name in COUNTS} | {"children_born": "women", "orphanhood": "respondents"}
 _NUTS = re.compile(r"[A-Z]{2}[\dA-Z]{0,3}")
 
 
 def yearly_totals(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """The first table of counts, summed: a row for each area and a column for each year."""
-    name = next((name for name in COUNTS if name in tables), None)
+    name = next((name for name in _SIZES if name in tables), None)
     if name is None:
         return pd.DataFrame()
-    totals = tables[name].groupby(["area_id", "year"], observed=True)[name].sum().unstack()
+    totals = tables[name].groupby(["area_id", "year"], observed=True)[_SIZES[name]].sum().unstack()
     return totals.set_axis(totals.index.astype(str))
 
 
@@ -27,7 +29,7 @@ def area_profiles(tables: Mapping[str, pd.DataFrame], totals: pd.DataFrame) -> d
     """Each area's counts by sex and age, in the last year that has the most areas."""
     if totals.empty:
         return {}
-    name = next(name for name in COUNTS if name in tables)
+    name = next(name for name in _SIZES if name in tables)
     rows = tables[name][tables[name]["year"] == totals.count()[::-1].idxmax()]
     area, ids = pd.factorize(rows["area_id"])
     sex, sexes = pd.factorize(rows["sex"])
@@ -35,7 +37,7 @@ def area_profiles(tables: Mapping[str, pd.DataFrame], totals: pd.DataFrame) -> d
     if "both" not in sexes:
         cell = cell * len(sexes) + sex
     width = cell.max() + 1
-    sums = np.bincount(area * width + cell, rows[name], len(ids) * width)
+    sums = np.bincount(area * width + cell, rows[_SIZES[name]], len(ids) * width)
     return dict(zip(ids, sums.reshape(len(ids), width), strict=True))
 
 

@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from popest_core.datasets.area_sums import sum_areas
+from popest_core.datasets.area_sums import by_column, sum_areas
 from popest_core.datasets.areas import plain_name
-from popest_core.datasets.reading.facets import COUNTS
 from popest_core.datasets.reading.report import Report, quoted
+from popest_core.datasets.tables import SCHEMAS
 from popest_core.errors import InputError
 
 # Where no other area shows how the population grew, a middling rate for a year.
@@ -140,14 +140,19 @@ def join_tables(
 ) -> dict[str, pd.DataFrame]:
     """The tables with each set of areas added up, in whichever years its members have figures."""
     into = pd.Series({member: area for area, members in joins.items() for member in members})
+
+    def add_up(table: pd.DataFrame, count: str) -> pd.DataFrame:
+        return pd.concat(sum_areas(rows, count, into) for _, rows in table.groupby("year"))
+
     joined = dict(tables)
     for name, table in tables.items() if joins else ():
         inside = table["area_id"].isin(into.index)
         if not inside.any():
             continue
         sums = []
-        if name in COUNTS:
-            sums = [sum_areas(rows, name, into) for _, rows in table[inside].groupby("year")]
+        if SCHEMAS[name].summed:
+            made = by_column(name, table[inside], add_up)
+            sums = [made[made["area_id"].isin(joins)]]
         else:
             report.warn(f"Joined areas have no {name.replace('_', ' ')}: only counts are added up.")
         rows = pd.concat([table[~inside].astype({"area_id": str}), *sums], ignore_index=True)

@@ -29,14 +29,16 @@ class Schema:
     optional: tuple[str, ...] = ()
     # Values that may be below zero.
     signed: tuple[str, ...] = ()
+    # The columns in which a larger area is the sum of its parts.
+    summed: tuple[str, ...] = ()
 
 
 SCHEMAS = {
-    "population": Schema(_BY_AGE, ("population",)),
+    "population": Schema(_BY_AGE, ("population",), summed=("population",)),
     # Events of one calendar year.
-    "deaths": Schema(_BY_AGE, ("deaths",)),
+    "deaths": Schema(_BY_AGE, ("deaths",), summed=("deaths",)),
     # Sex is the child's and age the mother's; a lone open group at 0 means mothers of all ages.
-    "births": Schema(_BY_AGE, ("births",)),
+    "births": Schema(_BY_AGE, ("births",), summed=("births",)),
     # Per person-year, with an optional standard error.
     "death_rates": Schema(_BY_AGE, ("death_rate",), optional=("death_rate_se",)),
     # Births per person-year; sex and age are the parent's.
@@ -56,9 +58,12 @@ SCHEMAS = {
         _BY_AGE,
         ("women", "children_ever_born"),
         optional=("children_surviving", "births_last_year"),
+        summed=("women", "children_ever_born", "children_surviving", "births_last_year"),
     ),
     # Respondents by their own sex and age, and those of them whose mother is alive.
-    "orphanhood": Schema(_BY_AGE, ("respondents", "mother_alive")),
+    "orphanhood": Schema(
+        _BY_AGE, ("respondents", "mother_alive"), summed=("respondents", "mother_alive")
+    ),
     # People who moved in the `year_span` years from `year` on, by age at the end of that period.
     # A lone open group at 0 means all ages.
     "migrants": Schema(
@@ -66,6 +71,8 @@ SCHEMAS = {
         ("net_migrants",),
         optional=("immigrants", "emigrants"),
         signed=("net_migrants",),
+        # Moves between the parts are no migration of the whole.
+        summed=("net_migrants",),
     ),
     # Estimates of the TFR as their sources gave them. `date` is a decimal year within `year`.
     "tfr_observations": Schema((*_BY_YEAR, "date", *_TEXT_KEYS), ("tfr",)),
@@ -121,8 +128,8 @@ def _check_values(name: str, table: pd.DataFrame, schema: Schema) -> None:
         if wrong.any():
             row = int(wrong.argmax())
             raise InputError(
-                f"The {name} table has {numbers[row]:g} as {column} for {_describe(table, row)}. "
-                "Correct the figure or remove the row."
+                f"The {name} table has {numbers[row]:g} as {column} for "
+                f"{describe_row(table, row)}. Correct the figure or remove the row."
             )
 
 
@@ -133,12 +140,12 @@ def _check_nothing_twice(name: str, table: pd.DataFrame, schema: Schema) -> None
         repeats = repeats & (lower < np.roll(upper, 1))
     if repeats.any():
         raise InputError(
-            f"The {name} table counts {_describe(table, int(repeats.argmax()))} twice. "
+            f"The {name} table counts {describe_row(table, int(repeats.argmax()))} twice. "
             "Remove one of the rows that overlap."
         )
 
 
-def _describe(table: pd.DataFrame, position: int) -> str:
+def describe_row(table: pd.DataFrame, position: int) -> str:
     row = table.iloc[[position]]
     parts = [str(row[key].iloc[0]) for key in ("area_id", "year", "sex") if key in row]
     if "age" in row:

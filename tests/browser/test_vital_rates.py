@@ -48,3 +48,28 @@ def test_a_file_fills_the_grid_and_an_edit_outlasts_a_change_of_method(visitor):
     press(visitor, "Orphanhood")
     press(visitor, "Life table")
     assert float(headline(visitor)) == edited
+
+
+def test_a_census_file_goes_from_upload_to_a_pf_map(visitor, reference_data):
+    visitor.open("your_data")
+    file = reference_data / "brazil/census_fertility_states.csv"
+    visitor.page.locator('input[type="file"]').first.set_input_files(file)
+    visitor.page.get_by_text("Use this data").wait_for()
+    visitor.settle()
+    visitor.click("Use this data")
+    visitor.click("Open Vital rates")
+    visitor.click("P/F ratio")
+    visitor.click("Map")
+    assert visitor.polygons().count() >= 27
+    assert "Simulated" not in visitor.text() and not visitor.exceptions()
+
+
+def test_a_side_files_question_is_answered_where_it_was_uploaded(visitor):
+    visitor.open("vital_rates?method=life_table")
+    press(visitor, "Use my own figures")
+    content = b"age;population;deaths\n0-4;61.250;300\n5-59;499.500;900\n60+;40.100;2.000\n"
+    upload = {"name": "deaths.csv", "mimeType": "text/csv", "buffer": content}
+    visitor.page.locator('input[type="file"]').first.set_input_files(upload)
+    visitor.page.get_by_text("It is 61250").wait_for()
+    visitor.click("It is 61250")
+    assert 60 < float(headline(visitor)) < 80

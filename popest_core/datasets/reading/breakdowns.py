@@ -6,7 +6,7 @@ import pandas as pd
 from popest_core.datasets.reading import sex_words, words
 from popest_core.datasets.reading.age_groups import number_groups
 from popest_core.datasets.reading.columns import is_known_breakdown
-from popest_core.datasets.reading.facets import COUNTS, MEASURES
+from popest_core.datasets.reading.facets import ANSWERS, COUNTS, MEASURES
 from popest_core.datasets.reading.labels import is_total
 from popest_core.datasets.reading.layout import ADD_UP, Layout, Question
 from popest_core.datasets.reading.records import CATEGORY, GROUP, HEADING
@@ -180,7 +180,7 @@ def _ask(records: pd.DataFrame, heading: str, categories: list[str], likely_area
     }
     adding = {"Add them up": {"keep": {heading: ADD_UP}}}
     areas = {"They are areas": {"roles": {heading: "area_name"}}}
-    if not records["measure"].isin([MEASURES.index(name) for name in COUNTS]).all():
+    if not records["measure"].isin([MEASURES.index(name) for name in COUNTS + ANSWERS]).all():
         adding = {}
     # Figures that hardly differ are versions of one population, such as a base and an estimate.
     if sums.max() < _VERSIONS * sums.min() and not words.CATEGORY.search(words.fold(categories[0])):

@@ -8,6 +8,7 @@ import numpy as np
 
 from popest_core.datasets.reading import words
 from popest_core.datasets.reading.age_labels import Form, undo_dates
+from popest_core.datasets.reading.answers import heads_answers
 from popest_core.datasets.reading.blocks import Block, Rows
 from popest_core.datasets.reading.grid import Grid, column_letter
 from popest_core.datasets.reading.labels import Label, parse_label, plain_label
@@ -116,6 +117,8 @@ def _by_shape(grid: Grid, rows: Rows, columns: list[Column]) -> list[Column]:
     for column in figures[:-1]:
         label = parse_label(column.heading)
         if label != Label(rest=label.rest) or not all(text.isdecimal() for text in column.sample):
+            break
+        if heads_answers(column.heading):
             break
         times = np.unique(grid.codes[rows, column.position], return_counts=True)[1]
         if all(1800 <= int(text) <= 2200 for text in column.sample) and len(rows) >= 3 * len(times):

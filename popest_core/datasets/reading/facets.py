@@ -8,7 +8,12 @@ from popest_core.arrays import Floats
 from popest_core.datasets.reading import words
 from popest_core.datasets.reading.labels import SEXES, Label
 
-MEASURES = (*words.MEASURES, "unstated")
+# The counts of a census's questions on children, mothers and migration.
+ANSWERS = (
+    *("women", "children_ever_born", "children_surviving", "children_dead", "births_last_year"),
+    *("respondents", "mother_alive", "mother_dead", "net_migrants", "immigrants", "emigrants"),
+)
+MEASURES = (*words.MEASURES, "unstated", *ANSWERS, "year_span")
 COUNTS = ("population", "deaths", "births")
 FEMALE, MALE, BOTH, UNKNOWN_SEX, LETTER_M, LETTER_H = range(len(SEXES))
 # As a year: the figure is a total over several years.

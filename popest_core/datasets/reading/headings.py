@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields, replace
 
 from popest_core.datasets.reading import words
 from popest_core.datasets.reading.age_labels import OPEN_AGE, UNKNOWN_AGE, Age, Form
+from popest_core.datasets.reading.answers import answer_labels
 from popest_core.datasets.reading.columns import Column
 from popest_core.datasets.reading.facets import ALL_YEARS
 from popest_core.datasets.reading.labels import Label, parse_label
@@ -44,6 +45,10 @@ def read_headings(
         _combine(column, [row[at] for row in rows], of_categories)
         for at, column in enumerate(candidates)
     ]
+    if not layout.count:
+        headers = [layout.headings.get(c.heading) or " ".join(c.header) for c in candidates]
+        labels = answer_labels([heading.label for heading in headings], headers)
+        headings = [replace(h, label=label) for h, label in zip(headings, labels, strict=True)]
 
     def kept(test: list[bool]) -> list[Heading]:
         forced = (layout.roles.get(h.column.heading) == "figures" for h in headings)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from popest_core.datasets.reading.age_groups import number_groups
+from popest_core.datasets.reading.answers import answer_tables
 from popest_core.datasets.reading.checks import where
 from popest_core.datasets.reading.facets import COUNTS, MEASURES
 from popest_core.datasets.reading.labels import SEXES
@@ -34,6 +35,7 @@ def long_tables(records: pd.DataFrame, report: Report) -> dict[str, pd.DataFrame
         tables["child_mortality"] = _child_mortality(found, report)
     elif "death_rates" in tables:
         tables["child_mortality"] = _child_mortality_of_rates(tables["death_rates"])
+    tables |= answer_tables(found, report)
     return {name: table for name, table in tables.items() if len(table)}
 
 

@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from popest_core.datasets.reading.age_groups import place_open_groups, settle_limits
+from popest_core.datasets.reading.answers import settle_answers
 from popest_core.datasets.reading.area_labels import identify_areas
 from popest_core.datasets.reading.breakdowns import IMPLIED, SHEET, settle_breakdowns
 from popest_core.datasets.reading.checks import where
@@ -86,9 +87,11 @@ def read_file(file: File, layout: Layout, report: Report) -> Reading:
                 else labels.astype(object).fillna("").astype("category")
             )
 
-    records = _settle_periods(_settle_letters(records, layout), layout, report)
+    records = settle_answers(_settle_letters(records, layout), layout, report)
+    records = _settle_periods(records, layout, report)
     records = settle_breakdowns(records, sheets[0].layout, report)
-    if len(negative := records[records["value"] < 0]):
+    signed = records["measure"] == MEASURES.index("net_migrants")
+    if len(negative := records[(records["value"] < 0) & ~signed]):
         number = amount(negative["value"].iloc[0] / negative["scale"].iloc[0])
         raise InputError(f"{where(negative)}: {number} is negative. Correct that cell.")
     records, dates = _settle_days(records, layout, report)

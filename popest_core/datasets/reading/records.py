@@ -14,6 +14,7 @@ from popest_core.datasets.reading.coded import decode_grid
 from popest_core.datasets.reading.columns import Column, continuing, find_columns
 from popest_core.datasets.reading.facets import (
     ALL_YEARS,
+    ANSWERS,
     BOTH,
     COUNTS,
     FEMALE,
@@ -38,7 +39,7 @@ from popest_core.datasets.reading.unmatched import unmatched_entries
 from popest_core.errors import InputError
 
 HEADING, CATEGORY, GROUP = "Column heading", "Column category", "Column group"
-_NEED_NO_AGES = ("births", "deaths", "q5", "tfr")
+_NEED_NO_AGES = ("births", "deaths", "q5", "tfr", "net_migrants", "immigrants")
 
 
 @dataclass(frozen=True)
@@ -266,7 +267,7 @@ def _complete(
     fill("sex", np.where(of_women & (unstated == BOTH), FEMALE, unstated))
 
     scale = layout.scale or title.scale or 1
-    counted = np.isin(facets["measure"], [MEASURES.index(name) for name in COUNTS])
+    counted = np.isin(facets["measure"], [MEASURES.index(name) for name in COUNTS + ANSWERS])
     if layout.scale:
         facets.pop("scale", None)
     # Thousands are of people, and not of the rates beside them.
@@ -314,7 +315,7 @@ def _title_year(grid: Grid, title: Title, report: Report) -> int:
 def _values(grid: Grid, frame: pd.DataFrame, layout: Layout, report: Report) -> Floats:
     codes, figures = frame["code"].to_numpy(), grid.figures
     used = np.flatnonzero(np.bincount(codes))
-    counted = frame["measure"].isin([MEASURES.index(name) for name in COUNTS])
+    counted = frame["measure"].isin([MEASURES.index(name) for name in COUNTS + ANSWERS])
     whole = bool((counted & (frame["scale"] == 1)).all())
     mark = layout.decimal or decimal_mark(figures, grid.texts, used, grid.separator, whole)
     doubtful = used[np.abs(figures.with_point - figures.with_comma)[used] > 0]

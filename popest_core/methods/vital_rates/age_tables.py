@@ -10,6 +10,7 @@ import pandas as pd
 from popest_core.arrays import Floats
 from popest_core.core.tables import Column, InputTable
 from popest_core.datasets.place import Place
+from popest_core.datasets.reading.answers import are_means
 from popest_core.datasets.reading.report import Report, row_list
 from popest_core.demography.ages import age_label, age_limits
 from popest_core.demography.graduation import to_single_ages
@@ -92,8 +93,8 @@ class AgeTable(InputTable[Any]):
     signed: tuple[str, ...] = ()
     # The columns that are part of another, and so cannot exceed it.
     parts: Mapping[str, str] = field(default_factory=dict)
-    # The columns that may be means, each with the people whom it is of and its highest mean.
-    means: Mapping[str, tuple[str, float]] = field(default_factory=dict)
+    # The columns that may be means, each with the column of the people whom it is of.
+    means: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rows", self._rows_in_use)
@@ -164,18 +165,14 @@ class AgeTable(InputTable[Any]):
         if shortest < len(ages):
             counts = counts.regroup(ages[:shortest]).noting(aligned_note(ages[shortest - 1]))
         counts = self._with_means_as_counts(counts)
-        self.check_parts(counts)
+        self._check_parts(counts)
         return counts
 
     def _with_means_as_counts(self, counts: Counts) -> Counts:
-        """Fractions no larger than a mean can be, beside many people, are no counts."""
         labels = {column.name: column.label for column in self.columns}
-        for name, (people, highest) in self.means.items():
-            if name not in counts or people not in counts:
-                continue
-            figures = counts[name]
-            if (figures % 1).any() and figures.max() <= highest < counts[people].min():
-                counts = counts.with_columns(**{name: figures * counts[people]}).noting(
+        for name, people in self.means.items():
+            if people in counts and are_means(counts[name], counts[people], name):
+                counts = counts.with_columns(**{name: counts[name] * counts[people]}).noting(
                     f"'{labels[name]}' is too small to be counts, so it is read as means per head."
                 )
         return counts
@@ -214,7 +211,7 @@ class AgeTable(InputTable[Any]):
                 f"'{column.label}' is negative at age {ages[figures < 0][0]:.0f}. Correct it."
             )
 
-    def check_parts(self, counts: Counts) -> None:
+    def _check_parts(self, counts: Counts) -> None:
         labels = {column.name: column.label for column in self.columns}
         for part, whole in self.parts.items():
             if part in counts and whole in counts:

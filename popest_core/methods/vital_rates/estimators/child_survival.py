@@ -107,7 +107,7 @@ TABLE = AgeTable(
     groups="these",
     advice="Women by five-year group, 15–19 to 45–49.",
     parts={"children_dead": "children_ever_born"},
-    means={"children_ever_born": ("women", 12), "children_dead": ("women", 6)},
+    means={"children_ever_born": "women", "children_dead": "women"},
 )
 
 

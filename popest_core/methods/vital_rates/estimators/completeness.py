@@ -258,6 +258,8 @@ def run(place: Place, settings: CompletenessSettings) -> VitalEstimates:
         details["Areas"] = place.dataset.with_names(by_area(censuses, settings, ["ggb-seg"], lost))
     priors = {"death_completeness": spreads["ggb-seg"].scaled(100).prior}
     cautions = _cautions(settings, assessment, values)
+    if "migrants" in place.dataset.tables and not (settings.table or settings.net_migration):
+        cautions += ("The data’s table of migrants is not used here. Allow for net migration.",)
     redraw = partial(lognormal_draws, "completeness", figures[0], settings.seed)
     source = replace(source, counts=counts)
     return VitalEstimates(source, tuple(figures), details, priors, cautions, redraw=redraw)

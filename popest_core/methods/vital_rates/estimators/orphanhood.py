@@ -99,7 +99,7 @@ TABLE = AgeTable(
     groups="some",
     advice="Respondents by five-year group. Births, if given, set the mothers’ mean age.",
     parts={"mother_alive": "respondents"},
-    means={"mother_alive": ("respondents", 1)},
+    means={"mother_alive": "respondents"},
 )
 
 

@@ -96,7 +96,7 @@ TABLE = AgeTable(
     groups="these",
     advice="Women by five-year group. Ages 10–14 and the earlier census’s rate may be left empty.",
     optional_ages=(10,),
-    means={"children_ever_born": ("women", 12), "births_last_year": ("women", 1)},
+    means={"children_ever_born": "women", "births_last_year": "women"},
 )
 
 
