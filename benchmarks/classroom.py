@@ -1,128 +1,138 @@
-"""Twenty browser windows move sliders for two minutes, each with an upload of its own.
+"""Fifty students move sliders for a minute, each with a dataset of their own.
 
-Counts errors and sightings of another visitor's data, and follows the server's memory. One more
-visitor starts a full MCMC run halfway.
+The clients speak Streamlit's protocol to a server on loopback, so no browser holds the load down.
+Each waits for its page, looks at it for some seconds, and moves again.
+
+python -m benchmarks.classroom [STUDENTS [SECONDS]]
 """
 
+import asyncio
+import os
 import random
 import sys
 import tempfile
-import threading
 import time
-from pathlib import Path
+from dataclasses import dataclass, field
+from typing import Any
 
+import numpy as np
 import psutil
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.asyncio.client import connect
 
-from benchmarks.browser import Visitor, chromium, dashboard_server
+from benchmarks.browser import dashboard_server
+from popest_core.dashboard.keeping import COOKIE
+from popest_core.dashboard.locker import Locker, new_secret
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.dataset import Dataset
-from popest_core.datasets.storage import to_zip
 
-VISITORS, SECONDS = 20, 120
-PAGES = ("Fertility", "Reconcile", "Vital rates", "Fertility trends", "Census quality")
+PAGES = ("fertility", "reconcile", "vital_rates", "fertility_trends", "forecast")
+LOOKING_SECONDS = (5, 25)
+_PATIENCE_SECONDS = 300
 
 
-def own_dataset(number: int) -> Dataset:
-    """Denmark at another size and under another name, so that both tell whose it is."""
-    denmark = load_bundled("denmark")
-    population = denmark.tables["population"]
-    tables = {"population": population.assign(population=population["population"] * (number + 1))}
-    areas = denmark.areas.table.reset_index().assign(area_name=mark(number))
-    # Every visitor gives the upload the same name, as a class with one exercise file would.
-    manifest = denmark.manifest.model_copy(update={"name": "exercise", "title": mark(number)})
-    return Dataset(manifest, areas, tables)
+@dataclass
+class Log:
+    waits: list[float] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
 
 
 def mark(number: int) -> str:
     return f"Desk {number:02}"
 
 
-def take_seat(visitor: Visitor, number: int, folder: Path) -> None:
-    """Upload a dataset. Odd desks then work on it, and even ones on a page's own example."""
-    (path := folder / "exercise.zip").write_bytes(to_zip(own_dataset(number)))
-    visitor.open("your_data")
-    visitor.page.locator('input[type="file"]').first.set_input_files(path)
-    visitor.page.get_by_text(mark(number)).first.wait_for()
-    visitor.settle()
-    if number % 2:
-        visitor.go_to(PAGES[number // 2 % 2])
-    else:
-        visitor.go_to(PAGES[number // 2 % len(PAGES)])
-        visitor.choose("Country", "Morocco")
-    if "census_quality" in visitor.page.url:
-        # Five-year ages leave the first section without a slider.
-        visitor.click("Lab")
+def seat(number: int) -> str:
+    """A browser's secret, with Denmark kept for it at a size and name that tell whose it is."""
+    denmark, secret = load_bundled("denmark"), new_secret()
+    population = denmark.tables["population"]
+    tables = {"population": population.assign(population=population["population"] * (number + 1))}
+    areas = denmark.areas.table.reset_index().assign(area_name=mark(number))
+    # Everyone's has the same name, as in a class with one exercise file.
+    manifest = denmark.manifest.model_copy(update={"name": "your-exercise", "title": mark(number)})
+    Locker.of(secret).save(Dataset(manifest, areas, tables))
+    return secret
 
 
-class PeakMemory(threading.Thread):
-    """The most that the server has held, alone and with the processes that it started."""
-
-    def __init__(self, pid: int) -> None:
-        super().__init__(daemon=True)
-        self.server, self.alone, self.with_jobs = psutil.Process(pid), 0, 0
-
-    def run(self) -> None:
-        while self.server.is_running():
-            try:
-                own = self.server.memory_info().rss
-                jobs = sum(job.memory_info().rss for job in self.server.children(recursive=True))
-            except psutil.NoSuchProcess:
-                continue
-            self.alone, self.with_jobs = max(self.alone, own), max(self.with_jobs, own + jobs)
-            time.sleep(0.2)
+async def rerun(socket: Any, request: BackMsg) -> tuple[list[Any], bytes]:
+    """The elements of the page that answers a request, and all that the server sent."""
+    await socket.send(request.SerializeToString())
+    elements, sent = [], b""
+    while True:
+        content = await asyncio.wait_for(socket.recv(), _PATIENCE_SECONDS)
+        message, sent = ForwardMsg.FromString(content), sent + content
+        if message.HasField("navigation"):
+            request.rerun_script.page_script_hash = message.navigation.page_script_hash
+        if message.delta.HasField("new_element"):
+            elements.append(message.delta.new_element)
+        if message.WhichOneof("type") == "script_finished" and not message.script_finished:
+            return elements, sent
 
 
-def faults(visitor: Visitor, number: int) -> list[str]:
-    text = visitor.page.content()
-    others = [other for other in range(VISITORS) if other != number and mark(other) in text]
-    lost = number % 2 and mark(number) not in text
-    return [
-        *visitor.exceptions(),
-        *visitor.outside_requests,
-        *(f"{mark(number)} saw the data of {mark(other)}" for other in others),
-        *([f"{mark(number)} lost its own data"] if lost else []),
-        *(["The connection dropped"] if "Connection error" in text else []),
-    ]
+async def student(url: str, number: int, students: int, seconds: float, log: Log) -> None:
+    """Odd desks work on their own data, and even ones on a page's example."""
+    chance, request = random.Random(number), BackMsg()
+    request.rerun_script.page_name = PAGES[number // 2 % (2 if number % 2 else len(PAGES))]
+    request.rerun_script.query_string = "data=your-exercise" * (number % 2)
+    address, cookie = url.replace("http", "ws") + "/_stcore/stream", f"{COOKIE}={seat(number)}"
+    options: dict[str, Any] = {"max_size": None, "ping_interval": None, "proxy": None}
+    await asyncio.sleep(chance.uniform(0, LOOKING_SECONDS[1]))
+    async with connect(
+        address,
+        subprotocols=["streamlit"],
+        additional_headers={"Cookie": cookie},
+        open_timeout=_PATIENCE_SECONDS,
+        **options,
+    ) as socket:
+        elements, sent = await rerun(socket, request)
+        end = time.monotonic() + seconds
+        while True:
+            log.faults += [
+                each.exception.message for each in elements if each.HasField("exception")
+            ]
+            seen = {other for other in range(students) if mark(other).encode() in sent}
+            if seen != {number}:
+                log.faults.append(f"{mark(number)} saw the data of {sorted(seen)}")
+            await asyncio.sleep(chance.uniform(*LOOKING_SECONDS))
+            if time.monotonic() > end:
+                return
+            slider = chance.choice([e.slider for e in elements if e.HasField("slider")][:2])
+            states = request.rerun_script.widget_states
+            states.Clear()
+            shift = slider.step * chance.choice([-3, -2, -1, 1, 2, 3])
+            moved = np.clip(np.add(slider.value or slider.default, shift), slider.min, slider.max)
+            if slider.options:
+                states.widgets.add(id=slider.id).string_array_value.data[:] = [
+                    slider.options[int(at)] for at in moved
+                ]
+            else:
+                states.widgets.add(id=slider.id).double_array_value.data[:] = moved
+            started = time.monotonic()
+            elements, sent = await rerun(socket, request)
+            log.waits.append(time.monotonic() - started)
 
 
-def main() -> None:
-    rng, found, moves = random.Random(1), [], 0
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        tempfile.TemporaryFile("w+") as log,
-        dashboard_server(stderr=log) as server,
-        chromium() as browser,
-    ):
-        (memory := PeakMemory(server.pid)).start()
-        teacher, *desks = (Visitor(browser, server.url) for _ in range(VISITORS + 1))
-        teacher.open("fertility?view=mcmc")
-        for number, visitor in enumerate(desks):
-            take_seat(visitor, number, Path(folder))
-        started, running_mcmc = time.monotonic(), False
-        while (elapsed := time.monotonic() - started) < SECONDS:
-            if elapsed > SECONDS / 2 and not running_mcmc:
-                teacher.page.get_by_role("button", name="Run full MCMC").click()
-                running_mcmc = True
-            # Nobody waits for an answer, so the server has many requests at once.
-            for number, visitor in enumerate(desks):
-                handles = visitor.page.locator('[data-testid="stSlider"]:visible')
-                handles.first.wait_for()
-                slider = handles.nth(rng.randrange(min(handles.count(), 3)))
-                slider.get_by_role("slider").last.press(rng.choice(["ArrowLeft", "ArrowRight"]))
-                found += faults(visitor, number)
-                moves += 1
-        for number, visitor in enumerate(desks):
-            visitor.settle()
-            found += faults(visitor, number)
-        log.seek(0)
-        found += [f"In the server's log: {line}" for line in log if "Traceback" in line]
-    print(f"{VISITORS} visitors made {moves:,} moves in {elapsed:.0f} s; {len(found)} faults")
+async def lesson(url: str, pid: int, students: int, seconds: float) -> None:
+    log, peak = Log(), 0
+    desks = asyncio.gather(*(student(url, n, students, seconds, log) for n in range(students)))
+    while not desks.done():
+        peak = max(peak, psutil.Process(pid).memory_info().rss)
+        await asyncio.sleep(0.2)
+    await desks
+    middle, late = np.quantile(log.waits, [0.5, 0.95])
     print(
-        f"The server's peak: {memory.alone / 1e9:.2f} GB, and {memory.with_jobs / 1e9:.2f} GB "
-        "with the MCMC run (target: 3 GB)"
+        f"{students} students made {len(log.waits):,} moves; {len(log.faults)} faults. The wait: "
+        f"median {middle:.2f} s, 95th percentile {late:.2f} s. The server's peak: {peak / 1e9:.2f} GB."
     )
-    sys.exit("\n".join(found) or None)
+    sys.exit("\n".join(log.faults) or None)
+
+
+def main(students: str = "50", seconds: str = "60") -> None:
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["POPEST_HOME"] = home
+        with dashboard_server() as server:
+            asyncio.run(lesson(server.url, server.pid, int(students), float(seconds)))
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

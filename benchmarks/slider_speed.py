@@ -1,16 +1,23 @@
 """In Chromium: the first page of a new server, and each page's answer to a slider's release.
 
+Each is also a ratio to a bare Streamlit page with two charts, in the same run.
+
 python -m benchmarks.slider_speed [TEXT]   times the cases whose name has this text
 """
 
+import subprocess
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-from playwright.sync_api import Browser, Page
+from playwright.sync_api import Browser
 
-from benchmarks.browser import Visitor, chromium, dashboard_server, free_port
+from benchmarks.browser import Server, Visitor, chromium, dashboard_server, free_port
+from popest_core.methods.lessons.course import LESSONS
 
 
 class Case(NamedTuple):
@@ -18,30 +25,24 @@ class Case(NamedTuple):
     address: str
     # Text in a slider's label. None takes the page's first sliders in turn.
     slider: str | None = None
-    target_seconds: float = 1
 
 
 CASES = [
     Case("Fertility", "fertility"),
     Case("Subgroups", "fertility_subgroups"),
     Case("Fertility trends", "fertility_trends"),
-    Case("Fertility trends, refit", "fertility_trends?trends.past=simulated", "Pace", 5),
+    Case("Fertility trends, refit", "fertility_trends?trends.past=simulated", "Pace"),
     # The default place has five-year ages, for which this page has no slider.
     Case("Census quality", "census_quality?data=italy&view=map&index=whipple", "Whipple"),
     Case("Census quality, lab", "census_quality?view=lab"),
     Case("Vital rates", "vital_rates"),
     Case("Reconcile", "reconcile"),
-    Case("Learn", "learn"),
+    Case("Projection", "forecast"),
 ]
-MOVES, SLIDERS, STARTS = 9, 3, 3
-_WAYS_TO_START = (
-    "new server, new browser",
-    "new server, known browser",
-    "running server, new browser",
-)
+MOVES, SLIDERS, STARTS = 5, 2, 2
+_BARE_PAGE = Path(__file__).with_name("bare_page") / "app.py"
 
-_FIRST_PAGE = """() => document.querySelector('path.choroplethlocation[d]')
-    && document.querySelector('.barlayer .point')"""
+_CHARTS_DRAWN = "() => document.querySelectorAll('.js-plotly-plot:has(.trace path[d])').length > 1"
 # From the mouse's release to the frame after the last change to any chart.
 _WATCH = """() => {
     window.timing = {};
@@ -93,53 +94,85 @@ def explore_seconds(visitor: Visitor) -> list[float]:
     return [taken for taken in seconds if taken]
 
 
-def drawn_after(page: Page, url: str, started: float) -> float:
-    page.goto(url)
-    page.wait_for_function(_FIRST_PAGE, polling=50)
-    taken = time.perf_counter() - started
-    page.goto("about:blank")
-    return taken
+def frame_seconds(visitor: Visitor) -> list[float]:
+    """From a click on a played chart's own slider."""
+    visitor.open("learn?lesson=" + next(name for name in LESSONS if "weight" in name))
+    rail, seconds = visitor.page.locator(".slider-rail-touch-rect"), []
+    rail.scroll_into_view_if_needed()
+    box = rail.bounding_box()
+    assert box
+    for move in range(MOVES):
+        visitor.page.evaluate(_WATCH.replace("pointerup", "pointerdown"))
+        visitor.page.mouse.click(box["x"] + box["width"] * (move % 2 * 0.6 + 0.1), box["y"] + 5)
+        seconds.append(seconds_to_redraw(visitor))
+    return [taken for taken in seconds if taken]
 
 
-def first_page_seconds(browser: Browser) -> tuple[float, float, float]:
-    """A new server in a new browser, a new server in that browser again, and the reverse."""
-    port, seconds = free_port(), []
-    with browser.new_context() as known, browser.new_context() as unknown:
-        page, other = known.new_page(), unknown.new_page()
-        for restart in (False, True):
-            # A window that has just opened or changed keeps both cores busy for a moment.
-            page.wait_for_timeout(3000)
-            started = time.perf_counter()
-            with dashboard_server(port=port) as server:
-                seconds.append(drawn_after(page, server.url, started))
-                if restart:
-                    page.wait_for_timeout(3000)
-                    running = drawn_after(other, server.url, time.perf_counter())
-    return seconds[0], seconds[1], running
+@contextmanager
+def bare_server() -> Iterator[Server]:
+    port = free_port()
+    command = [sys.executable, "-m", "streamlit", "run", str(_BARE_PAGE), "--server.headless=true"]
+    # What follows "--" goes to the script, which ignores it.
+    with dashboard_server(port=port, command=[*command, f"--server.port={port}", "--"]) as server:
+        yield server
 
 
-def report(name: str, seconds: list[float], target: float) -> None:
+def first_page_seconds(browser: Browser, bare: bool) -> float:
+    """From starting the server, in a browser that has never opened it."""
+    with browser.new_context() as context:
+        page = context.new_page()
+        # A window that has just opened keeps both cores busy for a moment.
+        page.wait_for_timeout(2000)
+        started = time.perf_counter()
+        with bare_server() if bare else dashboard_server() as server:
+            page.goto(server.url)
+            page.wait_for_function(_CHARTS_DRAWN, polling=50)
+            return time.perf_counter() - started
+
+
+def command_seconds(*arguments: str) -> float:
+    started = time.perf_counter()
+    subprocess.run([sys.executable, *arguments], check=True, stdout=subprocess.DEVNULL)
+    return time.perf_counter() - started
+
+
+def report(name: str, seconds: list[float], bare: list[float]) -> None:
+    ratio = median(seconds) / median(bare)
     print(
-        f"{name}: median {median(seconds):.2f} s, slowest {max(seconds):.2f} s "
-        f"of {len(seconds)} (target: {target:g} s)",
+        f"{name}: median {median(seconds):.2f} s of {len(seconds)}, {ratio:.2f} times "
+        f"{median(bare):.2f} s",
         flush=True,
     )
 
 
 def main() -> None:
     wanted = sys.argv[1] if len(sys.argv) > 1 else ""
+    if wanted in "Help":
+        ours = [command_seconds("-m", "popest_core", "--help") for _ in range(3)]
+        report(
+            "Help, to importing pandas",
+            ours,
+            [command_seconds("-c", "import pandas") for _ in ours],
+        )
     with chromium() as browser:
         if wanted in "First page":
-            starts = zip(*(first_page_seconds(browser) for _ in range(STARTS)), strict=True)
-            for how, seconds in zip(_WAYS_TO_START, starts, strict=True):
-                report(f"First page, {how}", list(seconds), 5)
+            starts = [
+                [first_page_seconds(browser, b) for b in (False, True)] for _ in range(STARTS)
+            ]
+            report("First page", *map(list, zip(*starts, strict=True)))
+        with bare_server() as server:
+            visitor = Visitor(browser, server.url)
+            bare = slider_seconds(visitor, Case("Bare page", ""))
+            visitor.context.close()
         with dashboard_server() as server:
             visitor = Visitor(browser, server.url)
             if wanted in "Explore":
-                report("Explore", explore_seconds(visitor), 1)
+                report("Explore", explore_seconds(visitor), bare)
             for case in CASES:
                 if wanted in case.name:
-                    report(case.name, slider_seconds(visitor, case), case.target_seconds)
+                    report(case.name, slider_seconds(visitor, case), bare)
+            if wanted in "Played frame":
+                report("Played frame", frame_seconds(visitor), bare)
 
 
 if __name__ == "__main__":

@@ -1,11 +1,12 @@
 import doctest
 import re
+import shutil
 
 import pytest
 
 import popest_core
 from popest_core.core.catalogue import all_analyses
-from tests.support import ROOT
+from tests.support import ROOT, run_command
 
 PYTHON_PAGE = ROOT / "docs" / "python.md"
 
@@ -38,3 +39,16 @@ def test_links_lead_to_files():
         if not (page.parent / target).exists()
     ]
     assert not broken
+
+
+@pytest.mark.slow
+def test_the_tutorials_commands_lead_from_its_file_to_a_report(capsys, monkeypatch, tmp_path):
+    shutil.copy(ROOT / "docs" / "tutorial" / "morocco-regions.csv", tmp_path)
+    monkeypatch.chdir(tmp_path)
+    for line in re.findall(
+        r"^popest (.+)", (ROOT / "docs" / "tutorial.md").read_text("utf-8"), re.M
+    ):
+        status, _, notes = run_command(capsys, *line.split())
+        assert status == 0, (line, notes)
+    report = (tmp_path / "morocco.html").read_text("utf-8")
+    assert "ages adjusted" in report and "Not in this report" not in report
