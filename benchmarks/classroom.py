@@ -122,7 +122,7 @@ async def lesson(url: str, pid: int, students: int, seconds: float) -> None:
     middle, late = np.quantile(log.waits, [0.5, 0.95])
     print(
         f"{students} students made {len(log.waits):,} moves; {len(log.faults)} faults. The wait: "
-        f"median {middle:.2f} s, 95th percentile {late:.2f} s. The server's peak: {peak / 1e9:.2f} GB."
+        f"median {middle:.2f} s, 95th percentile {late:.2f} s. Peak memory: {peak / 1e9:.2f} GB."
     )
     sys.exit("\n".join(log.faults) or None)
 
