@@ -21,8 +21,8 @@ def findings(result: CensusQuality) -> list[Verdict]:
     """Verdicts on the chosen area's indices, ratios and cohorts, the most serious first."""
     if result.modelled:
         text = (
-            "Modelled populations score well by construction. To judge a census, bring its own "
-            "counts on the Your data page."
+            "Modelled populations score well by construction. To judge a census, fetch one or "
+            "bring your own, on the Your data page."
         )
         return [Verdict("Not a census", "unknown", text)]
     indices, ratios = result.own, result.ratios

@@ -11,6 +11,7 @@ from popest_core.core.sections import Verdict
 from popest_core.datasets.areas import listed
 from popest_core.datasets.manifest import Manifest
 from popest_core.demography.ages import Sex
+from popest_core.demography.sexes import PEOPLE
 from popest_core.methods.census.definitions import (
     INDICES,
     MAIN_INDICES,
@@ -67,6 +68,19 @@ class CohortSurvival(Result):
         if not moves:
             return f"{text}, from {self.years[0]} to {self.years[1]}."
         return f"{text}: {' and '.join(moves)}, each age group at its own growth rate."
+
+    def finding(self) -> str:
+        own = self.own[self.own["sex"] == self.sex]
+        if own.empty:
+            return "No cohort can be followed from one census to the next here."
+        found, grew = 100 * own["second"].sum() / own["first"].sum(), (own["q10"] > 1).sum()
+        text = (
+            f"For every 100 {PEOPLE[self.sex]} counted in {self.years[0]}, the count of "
+            f"{self.years[1]} found {found:.0f} in the same cohorts."
+        )
+        if grew:
+            text += f" {grew} of {len(own)} cohorts grew, which only migration or error can cause."
+        return text
 
     def headlines(self) -> list[Headline]:
         own = self.own[self.own["sex"] == self.sex]
@@ -149,6 +163,16 @@ class CensusQuality(Result):
         rows = self.by_area(*INDICES)
         return rows[rows["area_id"] == self.area_id].astype({"index": str}).set_index("index")
 
+    def finding(self) -> str:
+        faults = [each for each in self.findings if each.verdict in ("problem", "caution")]
+        passed = [each.topic.lower() for each in self.findings if each.verdict == "fine"]
+        if faults:
+            topics = listed(dict.fromkeys(each.topic.lower() for each in faults))
+            return f"In the {self.year} figures, look closer at: {topics}."
+        if passed:
+            return f"The {self.year} figures pass every check that they allow: {listed(passed)}."
+        return " ".join(each.text for each in self.findings[:1])
+
     def headlines(self) -> list[Headline]:
         measured = self.own.dropna(subset="value")
         shown = ["whipple", "myers", "bachi", "spoorenberg", "age_sex_accuracy"]
@@ -194,6 +218,14 @@ class CoverageSurvey(Result):
     def overall(self) -> pd.DataFrame:
         """The estimates for everyone, by quantity."""
         return self.estimates.drop_duplicates("quantity").set_index("quantity")
+
+    def finding(self) -> str:
+        net, missed = self.overall.loc["net_error"], self.overall.loc["omissions", "estimate"]
+        return (
+            f"The {'simulated ' * self.simulated}survey finds that the census missed {missed:.1f}% "
+            f"of people. Net of those counted in error, the undercount is {net.estimate:.1f}% (80% "
+            f"interval {net.q10:.1f} to {net.q90:.1f})."
+        )
 
     def headlines(self) -> list[Headline]:
         found = []
@@ -242,6 +274,17 @@ class FlawedCensus(Result):
     # Every measure as each flaw runs along its slider, the other flaws staying as they are set.
     responses: pd.DataFrame
     settings: CensusLabSettings
+
+    def finding(self) -> str:
+        changed = self.measures.dropna(subset=["before", "after"])
+        changed = changed[~np.isclose(changed["before"], changed["after"])]
+        moves = (
+            f"{MEASURES[row.measure].label} from {row.before:.1f} to {row.after:.1f}"
+            for row in changed.head(2).itertuples()
+        )
+        if changed.empty:
+            return "No fault is applied yet. Move a slider to spoil these ages on purpose."
+        return f"The faults that you applied take {', and '.join(moves)}."
 
     def headlines(self) -> list[Headline]:
         return [

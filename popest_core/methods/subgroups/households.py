@@ -59,6 +59,17 @@ class HouseholdResult(Result):
     cautions: tuple[str, ...]
     simulated: bool = False
 
+    def finding(self) -> str:
+        ranked = self.table.dropna(subset="tfr").sort_values("tfr")
+        if len(ranked) < 2:
+            return super().finding()
+        low, high = ranked.iloc[0], ranked.iloc[-1]
+        doubt = " Their intervals overlap, so that may be chance." * bool(low["q90"] > high["q10"])
+        return (
+            f"Fertility runs from {low['tfr']:.1f} children per woman in “{low['group']}” to "
+            f"{high['tfr']:.1f} in “{high['group']}”.{doubt}"
+        )
+
     def headlines(self) -> list[Headline]:
         source = f"{self.method}, with the interval from resampling households."
         rows = {"TFR, everyone": self.everyone.iloc[0]} if self.everyone["tfr"].count() else {}
