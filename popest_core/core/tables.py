@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic, Literal
+from typing import Any, Generic, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,7 @@ from popest_core.datasets.reading.report import Report, amount
 from popest_core.datasets.sources import with_table
 from popest_core.errors import InputError
 
-Given = pd.DataFrame | File
+Given: TypeAlias = pd.DataFrame | File
 Kind = Literal["number", "age", "text", "flag", "sex", "year", "first_year", "date"]
 
 _READERS: dict[Kind, Callable[[pd.Series], pd.Series]] = {

@@ -47,7 +47,7 @@ class Answers:
         result = method(self.input(place))
         if len(self.areas) == 1:
             return result
-        rows = []
+        rows: list[tuple[object, ...]] = []
         for area_id, counts in self.areas.items():
             try:
                 if isinstance(counts, str):
