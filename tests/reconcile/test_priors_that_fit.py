@@ -226,15 +226,15 @@ def test_the_suggested_completeness_counts_census_years_by_their_overlap():
     assert suggested([1, *[0.5] * 9, 1]) == pytest.approx(suggested([0.55] * 11), rel=0.005)
 
 
-def test_a_cohorts_deaths_err_by_chance_and_three_percent():
-    """In a population of 1/100 the size, so that chance matters."""
+@pytest.mark.parametrize("period", [0, 1])
+def test_a_cohorts_deaths_err_by_chance_and_three_percent(period):
+    """Three censuses, so that no period's cohorts are another's; few people, so chance matters."""
     place = stable_place(population=scaled("population", 0.01), deaths=None, births=None)
-    premodel = Premodel.of(place, ReconcileSettings(**TWO))
-    model = CohortModel.of(premodel)
-    groups = premodel.censuses.cohorts.groups[1]
-    hazard = model.mortality.hazards(np.zeros(model.mortality.size))[0]
-    deaths, people = (hazard * premodel.people[0]) @ groups, premodel.people[0] @ groups
+    premodel = Premodel.of(place, ReconcileSettings())
+    mortality = CohortModel.of(premodel).mortality
+    groups, people = premodel.censuses.cohorts.groups[period + 1], premodel.people[period]
+    deaths = (mortality.hazards(np.zeros(mortality.size))[period] * people) @ groups
     error = np.sqrt(0.03**2 + 1 / np.maximum(deaths, 10))
-    matters = error * deaths / people > 0.002
+    matters = error * deaths / (people @ groups) > 0.002
     assert 0 < matters.sum() < len(matters) and deaths.max() > 100
-    np.testing.assert_allclose(model.mortality.cohort_effects[0], (groups * error).T[matters])
+    np.testing.assert_allclose(mortality.cohort_effects[period], (groups * error).T[matters])
