@@ -39,30 +39,30 @@ COVERAGE_RANGES = InputTable(
     name="coverage_ranges",
     label="Coverage by census, age and sex",
     columns=(
-        Column("year", "Census year", kind="year"),
+        Column("year", "Year", kind="year"),
         Column("sex", "Sex", "Empty for both.", kind="sex", optional=True),
         Column("from_age", "From age", "Empty for 0.", optional=True, aliases=("age",)),
         Column("to_age", "To age", "The last age inside. Empty for no limit.", optional=True),
-        Column("low", "% counted, low", "The lower end of a 90% range.", optional=True),
-        Column("high", "% counted, high", "The upper end of a 90% range.", optional=True),
+        Column("low", "Low", "The lower end of a 90% range of % counted.", optional=True),
+        Column("high", "High", "The upper end of that range.", optional=True),
         Column(
             "undercount",
-            "Or % missed",
+            "% missed",
             "A survey's net undercount, per 100 living there.",
             optional=True,
             aliases=("net_undercount",),
         ),
         Column(
             "standard_error",
-            "Its standard error",
+            "Standard error",
             "In percentage points.",
             optional=True,
             aliases=("se",),
         ),
     ),
-    advice="Give a 90% range of people counted per 100, or a post-enumeration survey's undercount "
-    "and its standard error. A row replaces the coverage sliders for its people; where rows "
-    "overlap, the narrowest holds.",
+    advice="Give a 90% range (low, high) of people counted per 100, or a post-enumeration survey's "
+    "undercount and its standard error. A row replaces the coverage sliders for its people; where "
+    "rows overlap, the narrowest holds.",
     use=_use,
     rows=_in_use,
     in_section=True,

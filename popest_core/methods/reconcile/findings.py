@@ -39,8 +39,12 @@ class PriorShares:
     # The change since the census before it, when the last one's range moves alone.
     change: float
 
+    @property
+    def in_brief(self) -> str:
+        return f"About {_roughly(self.level)} of the undercount's level comes from the prior."
+
     def __str__(self) -> str:
-        level, change = (f"{10 * round(10 * share)}%" for share in (self.level, self.change))
+        level, change = map(_roughly, (self.level, self.change))
         return (
             f"About {level} of the undercount's level comes from the prior, that is, from the "
             "coverage ranges: censuses cannot reveal people whom they all miss. Of its change "
@@ -91,10 +95,8 @@ def better_census(censuses: Censuses, sexes: Sequence[Sex], after: Sequence[Floa
     fuller, other = censuses.years[-2:][:: -1 if chance > 0.5 else 1]
     chance = min(max(chance, 1 - chance), 0.99)
     if chance < _LIKELY:
-        text = (
-            f"The data cannot tell: the chance that {fuller} counted a larger share than {other} "
-        )
-        return Finding("Fuller census", False, f"{text}is {chance:.0%}.")
+        text = f"The data cannot tell which census was fuller: the chance that it was {fuller}"
+        return Finding("Fuller census", False, f"{text} rather than {other} is {chance:.0%}.")
     points = 100 * abs(np.median(later - earlier))
     text = f"{fuller} counted a larger share of the people than {other}, by about {points:.1f} "
     return Finding("Fuller census", True, f"{text}points (probability {chance:.0%}).")
@@ -123,6 +125,10 @@ def prior_shares(
     level = np.average(carried[-size:], weights=after[-1].mean(axis=0).ravel())
     change = slope(last - earlier, 1.0 * (np.arange(len(carried)) >= len(carried) - size))
     return PriorShares(*np.clip([level + slope(last, 1 - carried), change], 0, 1).tolist())
+
+
+def _roughly(share: float) -> str:
+    return f"{10 * round(10 * share)}%"
 
 
 def _carried(model: CohortModel, scores: Floats) -> Floats:

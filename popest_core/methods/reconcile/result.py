@@ -58,6 +58,11 @@ class Reconciliation(Result):
         chosen = (table["quantity"] == quantity) & (table["stage"] == stage)
         return table[chosen if sex is None else chosen & (table["sex"] == sex)]
 
+    def finding(self) -> str:
+        if not (self.findings and self.prior_shares):
+            return super().finding()
+        return f"{self.findings[-1].text} {self.prior_shares.in_brief}"
+
     def notes(self) -> list[Note]:
         found = [str(surprise) for surprise in self.surprises]
         conflicts = self.disagreements[self.disagreements["conflict"]]
@@ -143,6 +148,10 @@ class Reconciliation(Result):
 @dataclass(frozen=True, eq=False)
 class LabReconciliation(Reconciliation):
     """`estimates` has a further stage, "true"."""
+
+    def finding(self) -> str:
+        after, before = (f"{line.value:.1f}%" for line in self.headlines()[:2])
+        return f"Melding takes the age groups' error from {before} of the people to {after}."
 
     def accuracy(self) -> pd.DataFrame:
         """For each stage, how far the age groups are from the truth."""

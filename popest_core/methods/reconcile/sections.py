@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
 import pandas as pd
 
@@ -41,8 +41,6 @@ from popest_core.methods.reconcile.surprises import widened
 REGISTERS = (DEATHS, BIRTHS, MIGRANTS)
 
 Reconciled = Run[Any, Reconciliation]
-# The marks of the two findings, where the data say something.
-_VERDICTS: tuple[Literal["caution", "fine"], ...] = ("caution", "fine")
 _BANDS = "Bands hold 50, 80 and 95%."
 _STAGES = "Premodel: each source alone, with its prior. Postmodel: all sources made to agree."
 
@@ -61,8 +59,9 @@ def lead(run: Reconciled) -> Blocks:
         buttons.append(Button(label, {name: ends}))
     if buttons:
         yield Inline(buttons)
-    for finding, verdict in zip(result.findings, _VERDICTS, strict=False):
-        yield Verdict(finding.topic, verdict if finding.learned else "unknown", finding.text)
+    # The other finding, on the fuller census, opens the page.
+    for ages in result.findings[:1]:
+        yield Verdict(ages.topic, "caution" if ages.learned else "unknown", ages.text)
 
 
 def _population(run: Reconciled, census: str, sex: str) -> Blocks:
