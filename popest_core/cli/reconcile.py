@@ -1,5 +1,6 @@
 """`popest reconcile`: censuses made consistent with births, deaths and migration."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -15,18 +16,22 @@ from popest_core.cli.options import (
     parse_numbers,
     with_shared_options,
 )
-from popest_core.cli.output import SourceArgument, note, progress_bar, write_table
-from popest_core.core.analysis import Run
+from popest_core.cli.output import SourceArgument, note, progress_bar, write_file, write_table
+from popest_core.core.analysis import Analysis, Run
+from popest_core.core.result import marked
 from popest_core.core.settings import Slider
+from popest_core.datasets.areas import plain_name
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.datasets.sources import open_source
+from popest_core.datasets.storage import to_zip
 from popest_core.errors import InputError
-from popest_core.methods.reconcile.analysis import RECONCILE
+from popest_core.methods.reconcile.analysis import RECONCILE, TOGETHER
 from popest_core.methods.reconcile.quick import each_area
 from popest_core.methods.reconcile.result import Reconciliation
 from popest_core.methods.reconcile.settings import ReconcileSettings
 from popest_core.methods.reconcile.suggestions import CENSUS_COVERAGE
+from popest_core.methods.reconcile.yearly import YEARLY, yearly_dataset
 
 
 @with_shared_options
@@ -74,6 +79,17 @@ def command(
             "--all-areas", help="Reconcile each of the area's largest parts, or of --level."
         ),
     ] = False,
+    together: Annotated[
+        bool,
+        typer.Option("--together", help="Reconcile those areas in one model, so that they add up."),
+    ] = False,
+    yearly: Annotated[
+        bool,
+        typer.Option("--yearly", help="Print mid-year populations by single age instead."),
+    ] = False,
+    save_dataset: Annotated[
+        Path | None, typer.Option(metavar="ZIP", help="Also save those populations as a dataset.")
+    ] = None,
     engine: EngineOption = "quick",
     outputs: Outputs,
 ) -> None:
@@ -96,15 +112,22 @@ def command(
     dataset = open_source(source, inputs.year)
     if dates:
         dataset = _with_dates(dataset, dates)
-    values = inputs.values(RECONCILE, **flags)
-    place, settings, said = RECONCILE.prepare(inputs.place(dataset), values)
+    analysis: Analysis[Any, Any] = TOGETHER if together else RECONCILE
+    place, settings, said = analysis.prepare(
+        inputs.place(dataset), inputs.values(analysis, **flags)
+    )
+    if yearly:
+        outputs = replace(outputs, table=YEARLY)
     for text in said:
         note(text)
     if inputs.year and settings.years:
         note("--year has no effect, as the years of the censuses are given.")
-    if not (all_areas or inputs.level):
+    if together or not (all_areas or inputs.level):
         with progress_bar() as progress:
-            _write_one(RECONCILE.at(place, settings, engine, progress), outputs)
+            run = analysis.at(place, settings, engine, progress)
+        _write_one(run, outputs, save_dataset)
+    elif save_dataset:
+        raise InputError("--save-dataset needs areas that add up. Add --together.")
     elif engine == "full":
         raise InputError(
             "--all-areas and --level use the quick engine. Give --area alone with --engine full."
@@ -113,16 +136,25 @@ def command(
         _write_each_area(place, settings, outputs)
 
 
-def _write_one(run: Run[Any, Reconciliation], outputs: Outputs) -> None:
+def _write_one(run: Run[Any, Any], outputs: Outputs, save_dataset: Path | None) -> None:
     for row in run.result.priors.itertuples():
         value = f"{row.value} ({row.unit}). " if row.value else ""
         note(f"{row.prior}: {value}{row.source}.")
-    for finding in run.result.findings:
-        note(f"{finding.topic}: {finding.text}")
     if run.mcmc:
         note(f"Worst R-hat {run.mcmc.diagnostics.worst_r_hat:.3f}.")
-    note(_effective_draws(run))
-    outputs.write(run)
+    if isinstance(run.result, Reconciliation):
+        for finding in run.result.findings:
+            note(f"{finding.topic}: {finding.text}")
+        note(_effective_draws(run))
+    prints_yearly = plain_name((outputs.table or "").replace("_", " ")) == plain_name(YEARLY)
+    yearly = run.result.yearly() if prints_yearly or save_dataset else None
+    if save_dataset:
+        write_file(save_dataset, to_zip(yearly_dataset(run.place, yearly, run.simulated)))
+    if prints_yearly:
+        outputs.write_beside(run)
+        write_table(marked(yearly, run.simulated), outputs.out)
+    else:
+        outputs.write(run)
 
 
 def _write_each_area(place: Place, settings: ReconcileSettings, outputs: Outputs) -> None:
@@ -138,7 +170,11 @@ def _write_each_area(place: Place, settings: ReconcileSettings, outputs: Outputs
                 continue
             own = (text for text in run.notes if text.level != "background")
             note(" ".join([_effective_draws(run), *own]))
-            rows = run.result.tables()[outputs.table or "Estimates"].assign(area_id=area_id)
+            # Some of the other tables take time to make.
+            rows = marked(run.result.estimates, run.simulated)
+            rows = (run.result.tables()[outputs.table] if outputs.table else rows).assign(
+                area_id=area_id
+            )
             tables.append(rows[["area_id", *rows.columns.drop("area_id")]])
     if not tables:
         raise InputError("No area could be reconciled; the reasons are above.")

@@ -3,6 +3,9 @@
 import numpy as np
 
 from popest_core.arrays import Floats
+from popest_core.demography.splines import linear_basis
+
+_BENDS = 3
 
 
 def regroup(younger: Floats, edges: Floats, new_edges: Floats) -> Floats:
@@ -26,3 +29,18 @@ def to_single_ages(counts: Floats, ages: Floats) -> Floats:
     younger = np.cumsum(counts, axis=-1) - counts
     single = regroup(younger, ages, np.arange(ages[0], ages[-1] + 1))
     return np.concatenate([single, counts[..., -1:]], axis=-1)
+
+
+def bend_to_groups(sizes: Floats, ages: Floats, groups: Floats, counts: Floats) -> Floats:
+    """Positive `sizes` at `ages`, times a factor with no steps that makes them add up to `counts`.
+
+    `groups` marks the group (columns) of each size, from young to old. Rows are draws. The log of
+    the factor is linear between the groups' mean ages, but for a last small scaling of each group.
+    """
+    weights = groups * sizes.mean(axis=0)[:, None]
+    weights /= weights.sum(axis=0)
+    basis = linear_basis(ages, ages @ weights).T
+    spread = np.linalg.solve(basis @ weights, basis)
+    for _ in range(_BENDS):
+        sizes = sizes * np.exp(np.log(counts / (sizes @ groups)) @ spread)
+    return sizes * ((counts / (sizes @ groups)) @ groups.T)

@@ -20,8 +20,18 @@ from popest_core.datasets.reading.files import File
 from popest_core.datasets.services import registry
 from popest_core.errors import InputError, NoEffectWarning, SimulatedWarning
 from popest_core.interface.run import Run
+from popest_core.parallel import use_executor
 
-__all__ = ["Place", "Run", "analyse", "describe_settings", "get", "open_source", "open_table"]
+__all__ = [
+    "Place",
+    "Run",
+    "analyse",
+    "describe_settings",
+    "get",
+    "open_source",
+    "open_table",
+    "use_executor",
+]
 
 Where = Place | Dataset | str
 

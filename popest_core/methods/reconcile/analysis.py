@@ -1,4 +1,4 @@
-"""The Reconcile page's analyses: of the counts as they are, and of a truth with flaws added."""
+"""The Reconcile page's analyses: of one area, of areas together, and of a truth with flaws."""
 
 from dataclasses import replace
 
@@ -12,6 +12,7 @@ from popest_core.methods.reconcile.lab import missing_truth, premodel_for
 from popest_core.methods.reconcile.quick import reconcile
 from popest_core.methods.reconcile.sections import REGISTERS, SECTIONS, lead
 from popest_core.methods.reconcile.settings import ReconcileLabSettings, ReconcileSettings
+from popest_core.methods.reconcile.together.analysis import beside
 
 _CITATIONS = (
     "Borges, G. M. (2018). Consistent population estimates: an application to Brazil. "
@@ -57,21 +58,25 @@ LAB = replace(
     simulated=lambda result: True,
 )
 
+TOGETHER = beside(RECONCILE)
+
+_TOGETHER = Tab("together", "Areas together", TOGETHER)
 _COUNTS = Tab("counts", "Counts as they are", RECONCILE)
 _LAB = Tab("lab", "Lab: add flaws", LAB)
 
 
 def _modes(place: Place) -> tuple[Tab, ...]:
+    counts = (_COUNTS, _TOGETHER) if len(place.in_view) > 1 else (_COUNTS,)
     if missing_truth(place.dataset):
-        return (_COUNTS,)
+        return counts
     # The UN's estimates are no censuses, so they open in the lab.
-    return (_LAB, _COUNTS) if place.dataset.manifest.nature == "estimate" else (_COUNTS, _LAB)
+    return (_LAB, *counts) if place.dataset.manifest.nature == "estimate" else (*counts, _LAB)
 
 
 PAGE = Page(
     introduction="How many people did the censuses miss, given the births, deaths and moves "
     "between them?",
-    tabs=(_COUNTS, _LAB),
+    tabs=(_COUNTS, _TOGETHER, _LAB),
     switch="mode",
     opens_on=RECONCILE.example,
     year=False,

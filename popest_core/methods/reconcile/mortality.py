@@ -52,6 +52,8 @@ class MortalityPrior:
     reliability: float
     log_centre: Floats
     errors: Floats
+    # How many of those rows, the first, are levels and shapes; the others are chance in registers.
+    patterns: int
     # For each period: the matrix from all rates to the slices' hazards, and cohort random effects.
     exposures: tuple[Floats, ...]
     cohort_effects: tuple[Floats, ...]
@@ -131,6 +133,7 @@ def mortality_prior(
         reliability,
         log_centre.ravel(),
         errors,
+        dates * len(lasting),
         tuple(exposures),
         tuple(cohort_effects),
     )

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from popest_core.core.result import Draws, Headline, Note, Result
-from popest_core.demography.ages import Sex
 from popest_core.demography.sexes import PEOPLE
 from popest_core.methods.reconcile.accounts import Accounts
 from popest_core.methods.reconcile.conflicts import cross_projections, disagreements
+from popest_core.methods.reconcile.estimates import Estimates
 from popest_core.methods.reconcile.findings import (
     Finding,
     PriorShares,
@@ -29,34 +29,31 @@ from popest_core.methods.reconcile.model import CohortModel, meld
 from popest_core.methods.reconcile.premodel import Premodel
 from popest_core.methods.reconcile.quantities import components, populations, summarise, undercounts
 from popest_core.methods.reconcile.surprises import Surprise, surprises
+from popest_core.methods.reconcile.yearly import YEARLY, Timeline, yearly_table
 
 _CONFLICTS_NAMED = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Reconciliation(Result):
-    years: tuple[int, ...]
-    # The sexes that have figures by age, and the name for all of them together.
-    sexes: tuple[Sex, ...]
-    everyone: Sex
-    # One row per quantity, stage, year, sex and age, with its quantiles.
-    estimates: pd.DataFrame
+class Reconciliation(Estimates, Result):
     disagreements: pd.DataFrame
     projections: pd.DataFrame
     priors: pd.DataFrame
     # Each draw is a whole account, so this holds for every cohort.
     effective_draws: float
     premodel: Premodel
+    timeline: Timeline
     # MCMC's draws cannot be made again quickly, and stay in its `FullFit`.
     by_mcmc: bool = False
     findings: tuple[Finding, ...] = ()
     prior_shares: PriorShares | None = None
     surprises: tuple[Surprise, ...] = ()
 
-    def rows(self, quantity: str, stage: str = "postmodel", sex: str | None = None) -> pd.DataFrame:
-        table = self.estimates
-        chosen = (table["quantity"] == quantity) & (table["stage"] == stage)
-        return table[chosen if sex is None else chosen & (table["sex"] == sex)]
+    def yearly(self) -> pd.DataFrame:
+        """Mid-year populations between the censuses, by single age and sex."""
+        settings = self.premodel.settings
+        draws = self.timeline.single_ages(*np.random.default_rng([settings.seed, 3]).spawn(2))
+        return yearly_table(self.premodel.area_id, self.premodel.censuses, draws, settings.sex)
 
     def finding(self) -> str:
         if not (self.findings and self.prior_shares):
@@ -142,6 +139,7 @@ class Reconciliation(Result):
             "Findings": pd.DataFrame(
                 [(each.topic, each.text) for each in self.findings], columns=["topic", "finding"]
             ),
+            YEARLY: self.yearly(),
         }
 
 
@@ -232,6 +230,7 @@ def tabulate(premodel: Premodel, model: CohortModel, melded: Melded) -> Reconcil
         premodel.priors_table(),
         melded.effective_draws,
         premodel,
+        Timeline.of(censuses, after),
         findings=(
             ages_missed(censuses, sexes, alone, after.populations),
             better_census(censuses, sexes, after.populations),

@@ -37,6 +37,7 @@ from popest_core.methods.reconcile.full import engine_gaps, reconcile_fully
 from popest_core.methods.reconcile.quick import undercount_by_area, undercount_by_weight
 from popest_core.methods.reconcile.result import Reconciliation
 from popest_core.methods.reconcile.surprises import widened
+from popest_core.methods.reconcile.yearly_blocks import yearly_blocks
 
 REGISTERS = (DEATHS, BIRTHS, MIGRANTS)
 
@@ -123,6 +124,10 @@ def _over_time(run: Reconciled) -> Blocks:
     yield Text(f"{_STAGES} Bars are 80% intervals.")
 
 
+def _yearly(run: Reconciled, sex: str) -> Blocks:
+    return yearly_blocks(run, run.result.yearly(), run.place.area_id, sex)
+
+
 def _pyramids(run: Reconciled) -> Blocks:
     yield from _for_years(run, by_age.pyramid_chart)
     yield Text("Bars are the census; the line and bands are the reconciled population.")
@@ -160,8 +165,9 @@ def _areas(run: Reconciled, census: str) -> Blocks:
 
     yield Text(
         "Each area is reconciled by itself. Ranges that you have set hold for all of them; the "
-        "others come from each area's own data."
+        "others come from each area's own data. They need not add up to their whole."
     )
+    yield Button("Reconcile them together", analysis="reconcile_together")
     # Picking another area on the map leaves the same areas in view, and so keeps this result.
     view = Place.of(place.dataset, place.in_view[0], place.year, place.level)
     view = view if view.in_view == place.in_view else place
@@ -208,15 +214,16 @@ def _full_engine(run: Reconciled) -> Blocks:
     yield Further("mcmc", reconcile_fully, show, "Run full MCMC")
 
 
-_CENSUS = Selector("census", lambda run: {str(year): str(year) for year in run.result.years[::-1]})
-_SEX = Selector("sex", lambda run: {sex: PEOPLE[sex].capitalize() for sex in run.result.sexes})
+CENSUS = Selector("census", lambda run: {str(year): str(year) for year in run.result.years[::-1]})
+SEX = Selector("sex", lambda run: {sex: PEOPLE[sex].capitalize() for sex in run.result.sexes})
 
 SECTIONS = (
-    Section("population", "Population", _population, (_CENSUS, _SEX)),
-    Section("gaps", "Gaps", _gaps, (_SEX,)),
-    Section("migration", "Migration", _migration, (_SEX,)),
-    Section("rates", "Rates", _rates, (_SEX,)),
+    Section("population", "Population", _population, (CENSUS, SEX)),
+    Section("gaps", "Gaps", _gaps, (SEX,)),
+    Section("migration", "Migration", _migration, (SEX,)),
+    Section("rates", "Rates", _rates, (SEX,)),
     Section("totals", "Over time", _over_time),
+    Section("yearly", "Yearly", _yearly, (SEX,)),
     Section("pyramid", "Pyramid", _pyramids),
     # It takes seven more reconciliations.
     Section("weight", "Weight", _weights, in_report=False),
@@ -224,7 +231,7 @@ SECTIONS = (
         "areas",
         "All areas",
         _areas,
-        (_CENSUS,),
+        (CENSUS,),
         applies=lambda run: len(run.place.in_view) > 1 and not run.simulated,
     ),
     Section("priors", "Priors", _priors),

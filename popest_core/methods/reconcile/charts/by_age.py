@@ -15,13 +15,14 @@ from popest_core.methods.reconcile.charts.stages import (
     share_scale,
     stage_rows,
 )
+from popest_core.methods.reconcile.estimates import Estimates
 from popest_core.methods.reconcile.quantities import QUANTILES
 from popest_core.methods.reconcile.result import Reconciliation
 
 _HEIGHT = 320
 
 
-def population_chart(result: Reconciliation, sex: str, year: int) -> Chart:
+def population_chart(result: Estimates, sex: str, year: int) -> Chart:
     rows = stage_rows(result, "population", sex, year)
     figure = new_figure("Age", "People per five-year group", _HEIGHT)
     add_stages_by_age(figure, rows, ",.0f")
@@ -29,7 +30,7 @@ def population_chart(result: Reconciliation, sex: str, year: int) -> Chart:
     return Chart(f"{PEOPLE[sex].capitalize()} in {year}", figure, rows)
 
 
-def undercount_chart(result: Reconciliation, sex: str, year: int) -> Chart:
+def undercount_chart(result: Estimates, sex: str, year: int) -> Chart:
     rows = stage_rows(result, "undercount", sex, year)
     figure = new_figure("Age", "% missed (below 0: overcounted)", _HEIGHT)
     add_stages_by_age(figure, rows, ".1f")
@@ -38,7 +39,7 @@ def undercount_chart(result: Reconciliation, sex: str, year: int) -> Chart:
     return Chart(f"Undercount of {PEOPLE[sex]} in {year}", figure, rows)
 
 
-def migration_chart(result: Reconciliation, sex: str, year: int) -> Chart:
+def migration_chart(result: Estimates, sex: str, year: int) -> Chart:
     """For the period that ends in `year`."""
     rows = stage_rows(result, "net_migration_rate", sex, year)
     figure = new_figure(f"Age in {year}", "Net migrants per 1,000 a year", _HEIGHT)

@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from popest_core.charts.style import ESTIMATE, GUIDE, OBSERVED, PRIOR, REFERENCE, band
 from popest_core.demography.ages import age_label, age_limits
-from popest_core.methods.reconcile.result import Reconciliation
+from popest_core.methods.reconcile.estimates import Estimates
 
 BAND_COLUMNS = {95: ("q025", "q975"), 80: ("q10", "q90"), 50: ("q25", "q75")}
 STAGE_NAMES = {
@@ -18,9 +18,7 @@ STAGE_COLOURS = {"observed": OBSERVED, "premodel": PRIOR, "postmodel": ESTIMATE,
 _MARKERS = {"observed": "circle", "true": "diamond"}
 
 
-def stage_rows(
-    result: Reconciliation, quantity: str, sex: str, year: int | None = None
-) -> pd.DataFrame:
+def stage_rows(result: Estimates, quantity: str, sex: str, year: int | None = None) -> pd.DataFrame:
     """Every stage of one quantity, for one year or for all."""
     table = result.estimates
     chosen = (table["quantity"] == quantity) & (table["sex"] == sex)
