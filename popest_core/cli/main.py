@@ -22,6 +22,7 @@ COMMANDS = {
     "fertility": "Estimate total fertility from pyramids.",
     "completeness": "Estimate how many deaths are registered.",
     "reconcile": "Make two or three censuses agree.",
+    "forecast": "Project a population by age and sex.",
     "project": "Project total fertility to 2100.",
     "fit-world": "Fit the fertility trends of all countries.",
     "analyse": "Run any analysis of the pages.",

@@ -33,6 +33,7 @@ PAGES = {
     "vital_rates": Listing("Vital rates", "vital_rates"),
     "reconcile": Listing("Reconcile", "reconcile"),
     "fertility_trends": Listing("Fertility trends", "trends"),
+    "forecast": Listing("Projection", "forecast"),
     "learn": Listing("Learn"),
 }
 

@@ -1,0 +1,1 @@
+"""Cohort-component projections with their uncertainty."""
