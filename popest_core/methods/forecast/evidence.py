@@ -1,6 +1,5 @@
 """What is known of a whole's future before the user has a say, in five-year periods."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
@@ -30,6 +29,7 @@ from popest_core.methods.trends.analysis import TRENDS
 from popest_core.methods.trends.settings import TrendSettings
 
 _SIMILAR_COUNTRIES = 15
+_FEWEST_POOLED = 8
 # The last year up to which the trend model follows the UN's estimates.
 _LAST_ESTIMATE = 2020
 
@@ -129,8 +129,9 @@ def trend_of(place: Place, settings: TrendSettings) -> pd.DataFrame:
 
 def pyramid_tfr(place: Place, seed: int) -> dict[str, Floats]:
     """Draws of the Fertility page's estimate, for those of a place's areas that have one."""
+    pool = "learned" if len(place.in_view) >= _FEWEST_POOLED else "none"
     with suppress(InputError):
-        draws = FERTILITY.run(place, FertilitySettings(seed=seed)).draws()
+        draws = FERTILITY.run(place, FertilitySettings(seed=seed, pool=pool)).draws()
         by_area = zip(draws.coordinates["area"], draws.variables["tfr"][1][:, 0].T, strict=True)
         return {area: tfr for area, tfr in by_area if (tfr > 0).all()}
     return {}
@@ -166,21 +167,15 @@ def _migration(
     past: list[Sourced[float]] = []
     with suppress(MissingDataError):
         for end in whole.date - PERIOD * np.arange(4):
-            past.append(rates.net_migration((end - PERIOD, end)))  # noqa: PERF401
+            past.append(rates.net_migration((end - PERIOD, end)))
     if past and (is_country or past[0].area_id == place.area_id):
         values = [each.value for each in past if each.area_id == past[0].area_id]
         # Between a country's censuses, changes in coverage and misstated ages outweigh migration.
         exact = place.dataset.manifest.nature in ("register", "estimate")
         by_age = residual.by_age if exact or not is_country else 0.0
-        return Sourced(_from_rates(values, by_age), past[0].source)
+        return Sourced(RecentMigration.from_rates(np.array(values), by_age), past[0].source)
     since = f"what cohorts gained since {min(whole.counts)}, beyond their survivors"
     return Sourced(residual, "unknown" if np.isnan(residual.rate) else since)
-
-
-def _from_rates(latest_first: Sequence[float], by_age: Floats | float) -> RecentMigration:
-    return RecentMigration(
-        float(np.mean(latest_first[:2])), float(np.mean(np.abs(latest_first))), by_age
-    )
 
 
 @lru_cache(maxsize=8)

@@ -24,6 +24,11 @@ class RecentMigration:
     # By sex and age, the yearly rates beyond what `rate` gives under the usual age pattern.
     by_age: Floats | float = 0.0
 
+    @classmethod
+    def from_rates(cls, periods: Floats, by_age: Floats | float = 0.0) -> "RecentMigration":
+        """From up to four five-year rates, the latest first."""
+        return cls(float(periods[:2].mean()), float(np.abs(periods).mean()), by_age)
+
 
 def residual_migration(
     counts: Mapping[int, Floats], survival: Callable[[int, int], Floats]
@@ -43,7 +48,18 @@ def residual_migration(
     return RecentMigration(float(np.mean(rates)), abs(np.mean(rates)), np.mean(by_age, axis=0))
 
 
-def cohort_change(before: Floats, after: Floats, years: int) -> Floats:
+def relative_migration(
+    counts: Mapping[int, Mapping[str, Floats]], area: str, parent: str
+) -> RecentMigration:
+    """What a part's cohorts gained beyond its parent's. A shared undercount cancels."""
+    both = {year: each for year, each in counts.items() if area in each and parent in each}
+    return residual_migration(
+        {year: each[area] for year, each in both.items()},
+        lambda start, end: _cohort_change(both[start][parent], both[end][parent], end - start),
+    )
+
+
+def _cohort_change(before: Floats, after: Floats, years: int) -> Floats:
     """By sex and single age at the first count, the ratio of the same cohort at the second."""
     later = np.pad(after[:, years:], ((0, 0), (0, years)))
     return (later + 1e-9) / (before + 1e-9)

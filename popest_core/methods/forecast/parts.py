@@ -15,13 +15,10 @@ from popest_core.datasets.place import Place
 from popest_core.datasets.rates import Rates
 from popest_core.demography.periods import HORIZON, PERIOD
 from popest_core.errors import InputError, MissingDataError
+from popest_core.methods.forecast import processes
 from popest_core.methods.forecast.counts import Whole, in_groups
 from popest_core.methods.forecast.evidence import Evidence, gather, pyramid_tfr
-from popest_core.methods.forecast.migration import (
-    RecentMigration,
-    cohort_change,
-    residual_migration,
-)
+from popest_core.methods.forecast.migration import RecentMigration, relative_migration
 from popest_core.methods.forecast.model import (
     AGES,
     Assumptions,
@@ -31,7 +28,6 @@ from popest_core.methods.forecast.model import (
     shares,
 )
 from popest_core.methods.forecast.outlook import NEAR, Outlook, held, with_mean_in
-from popest_core.methods.forecast.processes import WITHIN_COUNTRIES, fertility_gaps
 from popest_core.methods.forecast.settings import YEARS_AHEAD, ForecastSettings
 
 # Draws times areas, beyond which fewer are drawn.
@@ -136,7 +132,7 @@ class Plan:
         """By draw and period, before any slider."""
         recent, shape = self.recent_migration(area), (self.outlook.draws, NEAR)
         random = self._random(area, 2)
-        return WITHIN_COUNTRIES.draw(recent.rate, recent.turnover, people, shape, random)
+        return processes.WITHIN_COUNTRIES.draw(recent.rate, recent.turnover, people, shape, random)
 
     @property
     def _now(self) -> dict[str, Floats]:
@@ -194,8 +190,8 @@ class Plan:
     def _recent_migration(self, area: str) -> RecentMigration:
         dataset, date = self.place.dataset, self.whole.date
         parent = str(dataset.areas.table.at[area, "parent_id"])
-        both = {year: each for year, each in self.counts.items() if {area, parent} <= each.keys()}
-        if len(both) < 2 and area in self._with_rows["migration_rates"]:
+        found = relative_migration(self.counts, area, parent)
+        if np.isnan(found.rate) and area in self._with_rows["migration_rates"]:
             try:
                 own, around = (
                     Rates(self.place.country, dataset, each).net_migration((date - PERIOD, date))
@@ -205,10 +201,7 @@ class Plan:
                 return RecentMigration()
             if own.area_id == area:
                 return RecentMigration(own.value - around.value)
-        return residual_migration(
-            {year: each[area] for year, each in both.items()},
-            lambda start, end: cohort_change(both[start][parent], both[end][parent], end - start),
-        )
+        return found
 
     @cached_property
     def _with_rows(self) -> dict[str, set[str]]:
@@ -239,7 +232,7 @@ class Plan:
         if variant != "trend":
             return [np.repeat(each[:, None], NEAR, axis=1) for each in now]
         return [
-            fertility_gaps(each, NEAR, self._random(child, 3))
+            processes.fertility_gaps(each, NEAR, self._random(child, 3))
             for child, each in zip(children, now, strict=True)
         ]
 

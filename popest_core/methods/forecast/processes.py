@@ -10,9 +10,9 @@ import numpy as np
 from popest_core.arrays import Floats
 
 # The log of all death rates: a random walk's step, and the doubt about its drift.
-MORTALITY_STEP, MORTALITY_DRIFT = 0.03, 0.025
+MORTALITY_STEP, MORTALITY_DRIFT = 0.031, 0.034
 # The log of a part's TFR over its whole's: the share that a period keeps, and its shock.
-FERTILITY_GAP_KEPT, FERTILITY_GAP_SHOCK = 0.9, 0.04
+FERTILITY_GAP_KEPT, FERTILITY_GAP_SHOCK = 0.85, 0.052
 # Migration's errors follow Student's t, with these degrees of freedom.
 TAILS = 4
 USUAL_SIZE = 1e5
@@ -65,8 +65,8 @@ class MigrationProcess:
         return np.clip(rates, -_FASTEST_MIGRATION, _FASTEST_MIGRATION)
 
 
-BETWEEN_COUNTRIES = MigrationProcess(0.5, 0.8, 0.5, 0.002, 0.6, 0.1, 0.01)
-WITHIN_COUNTRIES = MigrationProcess(0.6, 0.8, 0.5, 0.005, 0.3, 0.1, 0.01)
+BETWEEN_COUNTRIES = MigrationProcess(0.7, 0.82, 0.72, 0.0059, 0.54, 0.3, 0.013)
+WITHIN_COUNTRIES = MigrationProcess(0.7, 0.88, 0.43, 0.0066, 0.24, 0.2, 0.022)
 
 
 def lingering(shocks: Floats, kept: float) -> Floats:

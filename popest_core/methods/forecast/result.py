@@ -206,7 +206,7 @@ def _base_notes(plan: Plan) -> Iterator[Note]:
         )
     if len(whole.sexes) == 1:
         yield Note("Men are not counted at every age, so all figures are of women and girls.")
-    if not set(AGES[AGES <= whole.ages[-1]]) <= set(whole.ages):
+    if not set(AGES[whole.ages[-1] >= AGES]) <= set(whole.ages):
         yield Note(
             f"The count is not in {PERIOD}-year groups, so it was divided along a smooth curve.",
             "remark",
