@@ -1,5 +1,6 @@
 """WPP 2019's projections, from its own base and rates, and the widths of its intervals."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -32,9 +33,16 @@ def uns_assumptions(country: Country) -> Assumptions:
     )
 
 
-def errors() -> pd.DataFrame:
+def with_uns_ages(country: Country) -> Assumptions:
+    """The same, with the ages and sexes of migrants under 80 that the UN's populations imply."""
+    given, people = uns_assumptions(country), country.population[START:] + 1
+    rates = (np.log(people[1:, :, 1:16] / people[:-1, :, :15]) + given.hazards[..., 2:17]) / 5
+    return replace(given, migration_by_age=np.pad(rates, [(0, 0)] * 3 + [(1, 5)]))
+
+
+def errors(assumptions: Callable[[Country], Assumptions]) -> pd.DataFrame:
     """Of the total, in percent, by country and year."""
-    rows = {c.iso3: totals(project(uns_assumptions(c)))[0] / c.totals[START:] for c in countries()}
+    rows = {c.iso3: totals(project(assumptions(c)))[0] / c.totals[START:] for c in countries()}
     return 100 * (pd.DataFrame(rows, YEARS[START:]).T - 1)
 
 
@@ -48,13 +56,12 @@ def width_ratios(country: Country) -> Floats:
 
 
 def main() -> None:
-    missed = errors().abs()
-    for year in (2050, 2100):
-        each = missed[year]
-        print(
-            f"{year}: {(each < 1).mean():.1%} of {len(each)} totals within 1%, median error "
-            f"{each.median():.2f}%; worst {each.nlargest(6).round(1).to_dict()}"
-        )
+    for ages, assumptions in (("usual", uns_assumptions), ("UN's implied", with_uns_ages)):
+        for year, each in errors(assumptions).abs()[[2050, 2100]].items():
+            print(
+                f"{ages} ages of migrants, {year}: {(each < 1).mean():.1%} of {len(each)} totals "
+                f"within 1%, median {each.median():.2f}%; {each.nlargest(5).round(1).to_dict()}"
+            )
     ratios = pd.DataFrame(map(width_ratios, countries()), columns=YEARS[START + 1 :])
     print("80% widths over the UN's:")
     print(ratios[[2030, 2050, 2100]].quantile([0.25, 0.5, 0.75]).round(2))

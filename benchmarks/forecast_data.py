@@ -80,11 +80,8 @@ def countries() -> list[Country]:
         arrays(world("net_migration_wpp2019"), "net_migrants"),
         arrays(bands, "width"),
     ]
-    codes = (
-        world("locations")
-        .set_index("area_id")
-        .pipe(lambda rows: rows["iso3"].fillna(rows["area_name"]))
-    )
+    locations = world("locations").set_index("area_id")
+    codes = locations["iso3"].fillna(locations["area_name"])
     return [
         Country(codes[area], *(column[area] for column in columns))
         for area in columns[0]

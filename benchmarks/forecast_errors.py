@@ -39,9 +39,7 @@ def fertility_gaps() -> tuple[float, float]:
     rows = read("us/state_tfr_by_sex").query("year <= 1995")
     tfr = np.log(rows.pivot(index="year", columns="area_id", values="tfr_female").dropna(axis=1))
     gaps = tfr.sub(tfr.mean(axis=1), axis=0)
-    before, after = (
-        each.to_numpy().ravel() for each in gaps.shift(5, axis=0).dropna().align(gaps, "inner")
-    )
+    before, after = gaps.to_numpy()[:-5].ravel(), gaps.to_numpy()[5:].ravel()
     kept = before @ after / (before @ before)
     return float(kept), float(np.std(after - kept * before))
 
@@ -84,17 +82,17 @@ def fit_migration(cases: pd.DataFrame) -> MigrationProcess:
     case = np.arange(len(cases)), ahead.astype(int) - 1
 
     def process(x: Floats) -> MigrationProcess:
-        return MigrationProcess(x[0], x[1], x[2], x[3] / 100, x[4], x[5], 0)
+        return MigrationProcess(x[0], x[1], x[2], x[3] / 100, x[4], x[5], x[6], 0)
 
     def loss(x: Floats) -> float:
         each = process(x)
-        growth = np.linalg.norm(lingering(np.eye(PERIODS), each.lingering).cumsum(axis=1), axis=0)
+        effects = lingering(np.eye(PERIODS), each.lingering).cumsum(axis=1)
         expected = each.expected(recent, PERIODS).cumsum(axis=1)[case]
-        scale = each.scale(turnover, people) * growth[case[1]]
+        scale = np.sqrt(each.scale(turnover, people, PERIODS) ** 2 @ effects**2)[case]
         return -stats.t.logpdf(total, TAILS, expected, scale).mean()
 
-    bounds = [(0, 1), (0, 0.95), (0, 0.95), (0.01, 3), (0, 3), (0, 0.5)]
-    best = process(optimize.minimize(loss, [0.5, 0.7, 0.4, 0.3, 0.4, 0.1], bounds=bounds).x)
+    bounds = [(0, 1), (0, 0.95), (0, 0.95), (0.01, 3), (0, 3), (0, 1), (0, 0.5)]
+    best = process(optimize.minimize(loss, [0.5, 0.7, 0.4, 0.3, 0.4, 0.8, 0.1], bounds=bounds).x)
     return replace(best, spread=spread(recent / best.size_effect(people)))
 
 

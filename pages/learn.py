@@ -1,11 +1,11 @@
-"""Learn: six short lessons and a glossary."""
+"""Learn: seven short lessons and a glossary."""
 
 from popest_core.dashboard.display import choose_section
 from popest_core.dashboard.lessons import show_glossary, show_lesson
 from popest_core.dashboard.page import start_page
 from popest_core.methods.lessons.course import LESSONS
 
-start_page("Six ideas behind the other pages, each with a slider to try.")
+start_page("Seven ideas behind the other pages, each with a slider to try.")
 titles = {name: f"{n}. {lesson.title}" for n, (name, lesson) in enumerate(LESSONS.items(), 1)}
 name = choose_section(titles | {"glossary": "Glossary"}, "lesson")
 if name in LESSONS:

@@ -96,6 +96,14 @@ def test_poor_surveys_widen_the_near_future_more_than_the_far():
     assert widening[2050] == pytest.approx(1, abs=0.15)
 
 
+def test_momentum_follows_the_pyramid_and_dies_away():
+    young, old = (result("momentum", start=year).series("growth_percent") for year in (1970, 2025))
+    assert young["q50"].iloc[-1] > 30
+    first_twenty_years, *_, last_twenty_years = young["q50"].diff(4).dropna()
+    assert abs(last_twenty_years) < first_twenty_years / 10
+    assert old["q50"].iloc[-1] < -10
+
+
 @pytest.mark.parametrize("name", LESSONS)
 def test_every_lesson_draws_without_touching_the_full_pages_settings(name):
     app = open_app("learn", lesson=name)

@@ -6,16 +6,12 @@ import numpy as np
 
 from popest_core.core.analysis import Analysis, Page
 from popest_core.datasets.place import Address, Place
-from popest_core.methods.forecast.charts import total_chart
 from popest_core.methods.forecast.counts import Whole, missing_counts
 from popest_core.methods.forecast.outlook import migration_range
 from popest_core.methods.forecast.parts import Plan
 from popest_core.methods.forecast.result import forecast
 from popest_core.methods.forecast.sections import SECTIONS
 from popest_core.methods.forecast.settings import ForecastSettings
-
-# What other methods may build on.
-__all__ = ["FORECAST", "PAGE", "total_chart"]
 
 
 def _defaults_for(place: Place, settings: ForecastSettings) -> dict[str, Any]:
@@ -43,6 +39,7 @@ FORECAST = Analysis(
     settings_type=ForecastSettings,
     run=forecast,
     sections=SECTIONS,
+    main_controls=("to", "tfr", "life_expectancy", "net_migration", "local_migration"),
     example=Address("morocco"),
     citations=(
         "Preston, S. H., Heuveline, P. and Guillot, M. (2001). Demography: Measuring and Modeling "

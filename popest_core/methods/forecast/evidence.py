@@ -46,7 +46,8 @@ class Evidence:
     # By period, sex and age.
     death_rates: Floats
     migration: RecentMigration
-    notes: tuple[Note, ...] = ()
+    # Each after what it is about: "trend", "fertility", "mortality" or "migration".
+    notes: tuple[tuple[str, Note], ...] = ()
 
 
 def gather(
@@ -54,7 +55,8 @@ def gather(
 ) -> Evidence:
     """A back-test gives its own `rates`, and its own `trend`: TFR by draw and period start."""
     place, date, is_country = whole.place, whole.date, whole.is_country
-    rates, notes = rates or Rates.of(place), []
+    rates = rates or Rates.of(place)
+    cautions: dict[str, str] = {}
     periods = max(-((place.year - HORIZON) // PERIOD), YEARS_AHEAD // PERIOD)
     middles = np.minimum(date + PERIOD * (np.arange(periods) + 0.5), HORIZON)
     now = _tfr_now(whole, rates, is_country, seed)
@@ -62,7 +64,7 @@ def gather(
     country = place.country or ""
     if country not in _tfr_by_country(round(date)):
         country = _similar(now.value, date)[0]
-        notes.append(
+        cautions["trend"] = (
             f"The UN has no fertility series for {place.name}, so it follows the trend of "
             f"{load_bundled('world').areas.name(country)}, whose TFR is the nearest to its own. "
             "Name its country on Your data, or set the fertility slider."
@@ -82,27 +84,29 @@ def gather(
         paths = [un_rates.mortality_path(c, dates.ravel()) for c in _similar(now.value, date)]
         source = f"the median of the {_SIMILAR_COUNTRIES} countries nearest in fertility"
         path = Sourced(np.median(paths, axis=0), source)
-        notes.append(
+        cautions["mortality"] = (
             f"There are no death rates for {place.name}, so it borrows {source}. Add its own, "
             "fetch WPP 2024 on Your data, or set the life expectancy slider."
         )
     death_rates = path.value.reshape(*dates.shape, *path.value.shape[1:]).mean(axis=1)
     migration = _migration(whole, rates, is_country, death_rates[:2].mean(axis=0))
     if np.isnan(migration.value.rate):
-        notes.append(
+        cautions["migration"] = (
             f"Nothing shows the recent migration of {place.name}, so it is centred on zero, "
             "with wide bands. Add an earlier count, or set the migration slider."
         )
-    sources = [
-        f"Fertility starts at {now.value:.2f} ({now.source}) and follows the trend model.",
-        f"Mortality: {path.source}.",
-        f"Recent migration: {migration.source}.",
-    ]
+    sources = {
+        "fertility": f"The TFR of {place.name} starts at {now.value:.2f}: {now.source}.",
+        "mortality": f"Mortality: {path.source}.",
+        "migration": f"Recent migration: {migration.source}.",
+    }
     if place.year <= _LAST_ESTIMATE - PERIOD:
-        sources.append(
-            f"Up to {_LAST_ESTIMATE}, fertility and mortality follow what the UN has since "
-            f"estimated, so this is not what could have been foreseen in {place.year}."
+        sources["trend"] = (
+            f"Up to {_LAST_ESTIMATE}, the rates follow what the UN has since estimated, so this "
+            f"is not what could have been foreseen in {place.year}."
         )
+    notes = [(about, Note(text)) for about, text in cautions.items()]
+    notes += [(about, Note(text, "remark")) for about, text in sources.items()]
     return Evidence(
         whole,
         is_country,
@@ -111,7 +115,7 @@ def gather(
         childbearing / childbearing.sum(axis=1, keepdims=True),
         death_rates[2:],
         migration.value,
-        (*map(Note, notes), Note(" ".join(sources), "remark")),
+        tuple(notes),
     )
 
 

@@ -32,6 +32,8 @@ class MigrationProcess:
     # A shock's scale at the usual size: without any recent migration, and per unit of it.
     calm: float
     restless: float
+    # The share of the second that each period keeps.
+    settling: float
     # Shocks shrink with the population to this power.
     size_power: float
     # The standard deviation of recent rates at the usual size, for a place whose own is unknown.
@@ -43,8 +45,10 @@ class MigrationProcess:
     def size_effect(self, people: Floats) -> Floats:
         return (np.maximum(people, 100) / USUAL_SIZE) ** -self.size_power
 
-    def scale(self, turnover: Floats, people: Floats) -> Floats:
-        return np.hypot(self.calm * self.size_effect(people), self.restless * turnover)
+    def scale(self, turnover: Floats, people: Floats, periods: int) -> Floats:
+        """Of each period's shock, along a new last axis."""
+        restless = np.multiply.outer(turnover, self.restless * self.settling ** np.arange(periods))
+        return np.hypot(self.calm * self.size_effect(people)[..., None], restless)
 
     def draw(
         self,
@@ -58,15 +62,19 @@ class MigrationProcess:
         draws, periods = shape
         unknown = self.spread * self.size_effect(np.array(people)) * random.standard_normal(draws)
         start = unknown if np.isnan(recent) else np.full(draws, recent)
-        scale = self.scale(np.abs(start) if np.isnan(turnover) else turnover, np.array(people))
-        scale = scale * np.sqrt(TAILS / random.chisquare(TAILS, draws))
-        shocks = scale[:, None] * random.standard_normal((periods, draws)).T
+        usual = np.abs(start) if np.isnan(turnover) else np.array(turnover)
+        luck = np.sqrt(TAILS / random.chisquare(TAILS, (draws, 1)))
+        shocks = (
+            self.scale(usual, np.array(people), periods)
+            * luck
+            * random.standard_normal((periods, draws)).T
+        )
         rates = self.expected(start, periods) + lingering(shocks, self.lingering)
         return np.clip(rates, -_FASTEST_MIGRATION, _FASTEST_MIGRATION)
 
 
-BETWEEN_COUNTRIES = MigrationProcess(0.7, 0.82, 0.72, 0.0059, 0.54, 0.3, 0.013)
-WITHIN_COUNTRIES = MigrationProcess(0.7, 0.88, 0.43, 0.0066, 0.24, 0.2, 0.022)
+BETWEEN_COUNTRIES = MigrationProcess(0.71, 0.8, 0.85, 0.0055, 0.59, 0, 0.3, 0.013)
+WITHIN_COUNTRIES = MigrationProcess(0.7, 0.88, 0.43, 0.0066, 0.24, 1, 0.2, 0.022)
 
 
 def lingering(shocks: Floats, kept: float) -> Floats:

@@ -62,6 +62,7 @@ class Forecast(Result):
             low, median, high = self.series(quantity).iloc[-1][["q10", "q50", "q90"]] / scale
             return Headline(label, median, unit, low, high, decimals, source)
 
+        chance = 100 * float(self.peak["chance"].iloc[-1])
         who, last = PEOPLE[self.everyone], self.series("total_population")["q50"].iloc[-1]
         size = (f"million {who}", 2 if last < 1e7 else 1, 1e6) if last >= 1e6 else (who, 0, 1)
         return [
@@ -70,29 +71,30 @@ class Forecast(Result):
             headline(f"Aged 65+ in {end}", "percent_65_plus", f"% of {who}", 0),
             Headline(
                 f"Chance of a peak before {end}",
-                100 * self.peak["chance"].iloc[-1],
-                "%",
+                np.clip(chance, 1, 99),
+                "%" + " or less" * (chance < 1) + " or more" * (chance > 99),
                 decimals=0,
                 source=f"The share of trajectories that are at their highest before {end}",
             ),
         ]
 
     def finding(self) -> str:
-        total, change = self.headlines()[:2]
+        change = self.series("growth_percent")["q50"].iloc[-1]
         variant = self.settings.changes().keys() - {"to", "base", "seed", "origins", "trajectories"}
+        low, median, high = map(
+            _in_words, self.series("total_population").iloc[-1][["q10", "q50", "q90"]]
+        )
         text = (
             f"{'Under your assumptions, ' * bool(variant)}{self.place.name} is projected to have "
-            f"{total.format(total.value)} {total.unit} in {self.years[-1]}, "
-            f"{abs(change.value):.0f}% {'more' if change.value >= 0 else 'fewer'} than in "
-            f"{self.years[0]}."
+            f"{median} {PEOPLE[self.everyone]} in {self.years[-1]}, {abs(change):.0f}% "
+            f"{'more' if change >= 0 else 'fewer'} than in {self.years[0]}."
         )
         last = self.uncertainty[self.uncertainty["year"] == self.years[-1]]
         if not last["percent"].any():
             return text
         source = last.loc[last["percent"].idxmax(), "source"]
         return (
-            f"{text} Four futures in five lie between {total.interval.replace(' to ', ' and ')}"
-            f"{' million' * total.unit.startswith('million')}, and the largest doubt is about "
+            f"{text} Four futures in five lie between {low} and {high}; the largest doubt is about "
             f"{'the starting population' if source == 'base' else source}."
         )
 
@@ -171,8 +173,14 @@ def carry_out(plan: Plan) -> Forecast:
         life_expectancy=place.dataset.with_names(whole.table()),
         peak=pd.DataFrame({"year": plan.years[:-1], "chance": peaked}),
         uncertainty=_uncertainty(plan),
-        remarks=(*_base_notes(plan), *plan.evidence.notes, *_part_notes(plan)),
+        remarks=(*_base_notes(plan), *_rate_notes(plan), *_part_notes(plan)),
     )
+
+
+def _in_words(people: float) -> str:
+    """To three significant figures."""
+    rounded = float(f"{people:.3g}")
+    return f"{rounded / 1e6:,g} million" if rounded >= 1e6 else f"{rounded:,.0f}"
 
 
 def _uncertainty(plan: Plan) -> pd.DataFrame:
@@ -218,12 +226,21 @@ def _base_notes(plan: Plan) -> Iterator[Note]:
         )
 
 
+def _rate_notes(plan: Plan) -> Iterator[Note]:
+    unused = {
+        "trend": plan.settings.fertility != "trend",
+        "fertility": plan.settings.fertility == "replacement",
+        "migration": plan.settings.no_migration,
+    }
+    return (note for about, note in plan.evidence.notes if not unused.get(about))
+
+
 def _part_notes(plan: Plan) -> Iterator[Note]:
     place, counts, name = plan.place, plan.counts[plan.place.year], plan.place.dataset.areas.name
     if not plan.families:
         return
     yield Note(
-        "Parts start at their own fertility, as estimated from their pyramids, and at the "
+        "Parts start at their own fertility, where their pyramids show it, and at the "
         "migration that their cohorts show between counts. They are scaled to add up to "
         f"{plan.whole.place.name} in every trajectory, its base included. Medians need not add up.",
         "background" if place.area_id == plan.whole.place.area_id else "remark",

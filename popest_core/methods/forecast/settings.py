@@ -86,6 +86,7 @@ class ForecastSettings(Settings):
             options={"count": "The count", "reconciled": "The reconciled population"},
             help="The count is taken as exact. The reconciled population is that of the "
             "Reconcile page at its defaults, corrected for undercount and with its doubt.",
+            group="Base population",
         ),
     ] = "count"
     fertility: Annotated[

@@ -20,6 +20,7 @@ from popest_core.demography.periods import centres, period_label
 from popest_core.methods.census.analysis import flawed_pyramid
 from popest_core.methods.census.result import FlawedCensus
 from popest_core.methods.fertility.result import FertilityResult
+from popest_core.methods.forecast.result import Forecast
 from popest_core.methods.lessons.course import (
     cohort_gaps,
     interval_widths,
@@ -143,6 +144,23 @@ def width_chart(result: TrendResult) -> Chart:
     return Chart(title, figure, rows.add_suffix("_past").reset_index(), caption)
 
 
+def momentum_chart(result: Forecast) -> Chart:
+    rows = result.series("total_population")[["year", "q50"]].rename(columns={"q50": "population"})
+    millions = rows["population"].to_numpy() / 1e6
+    figure = new_figure("", "Million people", _HEIGHT)
+    figure.add_scatter(
+        x=rows["year"].to_numpy(),
+        y=millions,
+        mode="lines",
+        line={"color": ESTIMATE},
+        hovertemplate="%{x}: %{y:.1f} million<extra></extra>",
+    )
+    figure.add_hline(millions[0], line={"color": GUIDE, "width": 1, "dash": "dash"})
+    figure.update_layout(xaxis_range=[1955, 2100], yaxis_range=[20, 65])
+    title = f"South Korea, with replacement fertility from {result.years[0]}"
+    return Chart(title, figure, rows, "The dashed line is the population at the start.")
+
+
 # By the lesson's name.
 LESSON_CHARTS: dict[str, Callable[[Any], Chart]] = {
     "seven": rule_chart,
@@ -151,4 +169,5 @@ LESSON_CHARTS: dict[str, Callable[[Any], Chart]] = {
     "disagreement": gap_chart,
     "weight": opinions_chart,
     "past": width_chart,
+    "momentum": momentum_chart,
 }

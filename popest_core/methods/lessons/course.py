@@ -1,4 +1,4 @@
-"""The six lessons: three on fertility, and three on the faults of censuses."""
+"""The lessons: on fertility, on the faults of censuses, and on the future."""
 
 from typing import Annotated, Any
 
@@ -13,6 +13,9 @@ from popest_core.methods.census.settings import CensusLabSettings
 from popest_core.methods.fertility.analysis import FERTILITY
 from popest_core.methods.fertility.result import FertilityResult
 from popest_core.methods.fertility.settings import FertilitySettings
+from popest_core.methods.forecast.analysis import FORECAST
+from popest_core.methods.forecast.result import Forecast
+from popest_core.methods.forecast.settings import ForecastSettings
 from popest_core.methods.lessons.lesson import Equation, Lesson, borrowed
 from popest_core.methods.reconcile import analysis as reconcile
 from popest_core.methods.reconcile.result import Reconciliation
@@ -382,6 +385,73 @@ UNCERTAIN_PAST = Lesson(
 )
 
 
-_IN_ORDER: list[Lesson[Any, Any]] = [SEVEN, STRENGTH, HEAPING, DISAGREEMENT, WEIGHT, UNCERTAIN_PAST]
+class StartSlider(Settings):
+    start: Annotated[
+        int,
+        Slider(
+            label="Replacement fertility from",
+            unit="year",
+            help="From this year on, each generation of women just replaces itself.",
+            low=1960,
+            high=2025,
+            step=5,
+        ),
+    ] = 1970
+
+
+def _read_momentum(result: Forecast) -> str:
+    change, start = result.series("growth_percent")["q50"].iloc[-1], result.years[0]
+    people = result.estimates.query("quantity == 'population' and year == @start")
+    young = people.loc[people["age"] < 15, "q50"].sum() / people["q50"].sum()
+    return (
+        f"In {start}, {young:.0%} of South Koreans were under 15. With replacement fertility from "
+        f"then on, the population ends **{abs(change):.0f}% "
+        f"{'larger' if change > 0 else 'smaller'}**."
+    )
+
+
+MOMENTUM = Lesson(
+    name="momentum",
+    title="Momentum",
+    question="Why does a population go on growing after fertility falls to replacement?",
+    explanation="Suppose that South Korean women suddenly had just enough children to replace "
+    "themselves, that death rates stood still, and that nobody migrated. The population would not "
+    "stop changing at once. Births depend on how many women are of an age to have them, and those "
+    "women were born under the old fertility.",
+    experiment="Move the start towards today. When does growth turn into decline?",
+    moral="A young population grows for two more generations, because its large cohorts of "
+    "children have yet to become parents, and to grow old. After decades of low fertility the "
+    "same force runs backwards: even a full recovery to replacement leaves Korea shrinking. "
+    "Momentum is a property of the pyramid, not a forecast.",
+    equations=(
+        Equation(
+            r"\text{NRR} = \sum_a L_a f_a^{\text{girls}} = 1",
+            "At replacement, a newborn girl expects one daughter: the years $L_a$ that she will "
+            "live at each age, times the rate $f_a$ of bearing girls.",
+        ),
+        Equation(
+            r"M = P_\infty / P_0",
+            "Momentum is the size at which the population settles, over its size at the start.",
+        ),
+    ),
+    sliders=StartSlider,
+    request=lambda sliders: (
+        Address("world", "KOR", sliders.start),
+        ForecastSettings(fertility="replacement", no_migration=True, constant_mortality=True),
+    ),
+    analysis=FORECAST,
+    reading=_read_momentum,
+)
+
+
+_IN_ORDER: list[Lesson[Any, Any]] = [
+    SEVEN,
+    STRENGTH,
+    HEAPING,
+    DISAGREEMENT,
+    WEIGHT,
+    UNCERTAIN_PAST,
+    MOMENTUM,
+]
 
 LESSONS = {lesson.name: lesson for lesson in _IN_ORDER}

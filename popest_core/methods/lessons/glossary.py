@@ -34,6 +34,8 @@ GLOSSARY = {
     "Open age group": "The last group, such as 75+, which has no upper age.",
     "P/F ratio": "Children ever born to women of an age, over the number that current birth "
     "rates imply. Above 1, recent births are underreported or fertility has fallen.",
+    "Momentum": "The growth or decline that a pyramid holds in store, even if fertility were at "
+    "replacement from now on.",
     "Pooling of areas": "Drawing each area's estimate towards the mean of all, the more so the "
     "smaller it is. Also called shrinkage, or borrowing strength.",
     "Pooling weight": "In melding, the trust given to the projection (1) against the census (0).",
