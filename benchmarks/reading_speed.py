@@ -1,8 +1,10 @@
 """Time and memory to read a CSV of a million rows, a tenth of it, and a workbook with a stray cell.
 
-`--workbook` measures only the workbook.
+`--workbook` measures only the workbook, and `--against FOLDER` the million rows beside the copy of
+popest in that folder.
 """
 
+import os
 import resource
 import subprocess
 import sys
@@ -41,10 +43,10 @@ def write_workbook(path: Path, stray_cell: str) -> None:
     workbook.save(path)
 
 
-def measure(path: Path, rows: int) -> tuple[float, float]:
+def measure(path: Path, rows: int, code: str = ".") -> tuple[float, float]:
     """In a process of its own, so that the peak memory is the reader's. Seconds are CPU time."""
-    command = [sys.executable, "-m", "benchmarks.reading_speed", str(path)]
-    seconds, gigabytes, read = subprocess.check_output(command, text=True).split()
+    command, environment = [sys.executable, __file__, str(path)], os.environ | {"PYTHONPATH": code}
+    seconds, gigabytes, read = subprocess.check_output(command, text=True, env=environment).split()
     assert int(read) == rows, "every row must be there"
     return float(seconds), float(gigabytes)
 
@@ -84,10 +86,22 @@ def measure_tables() -> None:
     )
 
 
+def measure_against(code: str) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "population.csv"
+        write_table(path, ROWS)
+        ours, theirs = (measure(path, ROWS + 200, each) for each in (".", code))
+    for name, (seconds, gigabytes) in (("This copy", ours), (code, theirs)):
+        print(f"{name}: {seconds:.1f} s, {gigabytes:.2f} GB")
+    print(f"Ratio of the times: {ours[0] / theirs[0]:.2f}")
+
+
 if __name__ == "__main__":
     if sys.argv[1:] in ([], ["--workbook"]):
         measure_workbooks()
         if not sys.argv[1:]:
             measure_tables()
+    elif sys.argv[1] == "--against":
+        measure_against(sys.argv[2])
     else:
         read_once(sys.argv[1])

@@ -61,6 +61,7 @@ class Hierarchy:
             self._add_known_parents()
             self._add_named_parents(areas)
             self._overlapping: list[str] = []
+            self._times_named = Counter(node.name for node in self.nodes.values())
             self._nest_by_sums("", self._children())
             if not recognition.places:
                 self._recognise_countries(areas[areas["area_id"].isin(self._tops())])
@@ -99,6 +100,9 @@ class Hierarchy:
     def _nest_by_sums(self, parent: str, children: Mapping[str, list[str]]) -> None:
         """Find the totals among the areas that would otherwise be added up, from the bottom up."""
         siblings = [self._settled(area, children) for area in children[parent]]
+        if parent and len(siblings) == 2:
+            # If they are equal, the total is the one whose name also stands under other areas.
+            siblings.sort(key=lambda area: -self._times_named[self.nodes[area].name])
         found = find_totals(siblings, self._profiles, self._may_repeat)
         for total in dict.fromkeys(found.values()):
             parts = [part for part in found if found[part] == total]

@@ -4,6 +4,7 @@ import io
 
 import openpyxl
 
+from popest_core.datasets.answering import read_answering
 from popest_core.datasets.assembly import Facts, build_dataset, join_readings
 from popest_core.datasets.reading.files import File, unpack
 from popest_core.datasets.reading.layout import Layout
@@ -69,3 +70,23 @@ def cells(table, area=None, year=None):
 
 def population(content, **options):
     return cells(read(content, **options)[0].tables["population"])
+
+
+def answered(source, **layout):
+    """The dataset that the first answer to every question gives, and those questions."""
+    asked = []
+
+    def first(question):
+        asked.append(question)
+        return next(iter(question.answers.values()), {})
+
+    file = File("table.csv", source.encode()) if isinstance(source, str) else File.at(source)
+    joined, _, report = read_answering([(f, Layout(**layout)) for f in unpack(file)], first)
+    return build_dataset(joined, Facts(), report), asked
+
+
+def headline(dataset, area, year):
+    """The total, the children under 5 and the women of 15 to 49, of an area or of the whole."""
+    rows = dataset.rows("population", [dataset.areas.find(area or dataset.areas.root)], [year])
+    women = rows.query("sex == 'female' and 15 <= age < 50")
+    return tuple(part["population"].sum() for part in (rows, rows.query("age < 5"), women))

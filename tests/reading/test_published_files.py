@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from popest_core.datasets.sources import add_file, open_source
+from tests.reading.reading_support import answered, headline
 from tests.support import run_command
 
 # Files, options, area, year, children aged 0-4 and women aged 15-49.
@@ -18,9 +19,23 @@ PUBLISHED = [
     ("Series A*", ["--sheet", "A5"], "Malawi", 2018, 2552406, 4267788),
     ("Portugal*", [], "Portugal", 2018, 428019, 2297397),
     ("CAPop*", [], "Canada", 2010, 1878428, 8282883),
-    ("WPP*", [], "404", 2015, 6997000, 11873000),
+    ("WPP2017*", [], "404", 2015, 6997000, 11873000),
     ("WPP*FEMALE*", [], "404", 2015, 3462000, 11873000),
     ("Single-Race*", ["--area", "US"], "US", 2021, 18676229, 0),
+]
+# File, the questions that it may ask, area (or the whole), year; its total, children and women.
+OTHER_OFFICES = [
+    ("AUS_state*", 0, "Tasmania", 2018, (528_097, 29_597, 111_247)),
+    ("nga_*", 0, "ABA NORTH", 2020, (115_305, 13_012, 31_637)),
+    ("1710000501*", 0, "Canada", 2025, (41_651_653, 1_871_184, 0)),
+    ("12411*", 0, None, 2019, (83_166_711, 3_961_376, 16_864_874)),
+    ("c03*", 1, "北海道", 2015, (5_357_487, 186_010, 1_053_067)),
+    ("Country projection*", 0, None, 2020, (59_622_350, 5_743_450, 16_147_591)),
+    ("estim-pop*", 0, "Ain", 2020, (657_907, 38_866, 140_093)),
+    ("BEXSTA*", 0, None, 2023, (56_609, 3_950, 13_010)),
+    ("galicia*", 1, None, 2001, (2_695_880,)),
+    ("6a04af0d*", 0, None, 2013, (692_230, 84_050, 175_530)),
+    ("WPP2019*", 0, "Bulgaria", 2018, (7_051_610, 313_038, 1_503_792)),
 ]
 
 
@@ -40,6 +55,28 @@ def test_children_and_women(read_published, pattern, options, area, year, childr
     assert rows.query("age < 5")["population"].sum() == pytest.approx(children, abs=1e-6)
     assert rows.query("sex == 'female' and 15 <= age < 50")["population"].sum() == pytest.approx(
         women, abs=1e-6
+    )
+
+
+@pytest.mark.parametrize(("pattern", "questions", "area", "year", "right"), OTHER_OFFICES)
+def test_other_offices(user_files, pattern, questions, area, year, right):
+    dataset, asked = answered(next(user_files.glob(pattern)))
+    assert [str(question) for question in asked[questions:]] == []
+    assert headline(dataset, area, year)[: len(right)] == pytest.approx(right, abs=0.5)
+    if area == "Ain":
+        assert headline(dataset, None, year)[0] == 67_287_241
+
+
+def test_the_fertility_databases_rates(user_files):
+    rates = open_source(str(user_files / "NORasfrRR.txt")).tables["fertility_rates"]
+    assert rates.query("year == 2022")["fertility_rate"].sum() == pytest.approx(1.41, abs=0.005)
+
+
+def test_no_published_file_is_left_untried(user_files):
+    patterns = [row[0] for row in (*PUBLISHED, *OTHER_OFFICES)]
+    patterns += ["ibge_cnv*", "obitos*", "IDADE*", "indice*", "NORasfrRR*", "README*"]
+    assert {path for each in patterns for path in user_files.glob(each)} == set(
+        user_files.iterdir()
     )
 
 

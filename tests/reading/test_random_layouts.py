@@ -5,9 +5,11 @@ import gzip
 import io
 
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchmarks.unfamiliar_layouts import REFUSED, WRONG, outcome
 from popest_core.datasets.reading.layout import Question
 from tests.reading.reading_support import read, workbook
 
@@ -157,3 +159,9 @@ def test_a_table_in_any_layout_reads_back_equal(written):
     assert found.to_dict() == counts
     assert list(table["age_span"].fillna(0)) == [spans[age] or 0 for age in table["age"]]
     assert report.warnings == []
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_unknown_words_nested_areas_and_footnotes_are_read_rightly_or_asked_about(seed):
+    verdict, remark = outcome(seed)
+    assert verdict not in (WRONG, REFUSED), remark

@@ -2,7 +2,7 @@ import pytest
 
 from popest_core.dashboard.text import escape
 from popest_core.datasets.bundled import load_bundled
-from tests.reading.reading_support import SIMPLE, lines
+from tests.reading.reading_support import SIMPLE, TRUTH, cells, lines
 from tests.support import open_app
 
 
@@ -84,3 +84,21 @@ def test_the_example_reads_back_as_moroccos_regions_with_their_outlines():
     ours = example.rows("population", regions)["population"].sum()
     theirs = morocco.rows("population", morocco.areas.children(morocco.areas.root))["population"]
     assert ours == theirs.round().sum()
+
+
+def test_a_proposed_reading_is_confirmed_with_two_clicks(app):
+    ages = ["0 vok 4", "5 vok 9", "10 vok 14", "15 vok 19", "zib 20"]
+    paste(app, "Kexa,Zuvo,Qabi,Gexo\n" + lines("2020,{age},{m},{f}", ages))
+    click(app, "'Zuvo' holds ages: '0 vok 4' is 0-4, … 'zib 20' is 20+")
+    click(app, "'Qabi' is male and 'Gexo' is female")
+    click(app, "Use this data")
+    assert cells(uploads(app)[0].tables["population"]) == TRUTH
+
+
+def test_areas_that_split_are_joined_with_one_click(app):
+    counts = ["Ash,2010,0+,1000", "Oak,2010,0+,700", "Ash,2020,0+,600", "Elm,2020,0+,500"]
+    paste(app, "\n".join(["area,year,age,population", *counts, "Oak,2020,0+,770"]))
+    click(app, "Join Ash + Elm")
+    assert not app.warning
+    click(app, "Use this data")
+    assert list(uploads(app)[0].rows("population", ["Ash+Elm"])["population"]) == [1000, 1100]

@@ -16,7 +16,14 @@ _OF_PARENTS = [MEASURES.index("births"), MEASURES.index("fertility_rate")]
 
 
 def number_groups(records: pd.DataFrame, keys: list[str]) -> NDArray[np.intp]:
-    return records.groupby(keys, observed=True, sort=False, dropna=False).ngroup().to_numpy()
+    """Each record's group, in order of appearance. A pandas groupby is several times slower."""
+    group, groups = np.zeros(len(records), np.int64), 1
+    for key in keys:
+        codes, labels = pd.factorize(records[key].array, use_na_sentinel=False)
+        if groups * len(labels) >= 2**62:
+            group, groups = pd.factorize(group)[0], len(records)
+        group, groups = group * len(labels) + codes, groups * len(labels)
+    return pd.factorize(group)[0]
 
 
 def settle_limits(records: pd.DataFrame, report: Report) -> pd.DataFrame:

@@ -7,9 +7,11 @@ from popest_core.datasets.reading import sex_words, words
 from popest_core.datasets.reading.age_groups import number_groups
 from popest_core.datasets.reading.columns import is_known_breakdown
 from popest_core.datasets.reading.facets import ANSWERS, COUNTS, MEASURES
+from popest_core.datasets.reading.footnotes import without_marks
+from popest_core.datasets.reading.headings import HEADING
 from popest_core.datasets.reading.labels import is_total
 from popest_core.datasets.reading.layout import ADD_UP, Layout, Question
-from popest_core.datasets.reading.records import CATEGORY, GROUP, HEADING
+from popest_core.datasets.reading.records import CATEGORY, GROUP
 from popest_core.datasets.reading.report import Report, quoted
 from popest_core.datasets.reading.rows import SECTION
 from popest_core.datasets.reading.sums import find_totals
@@ -47,18 +49,21 @@ def settle_breakdowns(records: pd.DataFrame, layout: Layout, report: Report) -> 
             if known(heading) and categories[0] and not totals and heading not in (SECTION, SHEET):
                 report.note(f"All the figures are for '{categories[0]}'.")
         elif layout.roles.get(heading) == "area_name" or heading in levels:
-            records = records.assign(**{f"name:{heading}": records[axis]})
+            records = _as_areas(records, heading)
         elif as_areas and choice is None and _tells_apart(records, axis, _KEYS[:-1]):
             # Headings that name no sex and add up to nothing may count different things.
             loose = heading == HEADING and sex_words.has_no_sexes(records, layout) and not totals
             if loose and _tells_apart(records, axis, _KEYS) and not _whole(records, axis):
                 _ask(records, heading, categories, likely_areas=True)
-            records = records.assign(**{f"name:{heading}": records[axis]})
+            records = _as_areas(records, heading)
         elif choice or (totals and known(heading)) or _tells_apart(records, axis, _KEYS + areas):
             totals = totals or _whole(records, axis)
             if choice not in (*categories, ADD_UP):
                 # "Total" goes before "Total, foreign-born".
-                likely_areas = not known(heading) and not areas
+                likely_areas = (
+                    not known(heading)
+                    and records.groupby(areas or "source", observed=True).ngroups == 1
+                )
                 choice = (
                     min(totals, key=len)
                     if totals
@@ -70,6 +75,14 @@ def settle_breakdowns(records: pd.DataFrame, layout: Layout, report: Report) -> 
             records = _keep(records, heading, choice, totals, report)
         records = records.drop(columns=axis)
     return records
+
+
+def _as_areas(records: pd.DataFrame, heading: str) -> pd.DataFrame:
+    labels = records[f"by:{heading}"].astype("category")
+    names = dict(
+        zip(labels.cat.categories, without_marks(list(labels.cat.categories)), strict=True)
+    )
+    return records.assign(**{f"name:{heading}": labels.map(names).astype("category")})
 
 
 def _is_known(records: pd.DataFrame, axis: str) -> bool:
@@ -96,7 +109,7 @@ def _without_changes(records: pd.DataFrame, report: Report) -> pd.DataFrame:
 def _settle_sexes(records: pd.DataFrame, layout: Layout, report: Report) -> pd.DataFrame:
     axes = [name for name in records if name.startswith(("by:", "name:"))]
     for axis in axes if layout.sexes else []:
-        if set(records[axis].unique()) & set(layout.sexes):
+        if any(layout.sexes.get(label, "both") != "both" for label in records[axis].unique()):
             return sex_words.with_sexes(records, axis, layout, report)
     if layout.sexes:
         report.warn(f"The layout gives sexes to {quoted(layout.sexes)}, which the file lacks.")
@@ -132,16 +145,30 @@ def _settle_sexes(records: pd.DataFrame, layout: Layout, report: Report) -> pd.D
 
 def _levels_of_areas(records: pd.DataFrame, headings: list[str]) -> list[str]:
     """Unexplained columns of names are areas if there is one, or if each lies within the last."""
-    axes = [f"by:{heading}" for heading in headings if records[f"by:{heading}"].nunique() > 1]
-    if not axes or _area_axes(records):
+    areas = _area_axes(records)
+    # A region's own rows leave the column of its districts empty.
+    varying = [f"by:{h}" for h in headings if records[f"by:{h}"].nunique() > 1]
+    named = areas or varying
+    nameless = bool(headings and named) and bool((records[named] == "").all(axis=1).any())
+    axes = [f"by:{heading}" for heading in headings] if nameless else varying
+    if not axes:
         return []
-    lines = records[axes].drop_duplicates()
-    worded = all(lines[axis].astype(str).str.contains(_WORD).mean() > 0.5 for axis in axes)
-    # Columns that cross each other, as regions and religions do, have every combination.
-    crossed = len(axes) > 1 and len(lines) > 0.9 * np.prod([lines[axis].nunique() for axis in axes])
-    if not worded or crossed or not any(_tells_apart(records, axis, _KEYS) for axis in axes):
+    lines = records[axes + areas].drop_duplicates()
+    # Inside one named area, groups without a total may as well be variants of its figures.
+    if (
+        areas
+        and len(lines[areas].drop_duplicates()) == 1
+        and not any(_whole(records, a) for a in axes)
+    ):
         return []
-    return [axis.removeprefix("by:") for axis in axes]
+    worded = all(
+        pd.Series(lines[axis].unique(), dtype=str).str.contains(_WORD).mean() >= 0.5
+        for axis in axes
+    )
+    # Where columns cross, as regions and religions do, each label comes on several lines.
+    nested = any((lines[axis].astype(str).value_counts() == 1).mean() >= 0.5 for axis in lines)
+    needed = nameless or any(_tells_apart(records, axis, _KEYS + areas) for axis in axes)
+    return [axis.removeprefix("by:") for axis in axes] if worded and nested and needed else []
 
 
 def _totals_among(records: pd.DataFrame, axis: str) -> dict[str, str]:

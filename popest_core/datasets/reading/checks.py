@@ -100,7 +100,7 @@ def _compare(
         return agree
     worst = int(np.where(agree, -1, gaps).argmax()) if not agree.all() else int(stated.argmax())
     example = _example(totals, sums, worst)
-    step = np.gcd.reduce(np.append(stated, sums).astype(np.int64)) if len(stated) > 5 else 1
+    step = np.gcd.reduce(np.append(stated, sums).astype(np.int64)) if len(stated) > 3 else 1
     noise = max(_NOISE, min(step, 100)) * np.sqrt(pieces + 1)
     serious = bool((~agree & (gaps > np.maximum(noise, _SLIGHT * stated))).any())
     excess = float((stated - sums)[~agree].sum())

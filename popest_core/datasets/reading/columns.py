@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from popest_core.datasets.reading import words
-from popest_core.datasets.reading.age_labels import Form, undo_dates
+from popest_core.datasets.reading.age_labels import OLDEST, Form, undo_dates
 from popest_core.datasets.reading.answers import heads_answers
 from popest_core.datasets.reading.blocks import Block, Rows
 from popest_core.datasets.reading.grid import Grid, column_letter
@@ -116,14 +116,21 @@ def _by_shape(grid: Grid, rows: Rows, columns: list[Column]) -> list[Column]:
     roles: dict[int, Role] = {}
     for column in figures[:-1]:
         label = parse_label(column.heading)
-        if label != Label(rest=label.rest) or not all(text.isdecimal() for text in column.sample):
+        if (
+            label != Label(rest=label.rest)
+            or not column.sample
+            or not all(text.isdecimal() for text in column.sample)
+        ):
             break
         if heads_answers(column.heading):
             break
-        times = np.unique(grid.codes[rows, column.position], return_counts=True)[1]
-        if all(1800 <= int(text) <= 2200 for text in column.sample) and len(rows) >= 3 * len(times):
+        codes = grid.codes[rows, column.position]
+        times = np.unique(codes[codes > 0], return_counts=True)[1]
+        # Large numbers may come a few times because an area repeats its only part.
+        least = 2 if max(map(int, column.sample)) <= OLDEST else 8
+        if all(1800 <= int(text) <= 2200 for text in column.sample) and times.mean() >= 2:
             roles[column.position] = "year"
-        elif len(times) > 1 and times.min() == times.max() > 1:
+        elif len(times) > 1 and times.min() == times.max() >= least:
             roles[column.position] = "breakdown"
         else:
             break
@@ -204,7 +211,10 @@ def _filled_header(grid: Grid, block: Block) -> np.ndarray:
         for position in range(stub + (1 if several else 2), cells.shape[1]):
             starts_above = written[: row + 1, position].any()
             if not starts_above and written[row + 1 :, position].any():
-                cells[row, position] = cells[row, position - 1]
+                # A group of columns may have an empty one inside it.
+                recurs = (cells[-1] == cells[-1, position]).sum() > 1
+                gap = recurs and not several and not written[:, position - 1].any()
+                cells[row, position] = cells[row, position - 1 - (gap and position > stub + 2)]
     return cells
 
 

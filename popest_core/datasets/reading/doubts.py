@@ -9,6 +9,7 @@ import pandas as pd
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.matching import country_in
 from popest_core.datasets.reading.facets import COUNTS, MEASURES
+from popest_core.datasets.reading.headings import HEADING
 from popest_core.datasets.reading.layout import Layout, Question
 from popest_core.datasets.reading.pipeline import Reading
 from popest_core.datasets.reading.report import Report, Unread, amount, quoted
@@ -86,6 +87,8 @@ def _lacking(counts: pd.DataFrame) -> list[str]:
 
 
 def _read_as(unread: Unread, meaning: str) -> dict[str, Any]:
+    if unread.alone:
+        return {"labels": {HEADING: {unread.words: meaning}}}
     headers = unread.headers.items()
     return {"headings": {heading: f"{said} {meaning}".strip() for heading, said in headers}}
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
+from itertools import accumulate
 
 from popest_core.datasets.reading import words
 from popest_core.datasets.reading.age_labels import OPEN_AGE, UNKNOWN_AGE, Age, Form
@@ -11,9 +12,12 @@ from popest_core.datasets.reading.answers import answer_labels
 from popest_core.datasets.reading.columns import Column
 from popest_core.datasets.reading.facets import ALL_YEARS
 from popest_core.datasets.reading.labels import Label, parse_label
-from popest_core.datasets.reading.layout import Layout
+from popest_core.datasets.reading.layout import SKIP, Layout
 from popest_core.datasets.reading.report import Unread
 from popest_core.demography.ages import age_label
+
+# As a column of a layout's `labels`, it stands for the cells of the header.
+HEADING = "Column heading"
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,8 @@ class Heading:
     category: str = ""
     # Leftover words above those in `label.rest`, as an area's name is above the sexes.
     group: str = ""
+    # A cell among the ages that is not understood.
+    unread_age: str = ""
 
 
 def read_headings(
@@ -33,16 +39,27 @@ def read_headings(
 
     `sums` holds the sum of each column's figures, by its position.
     """
-    candidates = [column for column in columns if column.role == "figures"]
+    relabel = layout.labels.get(HEADING, {})
+    candidates = [
+        c for c in columns if c.role == "figures" and SKIP not in map(relabel.get, c.header)
+    ]
     depth = max((len(column.header) for column in candidates), default=0)
-    texts = [("",) * (depth - len(column.header)) + column.header for column in candidates]
+    texts = [
+        ("",) * (depth - len(column.header)) + tuple(relabel.get(t, t) for t in column.header)
+        for column in candidates
+    ]
     rows = _without_captions([_read_row(row) for row in zip(*texts, strict=True)])
+    unread_ages = [""] * len(candidates)
+    for at in _among_the_ages(rows):
+        unread_ages[at], rows[-1][at] = texts[at][-1], Label(age=Age(UNKNOWN_AGE, UNKNOWN_AGE))
     # Over shared headings, what stands beside "Urban" or "White" is a category too.
     of_categories = [
         row is not rows[-1] and any(_is_category(cell.rest) for cell in row) for row in rows
     ]
     headings = [
-        _combine(column, [row[at] for row in rows], of_categories)
+        replace(
+            _combine(column, [row[at] for row in rows], of_categories), unread_age=unread_ages[at]
+        )
         for at, column in enumerate(candidates)
     ]
     if not layout.count:
@@ -72,6 +89,21 @@ def read_headings(
     return used, _unread(extras, used, sums)
 
 
+def _among_the_ages(rows: list[list[Label]]) -> list[int]:
+    """Where unknown words stand in a row of ages, under a cell that also heads some of those."""
+    if len(rows) < 2 or len({label.age for label in rows[-1]}) < 4:
+        return []
+    over_ages = {above for above, label in zip(*rows[-2:], strict=True) if label.age} - {Label()}
+    return [
+        at
+        for at, (above, label) in enumerate(zip(*rows[-2:], strict=True))
+        if above in over_ages
+        and len(over_ages) > 1
+        and label == Label(rest=label.rest)
+        and any(map(str.isalpha, label.rest))
+    ]
+
+
 def _sum(headings: list[Heading], sums: Mapping[int, float]) -> float:
     return sum(sums[heading.column.position] for heading in headings)
 
@@ -93,12 +125,21 @@ def _unread(extras: list[Heading], used: list[Heading], sums: Mapping[int, float
     for heading in extras:
         unknown = re.sub(r"^[FMHT] | [FMHT]$", "", heading.label.rest) or heading.column.heading
         by_words.setdefault(unknown, []).append(heading)
+    totals = {unknown: _sum(headings, sums) for unknown, headings in by_words.items()}
+    ages = dict.fromkeys(heading.label.age for heading in used if heading.label.age)
+    running = [0, *accumulate(_sum([h for h in used if h.label.age == age], sums) for age in ages)]
+    subtotals = [end - start for at, start in enumerate(running) for end in running[at + 2 :]]
+    wholes = [_sum(used, sums) + extra for extra in (0, *totals.values())]
     unread = []
     for unknown, headings in by_words.items():
-        total, pattern = _sum(headings, sums), r"[\s_]+".join(map(re.escape, unknown.split()))
+        total, pattern = totals[unknown], r"[\s_]+".join(map(re.escape, unknown.split()))
         said = {h.column.heading: re.sub(pattern, "", " ".join(h.column.header)) for h in headings}
-        if total > 0 and not math.isclose(total, _sum(used, sums), rel_tol=1e-4):
-            unread.append(Unread(unknown, said, total))
+        if total > 0 and not any(
+            math.isclose(total, known, rel_tol=1e-6) for known in (*wholes, *subtotals)
+        ):
+            unread.append(
+                Unread(unknown, said, total, all(unknown in h.column.header for h in headings))
+            )
     return unread
 
 
@@ -133,6 +174,10 @@ def _read_row(texts: tuple[str, ...]) -> list[Label]:
             replace(label, age=None, rest=text) if label.age else label
             for label, text in zip(labels, texts, strict=True)
         ]
+    # The same words after every age group are its unit.
+    units = {label.rest for label in labels if label.age and math.isfinite(label.age.upper)}
+    if len(ages) >= 3 and len(units) == 1:
+        labels = [replace(x, rest="") if x.age and x.rest in units else x for x in labels]
     if any(label.year for label in labels):
         labels = [replace(x, year=ALL_YEARS) if x == Label(total=True) else x for x in labels]
     return settle_unknowns(labels, texts)

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from popest_core.datasets.reading import words
 from popest_core.datasets.reading.age_labels import (
@@ -90,6 +91,7 @@ def _tells(token: str) -> bool:
     return bool(re.search(r"[^\W_]", words.FILLER.sub("", words.fold(token))))
 
 
+@lru_cache(maxsize=4096)
 def parse_label(text: str) -> Label:
     text = words.spaced(_ERA.sub(_year_of_era, spelt_out(text[:300])))
     if not re.fullmatch(r"[a-zA-Z]\(x\)", text):

@@ -62,7 +62,10 @@ def read_file(file: File, layout: Layout, report: Report) -> Reading:
     sheets = _chosen_sheets(grids, layout, report)
     tables = [table for sheet in sheets for table in sheet.tables]
     headings = list(dict.fromkeys(column.heading for table in tables for column in table.columns))
-    named = [*headings, *(name for name in IMPLIED if name in (*layout.keep, *layout.roles))]
+    named = [
+        *headings,
+        *(name for name in IMPLIED if name in {**layout.keep, **layout.roles, **layout.labels}),
+    ]
     if unmatched := unmatched_entries(layout, [sheet.grid for sheet in sheets], named):
         report.warn(unmatched)
     if unread := tuple(each for table in tables for each in table.unread):

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from popest_core.datasets.reading.age_labels import OLDEST
 from popest_core.datasets.reading.blocks import Block
 from popest_core.datasets.reading.columns import Column
 from popest_core.datasets.reading.grid import Grid
+from popest_core.datasets.reading.headings import HEADING
 from popest_core.datasets.reading.labels import parse_label
 from popest_core.datasets.reading.layout import RolesQuestion
 
@@ -26,8 +26,8 @@ def propose_ages(texts: Sequence[str]) -> dict[str, str]:
     starts = sorted({found[0] for found in numbers.values()})
     if len(starts) < 3 or len(numbers) < 0.6 * len(texts) or starts[0] > 15 or starts[-1] > OLDEST:
         return {}
-    ranges = sorted({tuple(found) for found in numbers.values() if len(found) == 2})
-    follow = [after[0] - before[1] in (0, 1) for before, after in pairwise(ranges)]
+    ends = [found[1] for found in numbers.values() if len(found) == 2]
+    follow = [end in starts or end + 1 in starts for end in ends]
     steps = set(np.diff(starts[2:]))
     if not (np.mean(follow) > 0.6 if follow else starts[-1] >= 15 and steps <= {1, 5, 10}):
         return {}
@@ -109,14 +109,24 @@ def _ages_in_headings(columns: list[Column]) -> dict[str, Any]:
         spelt = {text: re.findall(r"[^\W\d_]+", text) for text in ages}
         times = Counter(word for found in spelt.values() for word in set(found))
         repeated = len(set(ages.values())) < 0.7 * len(ages)
+        roles = {
+            c.heading: "figures" for c, cell in zip(figures, cells, strict=True) if cell in ages
+        }
+        answer = f"The headings are ages: {examples(ages)}"
+        if not repeated:
+            return {
+                answer: {
+                    "labels": {HEADING: {c: f"age {a}" for c, a in ages.items()}},
+                    "roles": roles,
+                }
+            }
         headings = {}
         for column, cell in zip(figures, cells, strict=True):
             if cell in ages:
-                kept = [w for w in spelt[cell] if repeated and times[w] == len(set(ages.values()))]
+                kept = [w for w in spelt[cell] if times[w] == len(set(ages.values()))]
                 others = [text for at, text in enumerate(column.header) if at != row]
                 year = str(parse_label(cell).year or "")
                 said = [*others, *kept, year, f"age {ages[cell]}"]
                 headings[column.heading] = " / ".join(filter(None, said))
-        changes = {"headings": headings, "roles": dict.fromkeys(headings, "figures")}
-        return {f"The headings are ages: {examples(ages)}": changes}
+        return {answer: {"headings": headings, "roles": roles}}
     return {}

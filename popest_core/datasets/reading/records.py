@@ -27,18 +27,18 @@ from popest_core.datasets.reading.facets import (
 from popest_core.datasets.reading.files import MOST_FIGURES
 from popest_core.datasets.reading.footnotes import without_footnotes
 from popest_core.datasets.reading.grid import Grid
-from popest_core.datasets.reading.headings import Heading, describe, read_headings
+from popest_core.datasets.reading.headings import HEADING, Heading, describe, read_headings
 from popest_core.datasets.reading.labels import SEXES, parse_label
 from popest_core.datasets.reading.layout import Layout, NoTableError, Question, YearQuestion
 from popest_core.datasets.reading.numbers import decimal_mark
-from popest_core.datasets.reading.proposal import roles_question
+from popest_core.datasets.reading.proposal import propose_ages, roles_question
 from popest_core.datasets.reading.report import ColumnNote, Report, Unread
-from popest_core.datasets.reading.rows import SECTION, read_rows
+from popest_core.datasets.reading.rows import SECTION, UNREAD, read_rows
 from popest_core.datasets.reading.titles import Title, footnote_scale, read_name, read_title
 from popest_core.datasets.reading.unmatched import unmatched_entries
 from popest_core.errors import InputError
 
-HEADING, CATEGORY, GROUP = "Column heading", "Column category", "Column group"
+CATEGORY, GROUP = "Column category", "Column group"
 _NEED_NO_AGES = ("births", "deaths", "q5", "tfr", "net_migrants", "immigrants")
 
 
@@ -164,6 +164,13 @@ def _is_usable(table: Table, layout: Layout) -> bool:
     labels += [parse_label(text) for c in in_rows if c.role == "labels" for text in c.sample]
     measures = {label.measure for label in labels} | {layout.count, *table.title.measures[:1]}
     by_age = any(c.role == "age" for c in in_rows) or any(label.age for label in labels)
+    if not in_rows:
+        # "85+" may be all that is understood of a header of ages.
+        unknown = {label.rest for label in labels if not label.age} | {
+            u.words for u in table.unread
+        }
+        numbered = propose_ages([text for text in unknown if any(map(str.isdigit, text))])
+        by_age &= len(numbered) <= len({label.age for label in labels if label.age})
     headed = table.block.header and any(c.role != "figures" for c in table.columns)
     return bool(table.headings and (by_age or (headed and measures & set(_NEED_NO_AGES))))
 
@@ -205,6 +212,8 @@ def _read_table(grid: Grid, table: Table, layout: Layout, report: Report) -> pd.
         if any(texts):
             prefix = "name:" if name == HEADING and _captioned_as_areas(table) else "by:"
             frame[prefix + name] = pd.Categorical(texts)[of_column]
+    if any(unread := [heading.unread_age for heading in table.headings]):
+        frame[UNREAD + HEADING] = pd.Categorical(unread)[of_column]
     for unused, reason, misfit in (
         (
             frame["measure"] == MEASURES.index("other"),

@@ -48,6 +48,8 @@ class Unread:
     # What is understood of the text over each column, by the column's heading.
     headers: dict[str, str]
     total: float
+    # Whether the words are a whole cell of the header.
+    alone: bool
 
 
 @dataclass

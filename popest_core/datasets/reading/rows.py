@@ -80,7 +80,14 @@ def read_rows(
     for column in side:
         codes = grid.codes[rows, column.position]
         unlabelled &= codes == 0
-        filled = _fill_down(codes, changed, says_total)
+        # Sexes that follow each other row by row are not merged cells: their blank is a third.
+        in_turn = column.role == "sex" and ((codes > 0) & (np.roll(codes, 1) > 0)).mean() > 0.25
+        filled = codes
+        if not in_turn and not codes.all():
+            # Nor is a blank that alone tells its row from the one above: it marks a subtotal.
+            inner = grid.codes[np.ix_(rows, positions[positions > column.position])]
+            same = (inner == np.roll(inner, 1, axis=0)).all(axis=1) & has_figures
+            filled = _fill_down(codes, changed, says_total | (same & (column.role != "age")))
         changed |= (codes > 0) & (filled != np.roll(filled, 1))
         # An empty label on a row marked "Total" is a total.
         distinct, of_row = np.unique(
@@ -313,11 +320,8 @@ def _true_sections(
     # Words that close the table, or that come back under every area, are the names of ages.
     times = Counter(label.rest for at, label in found.items() if has_figures[at] and label.rest)
     of_ages = {label.rest for at, label in found.items() if at > inner_rows.max(initial=0)}
-    of_ages |= {
-        word
-        for word in times
-        if times[word] > 1 and not by_sex and times[word] >= _runs(main, inner)
-    }
+    least = max(_runs(main, inner), 1 if main.column.role == "age" else 2)
+    of_ages |= {word for word in times if not by_sex and times[word] >= least}
     sections = {}
     for at, label in found.items():
         if has_figures[at] and label.rest and label.rest in of_ages and main.facet == "age":

@@ -1,6 +1,8 @@
 """Arithmetic as evidence: which rows or columns are sums of others, whatever they are called."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from itertools import permutations
 
 import numpy as np
 
@@ -41,6 +43,8 @@ def find_totals(
     """
 
     def proves(total: str, parts: Sequence[str]) -> bool:
+        if total in divided:
+            return False
         if len(parts) > 1:
             return _proves(profiles[total], np.array([profiles[part] for part in parts]))
         one, other = profiles[total], profiles[parts[0]]
@@ -52,16 +56,20 @@ def find_totals(
     def rest() -> list[str]:
         return [name for name in listed if name not in parents]
 
+    divided: set[str] = set()
     listed = [name for name in names if name in profiles and profiles[name].any()]
     above = _beside_their_parts(listed, profiles, proves)
     below = _beside_their_parts(listed[::-1], profiles, proves_from_below)
     parents = max(above, below, key=len)
+    divided |= set(parents.values())
     # Subtotals may head their parts in a table that ends with its grand total.
     if parents and parents is above:
         parents |= _beside_their_parts(rest()[::-1], profiles, proves_from_below)
     elif parents:
         parents |= _beside_their_parts(rest(), profiles, proves)
-    parents |= _away_from_their_parts(rest(), profiles, proves)
+    divided |= set(parents.values())
+    parents = _away_from_their_parts(listed, parents, profiles, proves)
+    parents |= _overlooked_parts(rest(), parents, profiles)
     tops = sorted(rest(), key=lambda name: profiles[name].sum())
     if len(tops) > 3 and adds_up(tops[-1], tops[:-1], profiles):
         parents |= dict.fromkeys(tops[:-1], tops[-1])
@@ -100,7 +108,8 @@ def _beside_their_parts(
         size, count = profiles[name].sum(), len(waiting)
         wanted = running[count] - size
         after = int(np.searchsorted(running[:count], wanted))
-        for start in (after, after - 1):
+        nearer = after > 0 and wanted - running[after - 1] < running[after] - wanted
+        for start in (after - 1, after) if nearer else (after, after - 1):
             close = 0 <= start < count and abs(running[start] - wanted) <= _CLOSELY * size
             if close and proves(name, waiting[start:]):
                 parents |= dict.fromkeys(waiting[start:], name)
@@ -112,45 +121,82 @@ def _beside_their_parts(
 
 
 def _away_from_their_parts(
-    names: list[str], profiles: Profiles, proves: Callable[[str, Sequence[str]], bool]
+    names: list[str],
+    found: Mapping[str, str],
+    profiles: Profiles,
+    proves: Callable[[str, Sequence[str]], bool],
 ) -> dict[str, str]:
-    """Totals listed apart from their parts, as when all the regions come before all districts."""
-    parents: dict[str, str] = {}
+    """`found`, with totals listed apart from their parts, as when regions precede all districts."""
+    parents = dict(found)
     if len(names) < 2:
         return parents
-    figures = np.array([profiles[name] for name in names])
-    sizes, free = figures.sum(axis=1), np.ones(len(names), dtype=bool)
-    first_with: dict[bytes, int] = {}
-    for at, name in enumerate(names):
-        earlier = first_with.setdefault(figures[at].tobytes(), at)
-        if earlier != at and proves(names[earlier], [name]):
-            parents[name], free[at] = names[earlier], False
+    figures, divided = np.array([profiles[name] for name in names]), set(parents.values())
+    sizes, free = figures.sum(axis=1), np.array([name not in parents for name in names])
+    alike: dict[bytes, list[int]] = {}
+    for at in range(len(names)):
+        alike.setdefault(figures[at].tobytes(), []).append(at)
+
+    def top(name: str) -> str:
+        return top(parents[name]) if name in parents else name
+
+    def adopt(total: int, parts: np.ndarray) -> None:
+        """Parts that were taken for a larger total's own bring this one in between."""
+        if above := parents.get(names[parts[0]]):
+            parents[names[total]], free[total] = above, False
+        parents.update({names[part]: names[total] for part in parts})
+        free[parts] = False
+        divided.add(names[total])
+
+    for total, part in (pair for same in alike.values() for pair in permutations(same[:5], 2)):
+        apart = (free[part] or free[total]) and top(names[total]) != names[part]
+        if apart and names[total] not in divided and proves(names[total], [names[part]]):
+            adopt(total, np.array([part]))
     # The smallest first, so that a total of subtotals finds those and not their parts.
     for total in np.argsort(sizes, kind="stable")[-_MOST_SEARCHED:]:
-        smaller = np.flatnonzero(free & (sizes < sizes[total]))
-        if not free[total] or len(smaller) < 2 or not _is_telling(figures[total]):
+        if names[total] in divided or not _is_telling(figures[total]):
             continue
-        for parts in _likely_parts(figures[total], figures, sizes, smaller):
+        pools = [free]
+        if free[total] and len(divided) < _MOST_SEARCHED / 3:
+            above = np.array([parents.get(name, "") for name in names])
+            pools += [
+                above == name for name in sorted(divided) if profiles[name].sum() > sizes[total]
+            ]
+        for pool in pools:
+            parts = _likeliest_parts(
+                figures[total], figures, sizes, np.flatnonzero(pool & (sizes < sizes[total]))
+            )
             distinct = len(parts) > 1 and _variety(figures[parts]) > figures[parts].size / 2
             if distinct and proves(names[total], [names[part] for part in parts]):
-                parents |= {names[part]: names[total] for part in parts}
-                free[parts] = False
+                adopt(total, parts)
                 break
-    # An only part is listed after its total, and so hands over the parts found for it.
-    only = {total: part for part, total in parents.items() if not free[names.index(part)]
-            and np.array_equal(profiles[part], profiles[total])}  # fmt: skip
-    return {
-        part: only[total]
-        if total in only and profiles[part].sum() < profiles[total].sum()
-        else total
-        for part, total in parents.items()
-    }
+    return parents
 
 
-def _likely_parts(
+def _overlooked_parts(
+    free: list[str], parents: Mapping[str, str], profiles: Profiles
+) -> dict[str, str]:
+    """Parts so small that their total seemed complete without them, but for just their figures."""
+    lacking = {total: profiles[total].copy() for total in parents.values()}
+    for part, total in parents.items():
+        lacking[total] -= profiles[part]
+    found = {}
+    for total, gap in lacking.items():
+        if gap.min() < 0 or not _is_telling(gap):
+            continue
+        small = [name for name in free if (profiles[name] <= gap).all() and name not in found]
+        for parts in (small, *([name] for name in small)):
+            if parts and np.array_equal(sum(profiles[part] for part in parts), gap):
+                found |= dict.fromkeys(parts, total)
+                break
+    return found
+
+
+def _likeliest_parts(
     total: Floats, figures: Floats, sizes: Floats, among: np.ndarray
-) -> list[np.ndarray]:
-    """Runs of neighbours of the right size and, among few, the best fit in any order."""
+) -> np.ndarray:
+    """The best fit of the runs of neighbours and, among few, of any choice in any order."""
+    if sizes[among].sum() < (1 - _CLOSELY) * total.sum():
+        return among[:0]
     size, running = total.sum(), np.append(0, np.cumsum(sizes[among]))
     ends = np.searchsorted(running, running[:-1] + size * (1 - _CLOSELY)).clip(max=len(among))
     starts = np.flatnonzero(np.abs(running[ends] - running[:-1] - size) <= _CLOSELY * size)
@@ -160,9 +206,9 @@ def _likely_parts(
     if len(among) <= _MOST_SEARCHED:
         from scipy.optimize import nnls
 
-        try:
+        with suppress(RuntimeError):
             weights = nnls(figures[among].T / size, total / size, maxiter=50 * len(among))[0]
-        except RuntimeError:
-            return found
-        found.append(among[weights > 0.5])
-    return found
+            found.append(among[weights > 0.5])
+    return min(
+        found, key=lambda parts: np.abs(figures[parts].sum(axis=0) - total).sum(), default=among[:0]
+    )

@@ -41,8 +41,8 @@ def settle_unread_ages(records: pd.DataFrame, layout: Layout, report: Report) ->
         own = summed(rows)
         if _mostly_equal(own, parts) or _mostly_equal(own, parts + others - own):
             records.loc[rows, ["lower", "upper"]] = ALL_AGES
-            what = f"'{label}'" if label else "without an age"
-            report.note(f"The rows {what} equal the sum of the ages, so they are totals.")
+            what = f"for '{label}'" if label else "without an age"
+            report.note(f"The figures {what} equal the sum of the ages, so they are totals.")
             others, total = others - own, own
             del rows_of[label]
     rows_of.pop("", None)
@@ -111,7 +111,7 @@ def _question(rows: pd.DataFrame, known: pd.DataFrame, column: str, labels: list
     if first > 0:
         young = {f"It is the ages under {first:g}": f"under {first:g}"}
         meanings = young | meanings if rows["row"].min() < known["row"].min() else meanings | young
-    meanings |= {"It is people of unknown age": "unknown", "Leave those rows out": SKIP}
+    meanings |= {"It is people of unknown age": "unknown", "Leave it out": SKIP}
     answers: dict[str, Any] = {
         text: {"labels": {column: {label: meaning}}} for text, meaning in meanings.items()
     }

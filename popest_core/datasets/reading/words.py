@@ -57,6 +57,7 @@ REMARK = _any(
 )
 # Headings of columns that divide people otherwise than by area, sex and age.
 BREAKDOWN = _any(
+    "population groups?",
     "variant|scenario|race|raca|raza|cor|ethnic\\w*|origin|hispanic|marital|civil|matrimonial",
     "nationalit\\w+|nacionalidade?|citizen\\w*|relig\\w+|educat\\w+|situacao|condicao|milieu",
     "urban\\w*|cause|causa|record type|reliability|source|method|type|tipo|revision|birthplace",
