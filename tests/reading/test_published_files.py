@@ -60,7 +60,9 @@ def test_children_and_women(read_published, pattern, options, area, year, childr
 
 @pytest.mark.parametrize(("pattern", "questions", "area", "year", "right"), OTHER_OFFICES)
 def test_other_offices(user_files, pattern, questions, area, year, right):
-    dataset, asked = answered(next(user_files.glob(pattern)))
+    # Of INSEE's 47 years, one plain sheet, one with a misprinted heading and one of two tables.
+    sheets = ["2021", "2020", "1998"] if area == "Ain" else []
+    dataset, asked = answered(next(user_files.glob(pattern)), sheets=sheets)
     assert [str(question) for question in asked[questions:]] == []
     assert headline(dataset, area, year)[: len(right)] == pytest.approx(right, abs=0.5)
     if area == "Ain":

@@ -142,7 +142,12 @@ def check_gaps(
 
     measure = known["measure"].to_numpy()
     of_births = measure == MEASURES.index("births")
-    sexed = (known["sex"] != UNKNOWN_SEX).to_numpy()
+    sexed = (known["sex"] != UNKNOWN_SEX).to_numpy(copy=True)
+    if (both := (known["sex"] == BOTH).to_numpy()).any() and not both.all():
+        # Beside each sex, both together are only a check, in which a gap loses no one.
+        group = number_groups(known, SCHEDULE[:-1])
+        female, male = (np.bincount(group, known["sex"] == sex)[group] for sex in (FEMALE, MALE))
+        sexed &= ~both | (np.minimum(female, male) < np.bincount(group, both)[group])
     is_gap = (lower > before) & ~(starts & of_births) & sexed
     unclosed = ends & np.isfinite(upper) & from_birth & ~of_births & (upper > 5) & sexed
     if not is_gap.any() and not unclosed.any():
