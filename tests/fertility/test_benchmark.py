@@ -104,7 +104,8 @@ def test_one_click_is_offered_where_they_disagree_and_ends_the_gap():
     assert "one year only, while a pyramid describes five" in text.text
     after = popest.fertility("morocco", **button.settings)
     assert after.headline("TFR, women").value == pytest.approx(1.97, abs=1e-3)
-    assert not [*FERTILITY.above(after), *FERTILITY.above(popest.fertility("italy"))]
+    assert [line.blocks[0].settings for line in FERTILITY.above(after)] == [{"benchmark": "none"}]
+    assert not list(FERTILITY.above(popest.fertility("italy")))
 
 
 def test_with_nothing_known_it_says_so():

@@ -16,16 +16,6 @@ from tests.fertility.samples import chessboard, dataset, life_tables, pyramid, w
 pytestmark = pytest.mark.mcmc
 
 
-@pytest.fixture(autouse=True)
-def unoptimised(monkeypatch):
-    """Compiling takes far longer than these short chains. Such code stays out of the cache."""
-    import pytensor
-
-    monkeypatch.setenv("NUMBA_OPT", "0")
-    with pytensor.config.change_flags(numba__cache=False):
-        yield
-
-
 def assert_within_monte_carlo_error(full):
     assert full.diagnostics.divergences <= 0.005 * full.diagnostics.draws
     assert full.diagnostics.worst_r_hat < 1.05
@@ -44,10 +34,24 @@ def assert_within_monte_carlo_error(full):
     assert np.mean(np.abs(scores) < 3) > 0.95
 
 
-def test_georgia_pooled(reference_data):
-    full = run_full(georgia(), POOLED, draws=500, chains=2)
+def test_neighbours_with_islands_and_a_benchmark():
+    random = np.random.default_rng(1)
+    women = random.choice([2, 10, 60], (5, 10))
+    tfr = np.exp(np.linspace(0.3, 1.8, 10) + random.normal(0, 0.15, women.shape))
+    settings = FertilitySettings(
+        pool="learned", pool_towards="neighbours", benchmark="typed", benchmark_tfr=2.5
+    )
+    place = Place.of(chessboard(random.poisson(women * tfr), women).dataset, "1.1")
+    full = run_full(place, settings, draws=500, chains=2)
     assert_within_monte_carlo_error(full)
-    for name, quantiles in estimate_fertility(georgia(), POOLED).main.pool.items():
+
+
+def test_georgia_pooled(reference_data):
+    # The state itself has no counts here, so a county is the chosen area.
+    place = Place.of(georgia().dataset, "13059")
+    full = run_full(place, POOLED, draws=500, chains=2)
+    assert_within_monte_carlo_error(full)
+    for name, quantiles in estimate_fertility(place, POOLED).main.pool.items():
         assert full.result.main.pool[name] == pytest.approx(quantiles, abs=0.01)
 
 
@@ -67,19 +71,7 @@ def test_both_sexes_with_miscount_priors_and_life_tables():
         male_mean_age=36,
         age_pattern="dirichlet",
     )
-    assert_within_monte_carlo_error(run_full(Place.of(data), settings, draws=800, chains=2))
-
-
-def test_neighbours_with_islands_and_a_benchmark():
-    random = np.random.default_rng(1)
-    women = random.choice([2, 10, 60], (5, 6))
-    tfr = np.exp(np.linspace(0.3, 1.2, 6) + random.normal(0, 0.15, women.shape))
-    settings = FertilitySettings(
-        pool="learned", pool_towards="neighbours", benchmark="typed", benchmark_tfr=2.5
-    )
-    place = Place.of(chessboard(random.poisson(women * tfr), women).dataset, level="area")
-    full = run_full(place, settings, draws=500, chains=2)
-    assert_within_monte_carlo_error(full)
+    assert_within_monte_carlo_error(run_full(Place.of(data, "a5"), settings, draws=800, chains=2))
 
 
 def test_priors_from_a_list_are_refused():

@@ -202,15 +202,17 @@ def tfr_map(result: FertilityResult, sex: ParentSex, colour_range: Range | None 
     )
 
 
-def unpooled_map(result: FertilityResult, sex: ParentSex, colour_range: Range) -> Chart:
+def pooling_map(result: FertilityResult, sex: ParentSex, after: bool, colours: Range) -> Chart:
     part = result.by_sex[sex]
     return choropleth(
         result.place,
         part.areas,
-        "unpooled" if part.pool else "tfr",
-        title="Before pooling: each area alone",
+        # A pinned result may not be pooled.
+        "tfr" if after or not part.pool else "unpooled",
+        title=f"After pooling: {PEOPLE[sex]}" if after else f"Each area alone: {PEOPLE[sex]}",
         unit=part.unit,
-        colour_range=colour_range,
+        interval=_INTERVAL if after else None,
+        colour_range=colours,
     )
 
 

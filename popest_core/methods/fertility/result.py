@@ -155,7 +155,7 @@ class FertilityResult(Result):
                 "Of the areas’ true TFRs, learned by pooling; the spread is a standard deviation."
             )
             if name == "spread" and main.towards != "all":
-                label = f"Spread around the {main.towards}"
+                label, source = "Local spread", f"{source} It is around the {main.towards}."
             found.append(Headline(label, middle, main.unit, low, high, source=source))
         if main.detail:
             unit = f"% above {self.settings.threshold:g}"

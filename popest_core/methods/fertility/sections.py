@@ -72,6 +72,9 @@ _HEADINGS = {
 def offer_benchmark(run: FertilityRun) -> Blocks:
     if (agreement := run.result.agreement) and agreement.is_poor:
         yield _benchmark_offer(run, agreement)
+    elif known := run.result.main.benchmark:
+        text = Text(f"Benchmarked to {known.describe(run.place.dataset)}.")
+        yield Inline([Button("Remove the benchmark", {"benchmark": "none"}), text])
 
 
 def _benchmark_offer(run: FertilityRun, agreement: Agreement) -> Block:
@@ -100,8 +103,8 @@ def _map(run: FertilityRun, sex: ParentSex, show: str) -> Blocks:
     elif show == "pooling":
         both = run.result.in_view(part).filter(["unpooled", "tfr"]).stack()
         colours = both.quantile(0.02), both.quantile(0.98)
-        maps = (charts.unpooled_map, charts.tfr_map)
-        yield Row(*(Map(partial(make, sex=sex, colour_range=colours)) for make in maps))
+        make = partial(charts.pooling_map, sex=sex, colours=colours)
+        yield Row(*(Map(partial(make, after=after)) for after in (False, True)))
     else:
         yield Row(_tfr_map(run, sex), posterior, widths=(6, 5))
 
