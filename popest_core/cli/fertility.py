@@ -141,8 +141,8 @@ def _without_effect(settings: FertilitySettings, method: str) -> set[str]:
         used = {"sex", "child_mortality"} if method.endswith("+") else {"sex"}
         return {*FertilitySettings.model_fields, KNOWN_TFR.name} - used
     centred = any(is_centred(settings, sex) for sex in settings.sexes)
-    used = centred or settings.benchmark == "official"
-    return {"threshold"} if used else {"threshold", KNOWN_TFR.name}
+    takes_known = centred or settings.benchmark == "official"
+    return {"threshold"} if takes_known else {"threshold", KNOWN_TFR.name}
 
 
 def _benchmark(text: str | None) -> dict[str, Any]:

@@ -25,8 +25,8 @@ def touching_pairs(dataset: Dataset, area_ids: Sequence[str]) -> NDArray[np.intp
     with _lock:
         recent = _RECENT.setdefault(dataset, LRUCache(_KEPT_PER_DATASET))
         if key not in recent:
-            outlines = dataset.outlines.reindex(area_ids)
-            recent[key] = _touching(np.where(outlines.notna(), outlines.to_numpy(object), None))
+            outlines = dataset.outlines.reindex(area_ids).to_numpy(object, na_value=None)
+            recent[key] = _touching(outlines)
         return recent[key]
 
 

@@ -14,6 +14,7 @@ from popest_core.methods.fertility.charts import methods_chart, posterior_chart
 from popest_core.methods.fertility.estimates import national_centres
 from popest_core.methods.fertility.full import run_full
 from popest_core.methods.fertility.input_tables import KNOWN_TFR, LIFE_TABLES
+from popest_core.methods.fertility.known import find_known_tfr
 from popest_core.methods.fertility.model import build_model, is_centred
 from popest_core.methods.fertility.mortality import has_life_tables, usual_adult_mortality
 from popest_core.methods.fertility.pooling import FEWEST_POOLED
@@ -62,6 +63,10 @@ def _without_effect(place: Place, settings: FertilitySettings) -> set[str]:
         names.add("pool")
     if place.area_ids == [place.dataset.areas.root]:
         names.add("bunching")
+    if settings.benchmark != "none" and find_known_tfr(
+        place.dataset, place.area_ids, place.year, settings, settings.sexes[0]
+    ):
+        names.add("shared_miscount")
     if settings.sex == "female" and settings.age_pattern in ("empirical", "dirichlet"):
         names |= {"pattern_doubt", "truncate_pattern"}
     if settings.pattern_doubt == 0:

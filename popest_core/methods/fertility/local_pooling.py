@@ -55,7 +55,7 @@ class _Field:
         self.mean = self.factored.solve(self.pull)
 
     def _by_node(self, values: Floats) -> Floats:
-        return np.bincount(self.graph.nodes, values, self.graph.size)
+        return np.bincount(self.graph.nodes, values, self.graph.size).astype(float)
 
     def log_evidence(self) -> float:
         of_areas = np.log(self.follows) + self.follows * (self.own * self.sites.pull) ** 2
