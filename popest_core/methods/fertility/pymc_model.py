@@ -135,7 +135,8 @@ def _local_prior(model: FertilityModel, local: LocalPool, log_tfr: Any) -> Any:
     learned = (
         pm.HalfNormal(f"{sex}_{name}_sd", SCALE_PRIOR) for name in ("own", "tie")[len(fixed) :]
     )
-    own, tie = [*fixed, *learned]
+    scales: list[Any] = [*fixed, *learned]
+    own, tie = scales
     # The covariance of each node's distance from the first, for ties of variance 1.
     covariance = np.pad(np.linalg.inv((graph.ties.T @ graph.ties).toarray()[1:, 1:]), (1, 0))
     variances, axes = np.linalg.eigh(covariance[np.ix_(graph.nodes, graph.nodes)])
