@@ -67,7 +67,7 @@ def _changes_between(pair: pd.DataFrame, odd: pd.Series, years: tuple[int, int])
     if 1 < len(own) < 6:
         expected = np.array([np.median(np.delete(own, at)) for at in range(len(own))])
     joined, groups, missing = counts[steady], dict[int, list[int]](), []
-    for area in sorted(changing, key=lambda at: -counts[at].sum()):
+    for area in sorted(changing.tolist(), key=lambda at: -counts[at].sum()):
         before = np.abs(growth(joined) - expected)
         gain = before - np.abs(growth(joined + counts[area]) - expected)
         if gain[best := int(gain.argmax())] > 0:

@@ -87,7 +87,7 @@ def _proves(total: Floats, parts: Floats) -> bool:
     if np.abs(gaps).max() <= 0.5 * (len(parts) + 1) and is_near(total, summed, _CLOSELY / 2):
         return True
     # Modelled areas often share one age structure, and then only their sizes are evidence.
-    return is_near(total, summed, _CLOSELY) and np.abs(gaps).sum() < 0.1 * _variety(parts)
+    return is_near(total, summed, _CLOSELY) and float(np.abs(gaps).sum()) < 0.1 * _variety(parts)
 
 
 def _variety(parts: Floats) -> float:
@@ -179,7 +179,7 @@ def _overlooked_parts(
     lacking = {total: profiles[total].copy() for total in parents.values()}
     for part, total in parents.items():
         lacking[total] -= profiles[part]
-    found = {}
+    found: dict[str, str] = {}
     for total, gap in lacking.items():
         if gap.min() < 0 or not _is_telling(gap):
             continue
