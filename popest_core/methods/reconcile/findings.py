@@ -123,7 +123,7 @@ def prior_shares(
 
     carried, size = _carried(model, scores.mean(axis=0)), len(counted[-1].mean)
     level = np.average(carried[-size:], weights=after[-1].mean(axis=0).ravel())
-    change = slope(last - earlier, 1.0 * (np.arange(len(carried)) >= len(carried) - size))
+    change = slope(last - earlier, np.repeat([0.0, 1.0], [len(carried) - size, size]))
     return PriorShares(*np.clip([level + slope(last, 1 - carried), change], 0, 1).tolist())
 
 
