@@ -41,7 +41,10 @@ def cached(name: Hashable, place: Place, settings: Settings, compute: Callable[[
 
 
 def result_key(place: Place, settings: Settings) -> Hashable:
-    return (place.address, place.dataset.fingerprint, settings.key(), un_rates.edition())
+    dataset = place.dataset
+    # The fingerprint leaves out the outlines, from which pooling finds neighbours.
+    outlines = (len(dataset.outlines), dataset.manifest.sources)
+    return (place.address, dataset.fingerprint, outlines, settings.key(), un_rates.edition())
 
 
 def _bytes_held(value: Any, seen: set[int]) -> int:
