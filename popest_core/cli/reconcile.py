@@ -150,9 +150,11 @@ def _write_one(run: Run[Any, Any], outputs: Outputs, save_dataset: Path | None) 
     yearly = run.result.yearly() if prints_yearly or save_dataset else None
     if save_dataset:
         write_file(save_dataset, to_zip(yearly_dataset(run.place, yearly, run.simulated)))
-    if prints_yearly:
+    if prints_yearly or not outputs.table:
+        # Asking for all the tables would make the yearly one, which takes time.
+        rows = yearly if prints_yearly else run.result.estimates
         outputs.write_beside(run)
-        write_table(marked(yearly, run.simulated), outputs.out)
+        write_table(marked(rows, run.simulated), outputs.out)
     else:
         outputs.write(run)
 

@@ -188,7 +188,7 @@ def yearly_dataset(place: Place, yearly: pd.DataFrame, simulated: bool = False) 
     name, first, last = source.areas.name(whole), yearly["year"].min(), yearly["year"].max()
     rows = yearly[["area_id", "year", "sex", "age", "age_span"]].assign(population=yearly["mean"])
     # Registered events keep their meaning beside the new populations, and give rates with them.
-    events = {
+    events: dict[str, pd.DataFrame] = {
         table: source.rows(table, ids, range(first, last + 1))
         for table in ("deaths", "births")
         if table in source.tables

@@ -73,7 +73,7 @@ class Block:
     def _precision(self) -> Floats:
         """Of the gaps, given the shared scores."""
         slopes = self.tangent.gap_slopes
-        return np.linalg.inv(slopes.T * self._own_variance @ slopes)
+        return np.linalg.inv(slopes.T * self._own_variance @ slopes).astype(float)
 
     @cached_property
     def _edge(self) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from popest_core.arrays import Floats
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import for_sex, group_ages
@@ -54,7 +55,8 @@ def read_counts(whole: Place, settings: ReconcileSettings) -> Counts:
     published = read_censuses(whole, settings)
     ids, sexes = pd.Index(whole.in_view), published.sexes
     left_out: dict[str, str] = {}
-    ages, counts, wholes = [], [], []
+    ages: list[Floats] = []
+    counts, wholes = [], []
     for census, year in enumerate(published.years):
         rows = whole.dataset.rows("population", whole.in_view, [year])
         open_ages = rows["age"][rows["age_span"].isna() & (rows["age"] >= _LOWEST_OPEN_AGE)]
