@@ -47,11 +47,6 @@ FORECAST = Analysis(
         "Raftery, A. E., Alkema, L. and Gerland, P. (2014). Bayesian population projections for "
         "the United Nations. Statistical Science 29, 58-68.",
     ),
-    assumptions=(
-        "Fertility, mortality and migration stray from their expected paths independently, and "
-        "about as far as they have in the past.",
-        "105 boys are born for every 100 girls.",
-    ),
     defaults_for=_defaults_for,
     without_effect=_without_effect,
     missing_data=missing_counts,

@@ -111,7 +111,7 @@ def _pyramid(result: Forecast, rows: pd.DataFrame, base: pd.DataFrame, longest: 
         title=f"{result.place.name}, by age and sex",
         overlay=base.assign(population=base["q50"]),
         overlay_name=str(result.years[0]),
-        caption="Bars are medians. Bands are widest for those not yet born. Press ▶ to play.",
+        caption="Bars are medians. Press ▶ to play.",
         height=480,
     )
     for position, (sex, side) in enumerate(rows.groupby("sex")):
@@ -124,6 +124,8 @@ def _pyramid(result: Forecast, rows: pd.DataFrame, base: pd.DataFrame, longest: 
 
 
 def growth_map(result: Forecast) -> Chart:
+    # One boom town would leave the other areas without colour.
+    reach = max(float(result.growth["q50"].abs().quantile(0.9)), 1)
     return choropleth(
         result.place,
         result.growth,
@@ -133,6 +135,7 @@ def growth_map(result: Forecast) -> Chart:
         interval=("q10", "q90"),
         decimals=0,
         midpoint=0,
+        colour_range=(-reach, reach),
     )
 
 

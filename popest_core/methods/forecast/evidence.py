@@ -78,8 +78,9 @@ def gather(
 
     # The ten years before the base come first, for the survival between counts.
     dates = np.add.outer(np.append(date - np.array([7.5, 2.5]), middles), np.arange(-2, 3))
+    dates = np.clip(dates, min(date, un_rates.SPAN[0]), HORIZON)
     try:
-        path = rates.mortality_path(np.maximum(dates.ravel(), min(date, un_rates.SPAN[0])))
+        path = rates.mortality_path(dates.ravel())
     except MissingDataError:
         paths = [un_rates.mortality_path(c, dates.ravel()) for c in _similar(now.value, date)]
         source = f"the median of the {_SIMILAR_COUNTRIES} countries nearest in fertility"
@@ -133,9 +134,10 @@ def trend_of(place: Place, settings: TrendSettings) -> pd.DataFrame:
 
 def pyramid_tfr(place: Place, seed: int) -> dict[str, Floats]:
     """Draws of the Fertility page's estimate, for those of a place's areas that have one."""
-    pool = "learned" if len(place.in_view) >= _FEWEST_POOLED else "none"
+    pooled = len(place.in_view) >= _FEWEST_POOLED
+    settings = FertilitySettings(seed=seed, pool="learned" if pooled else "none")
     with suppress(InputError):
-        draws = FERTILITY.run(place, FertilitySettings(seed=seed, pool=pool)).draws()
+        draws = FERTILITY.run(place, settings).draws()
         by_area = zip(draws.coordinates["area"], draws.variables["tfr"][1][:, 0].T, strict=True)
         return {area: tfr for area, tfr in by_area if (tfr > 0).all()}
     return {}

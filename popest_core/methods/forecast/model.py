@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from popest_core.arrays import Floats
 from popest_core.demography.cohort_step import cohort_step
@@ -107,7 +108,7 @@ def shares(values: Floats) -> Floats:
     return values / values.sum(axis=1, keepdims=True)
 
 
-def cohort_hazards(death_rates: Floats, years: Floats) -> Floats:
+def cohort_hazards(death_rates: Floats, years: ArrayLike) -> Floats:
     """By step, sex and cohort, from death rates by step, sex and age, and the steps' lengths."""
     lived = _person_years(death_rates) + _TINY
     span = np.asarray(years, dtype=float)[:, None, None]

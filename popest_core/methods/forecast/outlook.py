@@ -122,7 +122,7 @@ class Outlook:
     def by_step(self, by_period: Floats) -> Floats:
         """From periods to steps, along the last axis."""
         ends = np.array(self.years) - self.years[0]
-        periods = PERIOD * (np.arange(by_period.shape[-1]) + 0.5)
+        periods: Floats = PERIOD * (np.arange(by_period.shape[-1], dtype=float) + 0.5)
         return interpolate((ends[:-1] + ends[1:]) / 2, periods, by_period.T).T
 
     def assumptions(self, only: str | None = None) -> Assumptions:

@@ -44,11 +44,11 @@ class ForecastSettings(Settings):
         Range | None,
         Slider(
             label=f"Life expectancy in {YEARS_AHEAD} years",
-            unit="years at birth",
+            unit="years",
             low=30,
             high=100,
             step=0.5,
-            help="Your 90% range for the whole population. It starts around the UN's path, as "
+            help="At birth: your 90% range for the whole. It starts around the UN's path, as "
             "wide as past changes in mortality suggest.",
             shown_when={"constant_mortality": (False,)},
         ),
