@@ -39,7 +39,7 @@ def show_draft() -> None:
         if built and built.error:
             about = built.error.file if isinstance(built.error, Question) else None
             one = [name for name, file in draft.files.items() if file.name == about]
-            show_problem(built.error, partial(draft.correct, *one) if one else draft.correct_all)
+            show_problem(built.error, partial(draft.correct, one[0]) if one else draft.correct_all)
         if built is None or built.error:
             show_corrections(draft)
             return

@@ -69,6 +69,7 @@ def settle_breakdowns(records: pd.DataFrame, layout: Layout, report: Report) -> 
                     if totals
                     else _ask(records, heading, categories, likely_areas)
                 )
+            assert choice is not None
             report.breakdowns[heading] = (categories, choice)
             if choice == ADD_UP:
                 totals = [*totals, *_totals_among(records, axis).values()]

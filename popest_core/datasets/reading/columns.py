@@ -159,7 +159,10 @@ def _panels(grid: Grid, rows: Rows, columns: list[Column]) -> list[list[Column]]
     complete = all(any(column.role == "figures" for column in part) for part in parts)
     if len(parts) < 2 or not complete or not set.intersection(*names):
         return [columns]
-    labels = {grid.codes[np.ix_(rows, [c.position for c in stub])].tobytes() for stub in stubs}
+    labels = {
+        grid.codes[np.ix_(rows, np.array([c.position for c in stub], int))].tobytes()
+        for stub in stubs
+    }
     if len(labels) < 2:
         repeated = [column for stub in stubs[1:] for column in stub]
         return [[replace(c, role="ignore") if c in repeated else c for c in columns]]

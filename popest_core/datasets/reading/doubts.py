@@ -122,7 +122,7 @@ def _ask_about_thousands(reading: Reading, country: str | None) -> None:
 
 def _beside_the_uns(reading: Reading, country: str | None, totals: pd.Series) -> str:
     """The evidence, if the largest area is a country with a thousandth of its population."""
-    area, year = totals.idxmax()  # type: ignore[misc]
+    area, year = totals.idxmax()
     if totals.max() > _MOST_THOUSANDS:
         return ""
     name = reading.areas.set_index("area_id").at[area, "area_name"]

@@ -130,7 +130,9 @@ def _with_columns(
             yield block, earlier
             continue
         for panel, columns in enumerate(panels):
-            own = grid.codes[np.ix_(block.rows, [column.position for column in columns])]
+            own = grid.codes[
+                np.ix_(block.rows, np.array([column.position for column in columns], int))
+            ]
             heads_all = np.count_nonzero(grid.codes[block.rows], axis=1) == 1
             rows = block.rows[own.any(axis=1) | heads_all]
             yield replace(block, rows=rows, above=[] if panel else block.above), columns

@@ -77,7 +77,7 @@ def find_totals(
 
 
 def _is_telling(profile: Floats) -> bool:
-    return np.count_nonzero(profile) >= _TELLING and len(np.unique(profile)) > 2
+    return int(np.count_nonzero(profile)) >= _TELLING and len(np.unique(profile)) > 2
 
 
 def _proves(total: Floats, parts: Floats) -> bool:

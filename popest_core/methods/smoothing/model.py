@@ -77,7 +77,7 @@ def advise(rows: pd.DataFrame, indices: pd.DataFrame) -> Advice:
 
 def sawtooth(rows: pd.DataFrame) -> float:
     """The mean zigzag of the groups from 30-34 to 65-69, in percent; 0 if it could be real."""
-    groups = for_sex(grouped := group_ages(rows, "population", np.arange(25, 80, 5)), "both")
+    groups = for_sex(grouped := group_ages(rows, "population", np.arange(25.0, 80, 5)), "both")
     counts = (groups if groups.notna().any(axis=None) else grouped).iloc[0].dropna().to_numpy()
     if len(counts) < 6 or not counts.all():
         return 0.0

@@ -65,5 +65,5 @@ def read_levels(grid: Grid, header: int, layout: Layout) -> tuple[Grid, Layout]:
         as_many, place = finer.get(role, (0, 0))
         if areas != as_many or (position < place) == (role == "area_name"):
             roles[headings[position]] = role
-            finer[role] = areas, position
+            finer[role] = int(areas), position
     return grid, layout.model_copy(update={"roles": roles | layout.roles})

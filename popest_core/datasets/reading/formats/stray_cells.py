@@ -3,6 +3,8 @@
 import io
 import re
 import zipfile
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,10 +66,12 @@ def without_stray_cells(file: File) -> tuple[bytes, list[str]]:
 def _shorten_gaps(content: bytes) -> bytes:
     """An ods file gives a run of empty rows or cells as one, with a count."""
     for pattern, gap in ((_EMPTY_ODS_ROWS, _EMPTY_ROWS), (_EMPTY_ODS_CELLS, _EMPTY_COLUMNS)):
-        content = pattern.sub(
-            lambda run, gap=gap: b"%s%d" % (run[1], min(int(run[2]), gap)), content
-        )  # type: ignore[misc]
+        content = pattern.sub(partial(_at_most, gap), content)
     return content
+
+
+def _at_most(gap: int, run: re.Match[bytes]) -> bytes:
+    return b"%s%d" % (run[1], min(int(run[2]), gap))
 
 
 def _is_compact(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bool:
@@ -79,7 +83,7 @@ def _is_compact(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bool:
 
 
 def _clean_sheet(name: str, sheet: bytes) -> tuple[bytes, list[str]]:
-    places = np.fromiter(
+    places: NDArray[Any] = np.fromiter(
         ((int(cell[2]), _column_number(cell[1]), *cell.span()) for cell in _CELL.finditer(sheet)),
         np.dtype((np.intp, 4)),
     )
