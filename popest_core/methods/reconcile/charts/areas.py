@@ -1,5 +1,7 @@
 """Maps of areas that were reconciled together."""
 
+from typing import Any
+
 import pandas as pd
 
 from popest_core.charts.chart import Chart
@@ -13,6 +15,7 @@ def area_map(
     """One column of `Together.areas`."""
     rows = areas[(areas["year"].fillna(year) == year) & areas["area_id"].isin(place.in_view)]
     interval = (f"{value}_q10", f"{value}_q90")
-    return choropleth(
-        place, rows, value, title=title, unit=unit, interval=interval, decimals=1, midpoint=0
-    )
+    # An ordinary undercount must not take the darkest colour.
+    reach = max(10.0, rows[value].abs().max())
+    scale: dict[str, Any] = {"decimals": 1, "midpoint": 0, "colour_range": (-reach, reach)}
+    return choropleth(place, rows, value, title=title, unit=unit, interval=interval, **scale)
