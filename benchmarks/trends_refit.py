@@ -31,8 +31,8 @@ def main() -> None:
     evidence = evidence_by_country(fit.observations, posterior.series)
     countries = list(dict.fromkeys([*NAMED, *sorted(evidence)[::5]]))
     for title, world, names in (
-        ("the same fit's world draws", fit.world, countries),
-        ("the bundled fit's world draws, as on the page", bundled_fit().world, NAMED),
+        ("the page's world draws", bundled_fit(uncertain_past=True).world, countries),
+        ("the world draws for an exact past", bundled_fit().world, NAMED),
     ):
         table = pd.DataFrame(
             [

@@ -38,6 +38,9 @@ def command(
     netcdf: Annotated[
         bool, typer.Option("--netcdf", help="Also keep every draw, as draws.nc (hundreds of MB).")
     ] = False,
+    omit_observations: Annotated[
+        bool, typer.Option("--omit-observations", help="Keep no copy of them with the fit.")
+    ] = False,
     out: OutOption = None,
 ) -> None:
     """Fit the fertility model to all countries, and print their projections. It takes minutes."""
@@ -49,7 +52,7 @@ def command(
     with progress_bar() as progress:
         sampling = Sampling(chains=chains, tune=tune, draws=draws, seed=seed)
         fit, posterior = fit_world(rows, sampling, progress)
-    fit.save(save)
+    (fit.without_observations() if omit_observations else fit).save(save)
     if netcdf:
         (save / "draws.nc").write_bytes(to_netcdf(posterior.inference))
     for text in (*fit.notes(), f"Saved in {save}."):

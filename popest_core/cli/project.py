@@ -1,5 +1,6 @@
 """`popest project`: one country's TFR, past and future."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -15,7 +16,7 @@ from popest_core.methods.trends.analysis import TRENDS, resting_on
 from popest_core.methods.trends.inputs import OBSERVATIONS, checked_row
 from popest_core.methods.trends.series import subject_of
 from popest_core.methods.trends.settings import OWN, SourceError
-from popest_core.methods.trends.world_fit import WorldFit, bundled_fit
+from popest_core.methods.trends.world_fit import WorldFit
 
 
 def _range_option(what: str) -> typer.models.OptionInfo:
@@ -49,6 +50,9 @@ def command(
     trajectories: Annotated[
         int, typer.Option(min=0, max=4000, help="Print this many trajectories, not quantiles.")
     ] = 0,
+    yearly: Annotated[
+        bool, typer.Option("--yearly", help="Print calendar years, not five-year periods.")
+    ] = False,
     *,
     inputs: Inputs,
     outputs: Outputs,
@@ -58,6 +62,8 @@ def command(
         raise InputError("Give either --observations or --simulated, not both.")
     if trajectories and outputs.table:
         raise InputError("Give either --trajectories or --table, not both.")
+    if yearly and outputs.table:
+        raise InputError("Give either --yearly or --table, not both.")
     if country and inputs.area:
         raise InputError("Name the country once: by itself, or with --area.")
     country = country or inputs.area
@@ -81,11 +87,14 @@ def command(
     if inputs.year or inputs.level:
         note("--year and --level have no effect here. To look ahead, give --set year=2060.")
 
-    world_fit = bundled_fit() if fit is None else WorldFit.open(fit)
-    fitted = world_fit.observations[world_fit.observations["area_id"] == subject.area_id]
-    if len(fitted) and not values.keys() & {"past", "observations"}:
-        place, settings, _ = OBSERVATIONS.take(place, settings, fitted)
-    run = resting_on(world_fit).at(place, settings, input_notes=notes)
+    analysis = TRENDS
+    if fit is not None:
+        world_fit = WorldFit.open(fit)
+        analysis, rows = resting_on(world_fit), world_fit.observations
+        fitted = rows[rows["area_id"] == subject.area_id]
+        if len(fitted) and not values.keys() & {"past", "observations"}:
+            place, settings, _ = OBSERVATIONS.take(place, settings, fitted)
+    run = analysis.at(place, settings, input_notes=notes)
     for override in overrides:
         if override.source not in set(run.result.observations["source"]):
             raise InputError(f"No observation has the source '{override.source}'. Check its name.")
@@ -95,9 +104,10 @@ def command(
         note(run.result.sources().drop(columns="used").round(3).to_string(index=False))
     if trajectories:
         outputs.write_beside(run)
-        write_table(marked(run.result.estimate.paths(trajectories), run.simulated), outputs.out)
+        paths = run.result.estimate.paths(trajectories, yearly)
+        write_table(marked(paths, run.simulated), outputs.out)
     else:
-        outputs.write(run)
+        (replace(outputs, table="Yearly TFR") if yearly else outputs).write(run)
 
 
 def _range(text: str | None, option: str) -> tuple[float, ...] | None:

@@ -253,6 +253,8 @@ class Tab:
     title: str
     analysis: Analysis[Any, Any]
     section: str | None = None
+    # False where the place's year has no effect.
+    year: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -29,7 +29,7 @@ def show_page() -> None:
     page = PAGES[visit().page].page()
     if _open_tab(page).analysis.uses_place:
         opens_on = page.opens_on or _open_tab(page).analysis.example
-        place = open_page(page.introduction, opens_on, year=page.year)
+        place = open_page(page.introduction, opens_on, year=page.year and _open_tab(page).year)
         tabs = page.tabs_for(place) if page.tabs_for else page.tabs
     else:
         start_page(page.introduction)

@@ -30,6 +30,17 @@ def interpolation_weights(dates: ArrayLike, starts: ArrayLike) -> Floats:
     return linear_basis(dates, centres(starts))
 
 
+def yearly_weights(starts: ArrayLike) -> pd.DataFrame:
+    """Weights (calendar year by period) of a smooth curve that keeps each period's mean."""
+    from scipy.interpolate import CubicSpline
+
+    first = np.asarray(starts)
+    edges = np.append(first, first[-1] + PERIOD) + 0.5
+    total = CubicSpline(edges, PERIOD * np.tri(len(edges), len(first), -1), bc_type="natural")
+    years = pd.RangeIndex(first[0], first[-1] + PERIOD + 1, name="year")
+    return pd.DataFrame(total(years + 1) - total(years), years)
+
+
 def period_means(annual: pd.DataFrame) -> pd.DataFrame:
     """Means of consecutive calendar years (the index) over periods that end in the last year."""
     half_years = (annual + annual.shift(-1)).iloc[:-1] / 2

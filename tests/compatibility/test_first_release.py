@@ -23,6 +23,7 @@ CORRECTED = {
     "reconcile": "It took migration for undercount, and ignored the dataset's own rates.",
     "reconcile_lab": "It has the same priors as reconcile.",
     "cohort_survival": "COVID-19 leaked into the UN's death rates of 2011-2029.",
+    "trends": "It projected 2020-2025 from 2015-2020, against the bundled pyramid of 2025.",
     "topals": "COVID-19 leaked into the UN's death rates of 2011-2029.",
     "residual_migration": "It took the UN's death rates of one date, not the period's mean.",
 }

@@ -25,7 +25,8 @@ def place(area="NGA", data="world"):
 
 def run(area="NGA", data="world", **settings):
     """With a fifth of the chains, for speed."""
-    fit = replace(bundled_fit(), draws=bundled_fit().draws[::5])
+    fit = bundled_fit(uncertain_past=settings.get("past", "exact") != "exact")
+    fit = replace(fit, draws=fit.draws[::5])
     return project_fertility(place(area, data), TrendSettings(**settings), fit)
 
 
@@ -57,7 +58,8 @@ def test_the_bundled_fit_is_small_converged_and_of_the_bundled_series():
 
 @pytest.mark.parametrize("country", ["NGA", "BRA", "USA", "DNK", "KOR"])
 def test_the_refit_agrees_with_the_bundled_world_fit(country):
-    quick = TRENDS.run(place(country), TrendSettings()).estimate.quantiles().iloc[14:]
+    settings = TrendSettings(use_pyramid=False)
+    quick = TRENDS.run(place(country), settings).estimate.quantiles().iloc[14:]
     full = bundled_fit().outlook.query("area_id == @country").iloc[14:]
     for limit in ("q10", "q50", "q90"):
         assert (

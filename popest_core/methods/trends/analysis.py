@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from popest_core.core.analysis import Analysis, Page
+from popest_core.core.analysis import Analysis, Page, Tab
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
+from popest_core.methods.reverse_survival.analysis import REVERSE_SURVIVAL
 from popest_core.methods.trends.inputs import (
     OBSERVATIONS,
     OWN_SERIES,
@@ -22,9 +23,16 @@ from popest_core.methods.trends.projection import Trajectories, project
 from popest_core.methods.trends.refit import refit, remembered
 from popest_core.methods.trends.result import TrendResult, all_countries
 from popest_core.methods.trends.sections import SECTIONS
-from popest_core.methods.trends.series import UN_REVISION, is_world, subject_of, un_tfr
+from popest_core.methods.trends.series import (
+    FETCHED_REVISION,
+    UN_REVISION,
+    is_world,
+    subject_of,
+    un_tfr,
+)
 from popest_core.methods.trends.settings import TrendSettings
 from popest_core.methods.trends.sources import Evidence
+from popest_core.methods.trends.start import PyramidStart
 from popest_core.methods.trends.world_fit import WorldFit, bundled_fit
 
 _refit = remembered(refit)
@@ -33,16 +41,19 @@ _refit = remembered(refit)
 def project_fertility(
     place: Place, settings: TrendSettings, fit: WorldFit | None = None
 ) -> TrendResult:
-    """Past and future TFR of the place's country, given the bundled world fit or another."""
-    fit = fit or bundled_fit()
+    """Past and future TFR of the place's country, given the bundled world fits or another."""
     subject = subject_of(place, settings)
     reference = subject.reference
-    observations, truth, notes = observations_in_use(subject, fit.world, settings)
+    observations, truth, notes = observations_in_use(
+        subject, _fit_for(settings, fit).world, settings
+    )
     used = observations[observations["used"]]
-    exact = _trajectories(fit.world, reference, None, settings)
-    estimate = exact
+    start = subject.pyramid if _uses_pyramid(settings) else None
+    estimate = exact = _trajectories((fit or bundled_fit()).world, reference, None, settings, start)
+    fit = fit or bundled_fit(uncertain_past=not used.empty)
     if len(used):
-        estimate = _trajectories(fit.world, reference, Evidence.of(used, reference), settings)
+        evidence = Evidence.of(used, reference)
+        estimate = _trajectories(fit.world, reference, evidence, settings, start)
     on_world = is_world(place.dataset)
     return TrendResult(
         subject=subject,
@@ -50,23 +61,37 @@ def project_fertility(
         exact=exact if len(used) else None,
         observations=observations,
         truth=truth,
+        from_pyramid=start is not None,
         year=settings.year,
         countries=all_countries(fit, subject, estimate, settings.year) if on_world else None,
         input_notes=(*notes, *fit.notes()),
     )
 
 
+def _fit_for(settings: TrendSettings, fit: WorldFit | None) -> WorldFit:
+    return fit or bundled_fit(uncertain_past=settings.past != "exact")
+
+
+def _uses_pyramid(settings: TrendSettings) -> bool:
+    return settings.past == "exact" if settings.use_pyramid is None else settings.use_pyramid
+
+
 def _trajectories(
-    world: World, reference: pd.Series, evidence: Evidence | None, settings: TrendSettings
+    world: World,
+    reference: pd.Series,
+    evidence: Evidence | None,
+    settings: TrendSettings,
+    start: PyramidStart | None,
 ) -> Trajectories:
     draws = _refit(with_priors(world, settings), reference, evidence, settings.seed)
-    return project(draws, settings.seed, future_level(draws.world, settings))
+    return project(draws, settings.seed, future_level(draws.world, settings), start)
 
 
 def _defaults_for(
     place: Place, settings: TrendSettings, fit: WorldFit | None = None
 ) -> dict[str, Any]:
-    return world_ranges((fit or bundled_fit()).world, _phases(place, settings))
+    ranges = world_ranges(_fit_for(settings, fit).world, _phases(place, settings))
+    return {**ranges, "use_pyramid": _uses_pyramid(settings)}
 
 
 def _without_effect(place: Place, settings: TrendSettings) -> list[str]:
@@ -77,6 +102,8 @@ def _without_effect(place: Place, settings: TrendSettings) -> list[str]:
         "decline_end": declining,
         "own_series": settings.series == "own",
         "observations": settings.past == "observed",
+        "reverse_survival": settings.past == "observed",
+        "use_pyramid": subject_of(place, settings).pyramid is not None,
         "source_errors": settings.past != "exact",
     }
     return [name for name, acts in in_effect.items() if not acts]
@@ -101,6 +128,8 @@ TRENDS = Analysis(
     # The series comes first, since it decides whose the observations are.
     tables=(OWN_SERIES, OBSERVATIONS, SOURCE_ERRORS),
     sections=SECTIONS,
+    groups={"World": ("map", "fit")},
+    main_controls=("year", "past", "pace", "long_run_level"),
     example=Address("world", "NGA"),
     citations=(
         "Liu, P. and Raftery, A. E. (2018). Accounting for uncertainty about past values in "
@@ -110,7 +139,8 @@ TRENDS = Analysis(
         "all countries. Demography 48, 815-839.",
         "Raftery, A. E., Alkema, L. and Gerland, P. (2014). Bayesian population projections for "
         "the United Nations. Statistical Science 29, 58-68.",
-        f"Fertility series: United Nations, {UN_REVISION}, CC BY 3.0 IGO.",
+        f"Fertility series: United Nations, {UN_REVISION} or, once fetched, "
+        f"{FETCHED_REVISION}; CC BY 3.0 IGO.",
     ),
     defaults_for=_defaults_for,
     without_effect=_without_effect,
@@ -118,7 +148,14 @@ TRENDS = Analysis(
     simulated=lambda result: result.truth is not None,
 )
 
-PAGE = Page.of(TRENDS, "Where is fertility heading, and how sure can we be?", year=False)
+PAGE = Page(
+    introduction="Where is fertility heading, and how sure can we be?",
+    tabs=(
+        Tab(TRENDS.name, "Projection to 2100", TRENDS, year=False),
+        Tab(REVERSE_SURVIVAL.name, "Fifteen years from one census", REVERSE_SURVIVAL),
+    ),
+    switch="method",
+)
 
 
 def resting_on(fit: WorldFit) -> Analysis[TrendSettings, TrendResult]:

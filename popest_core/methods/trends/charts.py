@@ -52,6 +52,7 @@ def fan_chart(result: TrendResult) -> Chart:
         _add_line(figure, subject.medium_variant, "UN medium variant", style.REFERENCE, "dash")
     if result.truth is not None:
         _add_line(figure, result.truth, "Simulated truth", style.REFERENCE, "dot")
+    _add_pyramid(figure, result)
     _add_observations(figure, result)
     if len(result.observations):
         figure.update_layout(legend={"orientation": "v", "x": 1.01, "y": 0.94, "yanchor": "top"})
@@ -60,7 +61,7 @@ def fan_chart(result: TrendResult) -> Chart:
     figure.update_yaxes(rangemode="tozero")
     caption = f"Five-year periods, drawn at their middles. Series: {subject.credit}."
     if len(subject.medium_variant):
-        caption += " The UN projects from annual figures to 2021, so its variant differs from ours."
+        caption += " The UN projects from yearly figures, so its variant differs from ours."
     return Chart(f"{subject.name}: total fertility, past and future", figure, table, caption)
 
 
@@ -120,7 +121,8 @@ def replacement_chart(result: TrendResult) -> Chart:
 
 def median_map(world: Place, countries: pd.DataFrame) -> Chart:
     """`countries` comes from `result.all_countries`."""
-    return _world_map(world, countries, "q50", "Projected TFR", interval=("q10", "q90"))
+    options = {"interval": ("q10", "q90"), "midpoint": REPLACEMENT}
+    return _world_map(world, countries, "q50", "Projected TFR", **options)
 
 
 def width_map(world: Place, countries: pd.DataFrame) -> Chart:
@@ -172,10 +174,27 @@ def _add_line(
     )
 
 
+def _add_pyramid(figure: go.Figure, result: TrendResult) -> None:
+    if pyramid := result.subject.pyramid:
+        name = f"Pyramid of {pyramid.period_start + PERIOD}"
+        figure.add_scatter(
+            x=centres([pyramid.period_start]),
+            y=[pyramid.tfr],
+            mode="markers",
+            name=name,
+            marker={"color": style.OBSERVED, "size": 11, "symbol": "star"},
+            hovertemplate=f"{name}: %{{y:.2f}}<br>80% interval {pyramid.q10:.2f} to "
+            f"{pyramid.q90:.2f}<extra></extra>",
+        )
+
+
 def _add_observations(figure: go.Figure, result: TrendResult) -> None:
     looks = zip(cycle(style.SERIES), cycle(_MARKERS))
     prefix = "" if result.truth is None else "Simulated "
-    for source, rows in result.observations.groupby("source"):
+    # Under an exact past, those on offer are drawn hollow.
+    unused = result.subject.observations.assign(used=False)
+    shown = result.observations if len(result.observations) else unused
+    for source, rows in shown.groupby("source"):
         colour, symbol = next(looks)
         figure.add_scatter(
             x=rows["year"],

@@ -55,7 +55,7 @@ def observations_in_use(
 ) -> tuple[pd.DataFrame, pd.Series | None, list[Note]]:
     """The observations with their errors, the truth behind them if known, and notes on them."""
     reference, truth = subject.reference, None
-    rows = entered_observations(settings, subject.area_id)
+    rows = subject.observations
     if settings.past == "exact":
         return judged(rows.iloc[:0], reference, settings.source_errors), None, []
     if settings.past == "simulated":
@@ -172,9 +172,8 @@ def _use_observations(
 
 
 def _source_rows(place: Place, settings: TrendSettings) -> pd.DataFrame:
-    observations = observations_in_use(subject_of(place, settings), bundled_fit().world, settings)[
-        0
-    ]
+    world = bundled_fit(uncertain_past=True).world
+    observations = observations_in_use(subject_of(place, settings), world, settings)[0]
     table = by_source(observations).rename(columns={"bias": "bias_in_use", "error": "error_in_use"})
     own = {(row.source, row.method): row for row in settings.source_errors}
     overrides = [

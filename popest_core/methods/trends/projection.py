@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
-from popest_core.demography.periods import HORIZON, PERIOD
+from popest_core.demography.periods import HORIZON, PERIOD, yearly_weights
 from popest_core.intervals import levels
 from popest_core.methods.trends.model import (
     LOWEST_TFR,
@@ -20,6 +20,7 @@ from popest_core.methods.trends.model import (
     truncated_normal,
 )
 from popest_core.methods.trends.phases import Flags, Phases, recovery_start
+from popest_core.methods.trends.start import PyramidStart
 
 QUANTILES = ("q025", "q10", "q50", "q90", "q975")
 REPLACEMENT = 2.1
@@ -64,9 +65,15 @@ class Trajectories:
         chances = {"in_period": below[latest:].mean(axis=1), "by_period": by_then.mean(axis=1)}
         return pd.DataFrame(chances, self.starts[latest:]).reset_index()
 
-    def paths(self, count: int) -> pd.DataFrame:
+    def by_year(self, count: int | None = None) -> pd.DataFrame:
+        """The first `count` trajectories, or all, smoothed into calendar years: year by draw."""
+        weights = yearly_weights(self.starts)
+        return pd.DataFrame(weights.to_numpy() @ self.tfr[:, :count], weights.index)
+
+    def paths(self, count: int, yearly: bool = False) -> pd.DataFrame:
         """The first `count` trajectories, in long form."""
-        wide = pd.DataFrame(self.tfr[:, :count], self.starts).rename(columns=lambda n: n + 1)
+        wide = self.by_year(count) if yearly else pd.DataFrame(self.tfr[:, :count], self.starts)
+        wide = wide.rename(columns=lambda n: n + 1)
         return wide.rename_axis(columns="trajectory").unstack().reset_index(name="tfr")
 
 
@@ -76,10 +83,13 @@ def quantile_table(draws: Floats) -> pd.DataFrame:
     return pd.DataFrame(limits.T, columns=list(QUANTILES))
 
 
-def project(draws: CountryDraws, seed: int, level: Floats | None = None) -> Trajectories:
+def project(
+    draws: CountryDraws, seed: int, level: Floats | None = None, start: PyramidStart | None = None
+) -> Trajectories:
     """One trajectory to 2100 for each draw.
 
     A country with no recovery on record settles around `level`: by default, the world's mean.
+    A `start` informs the first step alone: a revision of the level says nothing of the pace.
     """
     world, past = draws.world, draws.past
     phases = Phases.of(draws.reference.to_numpy()[:, None])
@@ -103,12 +113,17 @@ def project(draws: CountryDraws, seed: int, level: Floats | None = None) -> Traj
         rules = Steps(never, not_started & (step == 0), now, never)
         mean, noise = next_tfr(tfr[-1], rules, curve, recovery, world)
         highest = np.where(now, np.inf, ceiling)
+        if start and step == 0:
+            mean, noise = start.updated(mean, noise)
+            highest = np.full_like(mean, np.inf)
         drawn = truncated_normal(score, mean, noise, LOWEST_TFR, highest)
         tfr.append(np.clip(drawn, LOWEST_TFR, highest))
         recovering.append(now)
+        if start and step == 0:
+            ceiling = np.maximum(ceiling, tfr[-1])
         # After the first step, the lows of earlier decades no longer count.
         lowest = np.minimum(past[-1] if step == 0 else lowest, tfr[-1])
-    first_projected = int(starts[len(past)])
+    first_projected = int(starts[len(past) + bool(start)])
     return Trajectories(
         starts, np.array(tfr), np.array(recovering), first_projected, curve, recovery.level
     )

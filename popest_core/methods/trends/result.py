@@ -29,6 +29,8 @@ class TrendResult(Result):
     observations: pd.DataFrame
     # The past behind simulated observations.
     truth: pd.Series | None
+    # Whether the subject's pyramid informs the first period after the reference.
+    from_pyramid: bool
     # The year that the headlines look ahead to.
     year: int
     # Every country's quantiles in the period up to that year; None off the world's dataset.
@@ -42,12 +44,22 @@ class TrendResult(Result):
         starts = self.estimate.starts
         return int(starts[(starts < self.year) | (starts <= self.estimate.first_projected)][-1])
 
+    def finding(self) -> str:
+        ahead, _, _, now = self.headlines()
+        latest = period_label(self.estimate.first_projected - PERIOD)
+        return (
+            f"{self.subject.name}: from {now.value:.2f} {TFR_UNIT} in {latest}, the TFR is "
+            f"projected to be {ahead.value:.2f} in {period_label(self.period)} (80% interval "
+            f"{ahead.interval})."
+        )
+
     def headlines(self) -> list[Headline]:
         estimate, latest = self.estimate, self.estimate.first_projected - PERIOD
         model = f"Median of {estimate.tfr.shape[1]:,} trajectories of the three-phase model."
         chance = estimate.chance_below().set_index("period_start").at[self.period, "by_period"]
-        now = self._rate("Latest TFR", latest, "Estimated from the observations.")
-        if self.exact is None:
+        evidence = f"the UN's pyramid of {latest + PERIOD}" if self.from_pyramid else "observations"
+        now = self._rate("Latest TFR", latest, f"Estimated from {evidence} and the model.")
+        if self.exact is None and not self.from_pyramid:
             now = Headline(now.label, now.value, now.unit, source=self.subject.credit)
         return [
             self._rate("Projected TFR", self.period, model),
@@ -58,6 +70,7 @@ class TrendResult(Result):
                 decimals=0,
                 source=f"The share of trajectories under {REPLACEMENT} in any period from "
                 f"{period_label(latest)} on.",
+                context="Nearly, but not quite, certain" * bool(0.995 <= chance < 1),
             ),
             self._rate("TFR at the century's end", estimate.starts[-1], model),
             now,
@@ -70,10 +83,11 @@ class TrendResult(Result):
         if len(self.observations):
             tables |= {"Observations": self.observations, "Source errors": self.sources()}
         tables |= {"Under replacement": self.estimate.chance_below(), "Decline": self.decline()}
+        tables["Yearly TFR"] = self.by_year()
         return tables if self.countries is None else tables | {"Countries": self.countries}
 
     def notes(self) -> list[Note]:
-        return [*self.subject.notes, *self.input_notes]
+        return [*self.subject.notes, *self.input_notes, *self._on_pyramid()]
 
     def draws(self) -> Draws:
         """The trajectories, past and future."""
@@ -90,6 +104,13 @@ class TrendResult(Result):
         )
         return table if self.truth is None else table.assign(truth=starts.map(self.truth))
 
+    def by_year(self) -> pd.DataFrame:
+        """Quantiles of the trajectories' smooth curves, which lack single years' ups and downs."""
+        paths = self.estimate.by_year()
+        table = quantile_table(paths.to_numpy()).set_index(paths.index).reset_index()
+        past = table["year"] < self.estimate.first_projected
+        return table.assign(stage=np.where(past, "past", "projected"))
+
     def sources(self) -> pd.DataFrame:
         return by_source(self.observations)
 
@@ -100,6 +121,19 @@ class TrendResult(Result):
         some = type(curve)(*(values[:_CURVE_DRAWS] for values in curve))
         table = quantile_table(decrement(levels[:, None], some))
         return table.set_index(pd.Index(levels, name="tfr")).reset_index()
+
+    def _on_pyramid(self) -> list[Note]:
+        pyramid = self.subject.pyramid
+        if pyramid is None:
+            return []
+        use = "That informs the start" if self.from_pyramid else "That is shown, but not used"
+        text = (
+            f"By reverse survival, the UN's pyramid of {pyramid.period_start + PERIOD} gives "
+            f"{pyramid.tfr:.2f} ({pyramid.q10:.2f} to {pyramid.q90:.2f}) for "
+            f"{period_label(pyramid.period_start)}. {use}. The pyramid is of WPP 2024, so a jump "
+            "from the series may be a revision: fetch WPP 2024 on Your data for its whole series."
+        )
+        return [Note(text, "remark")]
 
     def _rate(self, label: str, start: int, source: str) -> Headline:
         low, median, high = np.quantile(self.estimate.at(start), levels("q10", "q50", "q90"))

@@ -1,5 +1,7 @@
 """The sections of the Fertility trends page."""
 
+from functools import partial
+
 from popest_core.core.analysis import Run
 from popest_core.core.sections import (
     Blocks,
@@ -20,7 +22,7 @@ from popest_core.methods.trends import charts
 from popest_core.methods.trends.inputs import SOURCE_ERRORS
 from popest_core.methods.trends.result import TrendResult, all_countries
 from popest_core.methods.trends.settings import OWN, TFR_UNIT, TrendSettings
-from popest_core.methods.trends.world_fit import bundled_fit
+from popest_core.methods.trends.world_fit import WorldFit, bundled_fit
 
 TrendRun = Run[TrendSettings, TrendResult]
 
@@ -29,11 +31,17 @@ _UNCERTAIN_PASTS = {"simulated": "Try simulated surveys", "observed": "Enter my 
 
 
 def _fan(run: TrendRun) -> Blocks:
+    result, name = run.result, "-".join(plain_name(run.result.subject.name).split())
+    if run.settings.past == "exact" and (count := len(result.subject.observations)):
+        label = f"Estimate the past from {count:,} observation{'s' * (count > 1)}"
+        yield Button(label, {"past": "observed"}, look="primary")
     yield Plot(charts.fan_chart)
-    yield Download(
-        f"{_DOWNLOADED_PATHS:,} trajectories",
-        "-".join([*plain_name(run.result.subject.name).split(), "trajectories.csv"]),
-        lambda: run.result.estimate.paths(_DOWNLOADED_PATHS),
+    paths = partial(result.estimate.paths, _DOWNLOADED_PATHS)
+    yield Inline(
+        [
+            Download(f"{_DOWNLOADED_PATHS:,} trajectories", f"{name}-trajectories.csv", paths),
+            Download("Yearly figures", f"{name}-yearly-tfr.csv", result.by_year),
+        ]
     )
 
 
@@ -53,22 +61,26 @@ def _sources(run: TrendRun) -> Blocks:
     yield Inline([Button(_UNCERTAIN_PASTS[past], {"past": past}) for past in others])
 
 
+def _world_fit(run: TrendRun) -> WorldFit:
+    return bundled_fit(uncertain_past=run.result.exact is not None)
+
+
 def _maps(run: TrendRun) -> Blocks:
     result, world = run.result, load_bundled("world")
     area_id = result.subject.area_id
     is_country = area_id != OWN and world.areas.level(area_id) == "country"
     place = Place.of(world, area_id if is_country else None, level="country")
-    countries = all_countries(bundled_fit(), result.subject, result.estimate, result.year)
+    countries = all_countries(_world_fit(run), result.subject, result.estimate, result.year)
     yield Map(lambda _: charts.median_map(place, countries), place=place)
     yield Map(lambda _: charts.width_map(place, countries), place=place)
     yield Text(
         "Your priors and observations change the chosen country alone. The others are as in the "
-        "world fit, with the past taken as exact. Click a country to choose it."
+        "world fit, projected from 2015–2020 in WPP 2022. Click a country to choose it."
     )
 
 
 def _fit(run: TrendRun) -> Blocks:
-    fit = bundled_fit()
+    fit = _world_fit(run)
     yield Text(
         "Each country is refitted here, given what all countries together say of how fertility "
         f"falls and recovers. {fit.describe()} To fit the world again, with observations of your "

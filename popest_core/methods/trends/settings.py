@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from popest_core.core.settings import Choice, Settings, Slider
+from popest_core.core.settings import Choice, Settings, Slider, Switch
 from popest_core.intervals import Range
 
 TFR_UNIT = "children per woman"
@@ -13,7 +13,7 @@ PRIOR_STEP = 0.05
 OWN = "own"
 UNLABELLED = "Unknown"
 
-_TFR_LIMITS = (0.3, 15)
+TFR_LIMITS = (0.3, 15)
 _ERROR_LIMITS = (0.001, 5)
 _DATA, _PRIORS = "Data", "Priors (90% ranges)"
 
@@ -29,7 +29,7 @@ class _Rate(EnteredRow):
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        low, high = _TFR_LIMITS
+        low, high = TFR_LIMITS
         if not low <= self.tfr <= high:
             raise ValueError(
                 f"A TFR of {self.tfr:g} is not credible. Give {low:g} to {high:g} children per "
@@ -104,13 +104,23 @@ class TrendSettings(Settings):
             options={
                 "exact": "Exactly as in the series",
                 "simulated": "Uncertain: simulated surveys",
-                "observed": "Uncertain: my observations",
+                "observed": "Uncertain: real observations",
             },
             help="An uncertain past is estimated from censuses, surveys and registration. The "
             "series then only fixes the phases, and measures each source's bias and error.",
             group=_DATA,
         ),
     ] = "exact"
+    use_pyramid: Annotated[
+        bool | None,
+        Switch(
+            label="Start from the 2025 pyramid",
+            help="The bundled series ends in 2020. The children under five in the UN's newer "
+            "pyramid of 2025 show the five years since. It starts off where the past is "
+            "estimated from observations.",
+            group=_DATA,
+        ),
+    ] = None
     survey_error: Annotated[
         float,
         Slider(
@@ -170,6 +180,9 @@ class TrendSettings(Settings):
     observations: tuple[Observation, ...] = Field(
         default=(),
         description="Estimates of past TFR: year and tfr, and perhaps source, method and iso3.",
+    )
+    reverse_survival: tuple[Observation, ...] = Field(
+        default=(), description="Further observations, carried over from reverse survival."
     )
     source_errors: tuple[SourceError, ...] = Field(
         default=(),

@@ -1,6 +1,6 @@
 """A fit of all countries, thinned and saved so that projections need no sampler."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Literal
@@ -33,6 +33,8 @@ class FitRecord(BaseModel, frozen=True):
     countries: int
     sampling: Sampling
     divergences: int
+    # How many observations it rests on, if they are not kept with it.
+    omitted_observations: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,11 +69,8 @@ class WorldFit:
 
     def describe(self) -> str:
         record, sampling = self.record, self.record.sampling
-        past = (
-            f"with {len(self.observations):,} observations of the past"
-            if len(self.observations)
-            else "taken as exact"
-        )
+        count = len(self.observations) + record.omitted_observations
+        past = f"with {count:,} observations of the past" if count else "taken as exact"
         return (
             f"Fitted to {record.countries} countries of {record.series}, {past}: "
             f"{sampling.chains} chains of {sampling.draws:,} draws, thinned to "
@@ -86,6 +85,11 @@ class WorldFit:
             text = f"The world fit's chains disagree: R-hat should be under {R_HAT_LIMIT}."
             notes.append(Note(f"{text} Run popest fit-world with more --draws."))
         return notes
+
+    def without_observations(self) -> "WorldFit":
+        """Only what was computed, for observations that may not be passed on."""
+        record = self.record.model_copy(update={"omitted_observations": len(self.observations)})
+        return replace(self, record=record, observations=pd.DataFrame(self.observations.iloc[:0]))
 
     def save(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
@@ -106,5 +110,6 @@ class WorldFit:
 
 
 @cache
-def bundled_fit() -> WorldFit:
-    return WorldFit.open(DATA_FOLDER / "trends")
+def bundled_fit(uncertain_past: bool = False) -> WorldFit:
+    """Real observations show more noise than the UN's smooth series, so each past has its fit."""
+    return WorldFit.open(DATA_FOLDER / ("trends-uncertain" if uncertain_past else "trends"))

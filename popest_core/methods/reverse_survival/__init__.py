@@ -1,0 +1,1 @@
+"""Fifteen years of fertility from the children in one count."""
