@@ -41,7 +41,7 @@ def summary(rows: pd.DataFrame) -> pd.DataFrame:
     covered = 100 * rows["truth"].between(rows["q10"], rows["q90"])
     figures = rows.assign(bias=error, error=error.abs(), coverage=covered).groupby("ages")
     how = {"truth": "size", "error": "median", "bias": "median", "coverage": "mean"}
-    return figures.agg(how).rename(columns={"truth": "values"}).round(1)
+    return figures.agg(how).rename(columns={"truth": "values"}).round(2)
 
 
 def main() -> None:

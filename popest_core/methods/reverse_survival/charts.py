@@ -12,8 +12,8 @@ def trend_chart(result: ReverseSurvival) -> Chart:
     for count, colour in zip(result.counts, (style.ESTIMATE, style.COMPARISON), strict=False):
         rows, name = result.series(count, count.yearly), f"Count of {count.year}"
         dates = _middles(rows)
-        shared = {"legendgroup": name, "showlegend": count is result.own}
-        figure.add_trace(style.band(dates, rows["q10"], rows["q90"], colour, **shared))
+        band = style.band(dates, rows["q10"], rows["q90"], colour, legendgroup=name)
+        figure.add_trace(band.update(showlegend=count is result.own))
         figure.add_scatter(
             x=dates,
             y=rows["q50"],
@@ -38,7 +38,7 @@ def trend_chart(result: ReverseSurvival) -> Chart:
             marker={"color": style.REFERENCE, "symbol": "diamond", "size": 10},
             hovertemplate="%{y:.2f}<extra></extra>",
         )
-        caption += f" Diamonds: {result.known_source}."
+        caption += f" Diamonds: {result.known_source}, with any years lacking filled in."
     figure.update_layout(legend={"traceorder": "normal"})
     figure.update_xaxes(showgrid=False, tickformat="d")
     title = f"{result.name}: fifteen years of fertility from the children counted"

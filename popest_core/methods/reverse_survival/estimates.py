@@ -168,7 +168,7 @@ def estimate(place: Place, year: int, settings: ReverseSurvivalSettings) -> Esti
     tfr /= _counted_shares(assumed, rng)
     as_counted = rates(children, expected)
     if yearly and is_enumerated(place) and children.all():
-        misreported = np.sqrt(max(zigzag(as_counted) ** 2 - np.mean(1 / children), 0))
+        misreported = np.sqrt(np.maximum(zigzag(as_counted) ** 2 - np.mean(1 / children), 0))
         tfr *= np.exp(misreported * rng.standard_normal(tfr.shape))
     sources = mortality.source, pattern_source
     return Estimate(

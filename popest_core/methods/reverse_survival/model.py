@@ -18,7 +18,7 @@ from popest_core.demography.schedules import single_age_death_rates
 YEARS = 15
 # Those who were 15 to 49 in any of the years.
 WOMENS_AGES = np.arange(15, 50 + YEARS)
-YEARS_BACK = np.arange(YEARS) + 0.5
+YEARS_BACK: Floats = np.arange(0.5, YEARS)
 
 
 def child_hazards(death_rates: Floats) -> Floats:

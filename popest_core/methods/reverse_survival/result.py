@@ -120,7 +120,7 @@ class ReverseSurvival(Result):
     def series(count: Estimate, yearly: bool = False) -> pd.DataFrame:
         """One count's quantiles of TFR in order of time, by five years or by one."""
         width, tfr = (1, count.tfr) if yearly else (PERIOD, over_periods(count.tfr))
-        ages = np.arange(0, YEARS, width)
+        ages = np.arange(0.0, YEARS, width)
         table = pd.DataFrame(
             {
                 "count_year": count.year,
