@@ -42,7 +42,8 @@ def test_project_takes_a_countrys_rows_from_the_uns_observations(capsys, referen
     table, notes = table_from(capsys, "project", "NGA", "--observations", path)
     past = table.query("stage == 'past'")
     assert past["reference"].between(past["q025"], past["q975"]).mean() > 0.8
-    assert (past["q90"] - past["q10"]).between(0.1, 1.5).all()
+    full = bundled_fit(uncertain_past=True).outlook.query("area_id == 'NGA'").iloc[: len(past)]
+    np.testing.assert_allclose(past["q90"] - past["q10"], full["q90"] - full["q10"], rtol=0.1)
     assert "MICS" in notes
 
 

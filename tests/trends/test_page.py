@@ -18,6 +18,8 @@ def test_pyramid_estimates_become_observations():
     assert app.main.expander[0].proto.expanded
     next(button for button in app.button if button.label == "Add pyramid estimates").click().run()
     assert not app.exception
-    assert ["latest observations" in note.value for note in app.warning] == [True]
+    first, second = (note.value for note in app.warning)
+    assert "latest observations" in first
+    assert "not independent" in second
     assert len(app.session_state["visit"].changes["trends"]["observations"]) == 15
     assert not app.main.expander[0].proto.expanded

@@ -11,7 +11,7 @@ from popest_core.methods.reverse_survival.charts import trend_chart
 from popest_core.methods.reverse_survival.estimates import is_country
 from popest_core.methods.reverse_survival.result import ReverseSurvival, span_label
 from popest_core.methods.reverse_survival.settings import ReverseSurvivalSettings
-from popest_core.methods.trends.settings import TFR_LIMITS
+from popest_core.methods.trends.settings import TFR_LIMITS, Observation, PeriodRate
 
 SurvivalRun = Run[ReverseSurvivalSettings, ReverseSurvival]
 
@@ -22,13 +22,13 @@ def trend_settings(run: SurvivalRun) -> dict[str, Any]:
     rows = result.tables()["TFR"]
     if is_country(run.place) and run.place.country:
         observations = tuple(
-            {
-                "year": round(start + PERIOD / 2, 2),
-                "tfr": round(tfr, 3),
-                "source": "Reverse survival",
-                "method": "Indirect",
-                "area_id": run.place.country,
-            }
+            Observation(
+                year=round(start + PERIOD / 2, 2),
+                tfr=round(tfr, 3),
+                source="Reverse survival",
+                method="Indirect",
+                area_id=run.place.country,
+            )
             for start, tfr in zip(rows["period_start"], rows["q50"], strict=True)
         )
         return {"series": "un", "past": "observed", "reverse_survival": observations}
@@ -36,7 +36,7 @@ def trend_settings(run: SurvivalRun) -> dict[str, Any]:
     starts = rows["period_start"].astype(int)
     in_step = (starts - starts.iloc[0]) % PERIOD == 0
     means = rows["q50"][in_step].groupby(starts).mean().round(3)
-    series = tuple({"period_start": start, "tfr": tfr} for start, tfr in means.items())
+    series = tuple(PeriodRate(period_start=start, tfr=tfr) for start, tfr in means.items())
     return {"series": "own", "past": "exact", "own_series": series}
 
 
