@@ -15,7 +15,7 @@ ROUNDS, TRUTHS_PER_ROUND, CHAINS = 20, 10, 200
 
 
 def main() -> None:
-    world, reference = bundled_fit(uncertain_past=True).world, un_tfr().loc[:LAST_ESTIMATED, "NGA"]
+    world, reference = bundled_fit().world, un_tfr().loc[:LAST_ESTIMATED, "NGA"]
     plan, rng, results = survey_plan(reference), np.random.default_rng(1), []
     for first_round in range(ROUNDS):
         truths = plausible_pasts(world, reference, first_round)

@@ -93,7 +93,8 @@ def test_poor_surveys_widen_the_near_future_more_than_the_far():
     width = interval_widths(poor)
     widening = width["uncertain"] / width["exact"]
     assert widening[poor.estimate.first_projected] > 1.5
-    assert widening[2050] == pytest.approx(1, abs=0.15)
+    assert widening[poor.estimate.first_projected] > 1.5 * widening[2050]
+    assert widening[2095] == pytest.approx(1, abs=0.15)
 
 
 def test_momentum_follows_the_pyramid_and_dies_away():

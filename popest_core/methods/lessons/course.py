@@ -364,7 +364,7 @@ UNCERTAIN_PAST = Lesson(
     experiment="Make the surveys worse. Does the near future or the far future suffer more?",
     moral="The near future does: it inherits nearly all the doubt about today. Decades ahead, the "
     "unknown pace of decline matters far more than the starting point, and the two intervals "
-    "become alike; either may be the wider. Better surveys "
+    "draw together; by 2100 either may be the wider. Better surveys "
     "sharpen plans for schools more than forecasts for 2100.",
     equations=(
         Equation(
