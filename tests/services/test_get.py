@@ -141,3 +141,12 @@ def test_kept_surveys_open_on_the_page_that_wants_them(services, page, parameter
     app.button(key="get.dhs-afg").click().run()
     assert (list(app.exception), list(app.error), services.requests) == ([], [], [])
     assert app.session_state["visit"].address.data == lands_on
+
+
+def test_fetched_surveys_become_observations_in_one_click(services):
+    popest.get("AFG", "dhs")
+    app = open_app("fertility_trends", data="dhs-afg")
+    next(each for each in app.button if each.label.startswith("Estimate the past")).click().run()
+    assert (list(app.exception), list(app.error)) == ([], [])
+    assert "birth history" in app.get("plotly_chart")[0].proto.spec
+    assert app.session_state["visit"].changes["trends"]["past"] == "observed"
