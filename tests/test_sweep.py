@@ -80,7 +80,9 @@ def dead_end(page, app):
     # The UN gives no death rates for these.
     if dataset.areas.level(address["area"]) in ("world", "group"):
         return []
-    lacking = any(analysis.missing_data(dataset) for analysis in PAGES[page].analyses())
+    declared = PAGES[page].page()
+    opened = (tab for tab in declared.tabs if tab.name == address.get(declared.switch))
+    lacking = next(opened, declared.tabs[0]).analysis.missing_data(dataset)
     return [] if lacking else [f"it has no result: {app.warning[0].value}"]
 
 

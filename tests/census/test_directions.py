@@ -51,7 +51,7 @@ def place():
 
 @pytest.mark.parametrize("name", [analysis.name for analysis in PAGE.analyses])
 def test_every_slider_has_a_direction(name):
-    assert_every_slider_is_listed(find_analysis(name).settings_type, DIRECTIONS[name])
+    assert_every_slider_is_listed(find_analysis(name).settings_type, DIRECTIONS.get(name, []))
 
 
 @pytest.mark.parametrize(

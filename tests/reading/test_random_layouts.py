@@ -165,3 +165,8 @@ def test_a_table_in_any_layout_reads_back_equal(written):
 def test_unknown_words_nested_areas_and_footnotes_are_read_rightly_or_asked_about(seed):
     verdict, remark = outcome(seed)
     assert verdict not in (WRONG, REFUSED), remark
+
+
+@pytest.mark.parametrize("seed", [2849, 3906])
+def test_an_unknown_word_beside_one_known_sex_is_asked_about(seed):
+    assert outcome(seed)[0].startswith("right after")

@@ -50,14 +50,14 @@ def test_each_coverage_prior_falls_on_its_own_census_ages_and_sex():
 @pytest.mark.parametrize("shared", [True, False])
 def test_the_variances_of_the_coverage_priors_add_up(shared):
     ranges = dict(zip(SHAPES, [(0, 20), (-5, 10), (-4, 12), (-10, 30)], strict=True))
-    result = reconciled(
-        **ranges, second_coverage=(92, 100), age_group_error=6, shared_errors=shared
-    )
+    given = ranges | {"second_coverage": (92, 100), "age_group_error": 6, "shared_errors": shared}
+    # One run's quantiles err by 2%, which over 17 age groups comes close to the tolerance.
+    found = [log_deviation(reconciled(**given, seed=n), "population", "male") for n in (1, 2, 3)]
     counted = [(80, 100), (90, 105), (88, 104), (90, 130)]
     variance = deviation_of(92, 100) ** 2 + (0.06 / Z_90 * OWN_ERROR) ** 2
     for shape, ends in zip(SHAPES.values(), counted, strict=True):
         variance += (shape * deviation_of(*ends)) ** 2
-    assert log_deviation(result, "population", "male") == pytest.approx(variance**0.5, rel=0.07)
+    assert np.mean(found, axis=0) == pytest.approx(variance**0.5, rel=0.07)
 
 
 @pytest.mark.parametrize("rounding", [0, 0.01])

@@ -112,9 +112,12 @@ def _settle_sexes(records: pd.DataFrame, layout: Layout, report: Report) -> pd.D
     for axis in axes if layout.sexes else []:
         if any(layout.sexes.get(label, "both") != "both" for label in records[axis].unique()):
             return sex_words.with_sexes(records, axis, layout, report)
-    if layout.sexes:
+    if layout.sexes and not any(records[axis].isin(layout.sexes).any() for axis in axes):
         report.warn(f"The layout gives sexes to {quoted(layout.sexes)}, which the file lacks.")
     if not sex_words.has_no_sexes(records, layout):
+        for axis in axes:
+            if axis.startswith("by:"):
+                sex_words.ask_about_the_other_sex(records, axis, layout)
         return records
     pairs = []
     for axis in axes:

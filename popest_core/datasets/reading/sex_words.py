@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from popest_core.datasets.reading.age_labels import ALL_AGES, UNKNOWN_AGE
 from popest_core.datasets.reading.facets import BOTH
 from popest_core.datasets.reading.labels import SEXES, is_total
 from popest_core.datasets.reading.layout import ADD_UP, Layout, Question
@@ -36,6 +37,30 @@ def may_be_sexes(records: pd.DataFrame, axis: str, pair: list[str]) -> bool:
 
 def has_no_sexes(records: pd.DataFrame, layout: Layout) -> bool:
     return not layout.sex and bool((records["sex"] == BOTH).all())
+
+
+def ask_about_the_other_sex(records: pd.DataFrame, axis: str, layout: Layout) -> None:
+    """An unknown word beside one known sex, over the same ages, may be the other sex or both."""
+    of_both = records["sex"] == BOTH
+    named = records.loc[~of_both, "sex"].unique()
+    if len(named) != 1 or not of_both.any():
+        return
+    labels = records[axis].astype(str)
+    unknown = set(labels[of_both].unique()) - set(labels[~of_both].unique()) - set(layout.sexes)
+    unknown = {label for label in unknown if label and not is_total(label)}
+    if len(unknown) != 1:
+        return
+    (word,), known = unknown, SEXES[int(named[0])]
+    if set(records.loc[labels == word, "lower"]) >= set(records.loc[~of_both, "lower"]) - {
+        ALL_AGES,
+        UNKNOWN_AGE,
+    }:
+        readings = {"male" if known == "female" else "female": "", "both": " sexes"}
+        raise Question(
+            f"{records['source'].iloc[0]} has figures for one sex, and others under '{word}', "
+            "which popest does not know. Whose are those?",
+            {f"'{word}' is {sex}{end}": {"sexes": {word: sex}} for sex, end in readings.items()},
+        )
 
 
 def sex_question(records: pd.DataFrame, axis: str, pair: list[str], total: str | None) -> Question:

@@ -94,6 +94,11 @@ FERTILITY = Analysis(
     full=run_full,
     tables=(KNOWN_TFR, LIFE_TABLES),
     sections=SECTIONS,
+    groups={
+        "Compare": ("official", "sexes", "time"),
+        "Checks": ("methods", "priors", "mcmc"),
+    },
+    main_controls=("undercount", "child_mortality", "pool", "pool_towards", "pool_spread", "sex"),
     above=offer_benchmark,
     example=Address("morocco", level="province"),
     citations=(

@@ -198,6 +198,7 @@ def tfr_map(result: FertilityResult, sex: ParentSex, colour_range: Range | None 
         title=f"TFR of {PEOPLE[sex]}, five years to {result.place.year}",
         unit=part.unit,
         interval=_INTERVAL,
+        midpoint=2.1,
         colour_range=colour_range,
     )
 
@@ -212,6 +213,7 @@ def pooling_map(result: FertilityResult, sex: ParentSex, after: bool, colours: R
         title=f"After pooling: {PEOPLE[sex]}" if after else f"Each area alone: {PEOPLE[sex]}",
         unit=part.unit,
         interval=_INTERVAL if after else None,
+        midpoint=2.1,
         colour_range=colours,
     )
 

@@ -132,6 +132,27 @@ class FertilityResult(Result):
         """How the estimates in view compare with any official figures, and why they may differ."""
         return official_gap(self.beside_official(), self.main.benchmark is not None)
 
+    def finding(self) -> str:
+        main, chosen, areas = (
+            self.main,
+            self.main.chosen,
+            self.in_view(self.main).dropna(subset="tfr"),
+        )
+        sentences = []
+        if main.detail:
+            sentences.append(
+                f"In the five years to {self.place.year}, fertility in {self.place.name} was about "
+                f"{chosen['tfr']:.2f} {main.unit} (80% interval {chosen['q10']:.2f} to "
+                f"{chosen['q90']:.2f})."
+            )
+        if len(areas) > 1:
+            low, high = areas.loc[areas["tfr"].idxmin()], areas.loc[areas["tfr"].idxmax()]
+            sentences.append(
+                f"Estimates run from {low['tfr']:.1f} in {low['area_name']} to {high['tfr']:.1f} "
+                f"in {high['area_name']}."
+            )
+        return " ".join(sentences) or super().finding()
+
     def headlines(self) -> list[Headline]:
         main, chosen, dataset = self.main, self.main.chosen, self.place.dataset
         period = f"{chosen['period_start']:.1f} to {chosen['period_end']:.1f}"
@@ -158,10 +179,12 @@ class FertilityResult(Result):
                 label, source = "Local spread", f"{source} It is around the {main.towards}."
             found.append(Headline(label, middle, main.unit, low, high, source=source))
         if main.detail:
-            unit = f"% above {self.settings.threshold:g}"
+            label = f"Chance that it is above {self.settings.threshold:g}"
             chance, source = 100 * chosen["chance_above"], "From the posterior distribution."
             found.append(
-                Headline("Chance of a higher TFR", chance, unit, decimals=0, source=source)
+                Headline(
+                    label, chance, "%", decimals=0, source=source, formerly="Chance of a higher TFR"
+                )
             )
         elif not main.pool:
             median, source = main.areas["tfr"].median(), "The median of the areas’ estimates."

@@ -43,7 +43,7 @@ REGISTERS = (DEATHS, BIRTHS, MIGRANTS)
 
 Reconciled = Run[Any, Reconciliation]
 _BANDS = "Bands hold 50, 80 and 95%."
-_STAGES = "Premodel: each source alone, with its prior. Postmodel: all sources made to agree."
+_STAGES = "Before: each source alone, with its prior. After: all sources made to agree."
 
 
 def _for_years(run: Reconciled, make: Callable[..., Chart], first: int = 0, **fixed: Any) -> Blocks:

@@ -37,6 +37,11 @@ PAGE = Page(
     introduction="Mortality, fertility and migration from incomplete registers and census "
     "questions.",
     switch="method",
+    groups={
+        "Adult deaths": ("completeness", "household_deaths", "orphanhood"),
+        "Life tables": ("life_table", "topals", "model_life_table"),
+        "Migration": ("residual_migration", "migration_rates"),
+    },
     tabs=(
         _tab(
             "Completeness",

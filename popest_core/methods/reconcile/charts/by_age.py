@@ -136,7 +136,7 @@ def pyramid_chart(result: Reconciliation, year: int) -> Chart:
                 y=ages,
                 mode="lines",
                 line={"color": ESTIMATE, "width": 2},
-                name="Postmodel",
+                name="After",
                 showlegend=position == 0,
                 text=np.repeat(age_positions(rows)[1], 2),
                 customdata=abs(steps["q50"]),

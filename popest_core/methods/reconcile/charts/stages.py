@@ -10,8 +10,8 @@ from popest_core.methods.reconcile.estimates import Estimates
 BAND_COLUMNS = {95: ("q025", "q975"), 80: ("q10", "q90"), 50: ("q25", "q75")}
 STAGE_NAMES = {
     "observed": "Census count",
-    "premodel": "Premodel",
-    "postmodel": "Postmodel",
+    "premodel": "Before",
+    "postmodel": "After",
     "true": "Truth",
 }
 STAGE_COLOURS = {"observed": OBSERVED, "premodel": PRIOR, "postmodel": ESTIMATE, "true": REFERENCE}
