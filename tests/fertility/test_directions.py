@@ -38,7 +38,7 @@ DIRECTIONS = [
     Direction("male_mean_age", 28, 38, MEN, UP, FATHERS),
     Direction("male_age_spread", 4.5, 8, MEN, UP, FATHERS | {"male_mean_age": 26}),
     Direction("pattern_doubt", 20, 180, width(WOMEN), UP),
-    Direction("threshold", 2, 2.4, "Chance of a higher TFR", DOWN),
+    Direction("threshold", 2, 2.4, lambda result: result.main.chosen["chance_above"], DOWN),
 ]
 
 

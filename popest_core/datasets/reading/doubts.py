@@ -50,6 +50,10 @@ def _ask_about_columns(
 ) -> None:
     """Columns that were not understood may hold the people whom the table lacks."""
     lacking = _lacking(counts)
+    if not lacking and {"female", "male"} <= set(counts["sex"].unique()):
+        # The ages that one sex lacks.
+        apart = (counts[counts["sex"] == sex].assign(sex="both") for sex in ("female", "male"))
+        lacking = [label for own in apart for label in _lacking(own)]
     excess = max((check.excess for check in report.checks if check.serious), default=0)
     # A gap is counted again in each total that has it.
     fitting = [each for each in reading.unread if 0.9 * each.total < excess < 4.1 * each.total]

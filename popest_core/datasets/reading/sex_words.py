@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from popest_core.datasets.reading.age_labels import ALL_AGES, UNKNOWN_AGE
 from popest_core.datasets.reading.facets import BOTH
+from popest_core.datasets.reading.headings import HEADING
 from popest_core.datasets.reading.labels import SEXES, is_total
 from popest_core.datasets.reading.layout import ADD_UP, Layout, Question
 from popest_core.datasets.reading.report import Report, quoted
@@ -46,20 +46,30 @@ def ask_about_the_other_sex(records: pd.DataFrame, axis: str, layout: Layout) ->
     if len(named) != 1 or not of_both.any():
         return
     labels = records[axis].astype(str)
-    unknown = set(labels[of_both].unique()) - set(labels[~of_both].unique()) - set(layout.sexes)
+    unknown = (
+        set(labels[of_both].unique())
+        - set(labels[~of_both].unique())
+        - set(layout.sexes)
+        - set(layout.labels.get(HEADING, ()))
+    )
     unknown = {label for label in unknown if label and not is_total(label)}
     if len(unknown) != 1:
         return
     (word,), known = unknown, SEXES[int(named[0])]
-    if set(records.loc[labels == word, "lower"]) >= set(records.loc[~of_both, "lower"]) - {
-        ALL_AGES,
-        UNKNOWN_AGE,
-    }:
+    its_ages, ages = (set(records.loc[rows, "lower"]) for rows in (labels == word, ~of_both))
+    if known in ("female", "male") and len(its_ages & ages) > len(ages) / 2:
+
+        def meaning(sex: str) -> dict[str, Any]:
+            # In a heading, the word may also stand over columns that have been left out for it.
+            if axis == f"by:{HEADING}":
+                return {"labels": {HEADING: {word: "both sexes" if sex == "both" else sex}}}
+            return {"sexes": {word: sex}}
+
         readings = {"male" if known == "female" else "female": "", "both": " sexes"}
         raise Question(
             f"{records['source'].iloc[0]} has figures for one sex, and others under '{word}', "
             "which popest does not know. Whose are those?",
-            {f"'{word}' is {sex}{end}": {"sexes": {word: sex}} for sex, end in readings.items()},
+            {f"'{word}' is {sex}{end}": meaning(sex) for sex, end in readings.items()},
         )
 
 

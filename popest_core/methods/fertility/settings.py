@@ -354,7 +354,7 @@ class FertilitySettings(Settings):
             label="Chance that TFR is above",
             help="The level for which the chance of a higher TFR is reported. "
             "Replacement is about 2.1.",
-            group="Chance of a higher TFR",
+            group="Chance of passing a threshold",
             unit="children",
             low=0.5,
             high=12,

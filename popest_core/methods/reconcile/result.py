@@ -247,7 +247,7 @@ def _headline(row: Any) -> Headline:
     value, low, high = np.array([row.after, row.after_q10, row.after_q90]) / scale
     before, counted = (f"{number / scale:z,.{decimals}f}" for number in (row.before, row.counted))
     context = f"Counted {counted}; prior {before}" if row.counted > 0 else f"Prior {before}"
-    source = "Postmodel median, from melding the censuses with births, deaths and migration"
+    source = "The median after melding the censuses with births, deaths and migration"
     return Headline(row.figure, value, unit, low, high, decimals, source, context=context)
 
 
