@@ -45,7 +45,7 @@ def test_brazils_states_are_mapped_saved_and_seen_by_no_one_else(
 
     other = Visitor(browser, server.url)
     other.open(f"?data={visitor.parameters()['data']}")
-    assert "uploaded on another visit" in other.text()
+    assert "this browser does not have" in other.text()
     other.click("Your data")
     upload(other, in_memory("saved.zip", saved), "27 states; 1980 to 2010")
     other.context.close()
