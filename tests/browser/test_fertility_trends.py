@@ -10,7 +10,7 @@ def test_a_prior_moves_the_fan_and_the_world_map_draws(visitor):
     visitor.move_slider("Pace of decline", -10)
     assert visitor.chart_data() != before
     assert visitor.download("trajectories").count(b"\n") == 1 + 1000 * 30
-    visitor.click("World map")
+    visitor.click("World")
     assert visitor.polygons().count() > 200
 
 

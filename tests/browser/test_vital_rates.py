@@ -45,8 +45,8 @@ def test_a_file_fills_the_grid_and_an_edit_outlasts_a_change_of_method(visitor):
     edited = float(headline(visitor))
     assert edited < uploaded - 5
 
-    press(visitor, "Orphanhood")
-    press(visitor, "Life table")
+    press(visitor, "Child survival")
+    press(visitor, "Life tables")
     assert float(headline(visitor)) == edited
 
 
