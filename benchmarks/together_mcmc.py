@@ -123,7 +123,7 @@ def compare(
 def small_case() -> tuple[pd.DataFrame, Diagnostics]:
     """One of its two provinces is tiny, and grew manyfold."""
     place = Place.of(load_bundled("morocco"), "Dakhla-Oued Ed-Dahab")
-    return compare(place, TogetherSettings(sex="female", evidence="independent"), 300)
+    return compare(place, TogetherSettings(sex="female", evidence="independent"), 700)
 
 
 def main() -> None:

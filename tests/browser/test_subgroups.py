@@ -14,8 +14,8 @@ def test_household_records_survive_a_change_of_tool(visitor, tmp_path):
     )
     visitor.page.get_by_text("which value is female").wait_for()
     visitor.settle()
-    visitor.page.get_by_role("combobox", name="Value for female").click()
-    visitor.page.get_by_role("option", name="2").click()
+    # Typing opens the list again if scrolling to it has closed it.
+    visitor.choose("Value for female", "2")
     visitor.page.get_by_text("Intervals come from resampling").wait_for()
     visitor.settle()
     before = visitor.chart_data()

@@ -25,7 +25,7 @@ def test_the_place_follows_the_visitor_from_page_to_page(visitor):
     visitor.choose("Area", "Isernia · province")
     visitor.go_to("Census quality")
     assert (visitor.parameters()["data"], visitor.parameters()["area"]) == ("italy", "094")
-    assert visitor.page.get_by_role("combobox", name="Province").input_value() == "Isernia"
+    assert visitor.page.get_by_role("combobox", name="Area").input_value() == "Isernia · province"
 
 
 def test_a_pinned_result_stays_beside_the_new_one_until_reset(visitor):
@@ -86,7 +86,9 @@ def test_a_report_draws_its_map_from_a_file_with_no_network(visitor, tmp_path):
     visitor.open("fertility?data=brazil")
     (path := tmp_path / "report.html").write_bytes(visitor.download("Report"))
     visitor.page.goto(path.as_uri())
-    assert visitor.polygons().count() == 27
+    visitor.polygons()
+    first_chart = visitor.page.locator(".js-plotly-plot").first
+    assert first_chart.locator("path.choroplethlocation[d]").count() == 27
     text = visitor.page.inner_text("body")
     for part in ("Children dying before age 5", "Schmertmann", "Source of population"):
         assert part in text

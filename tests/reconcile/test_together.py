@@ -203,6 +203,8 @@ def test_a_dask_cluster_does_the_work_and_gives_the_same_numbers(place):
     from distributed import Client, LocalCluster, get_task_stream
 
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    # A new process would run `__main__` again, which a page test may have left as its script.
+    options |= {"processes": False, "protocol": "tcp"}
     with (
         LocalCluster(
             n_workers=1, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **options
