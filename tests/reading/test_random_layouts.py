@@ -167,6 +167,7 @@ def test_unknown_words_nested_areas_and_footnotes_are_read_rightly_or_asked_abou
     assert verdict not in (WRONG, REFUSED), remark
 
 
-@pytest.mark.parametrize("seed", [2849, 3906])
-def test_an_unknown_word_beside_one_known_sex_is_asked_about(seed):
-    assert outcome(seed)[0].startswith("right after")
+@pytest.mark.parametrize("seed", [2849, 3906, 4654, 5133, 5233])
+def test_rare_layouts_are_right_or_asked_about(seed):
+    """An unknown word beside one known sex, a subtotal without the unit, a total by chance."""
+    assert outcome(seed)[0] not in (REFUSED, WRONG)

@@ -176,6 +176,12 @@ def _read_row(texts: tuple[str, ...]) -> list[Label]:
         ]
     # The same words after every age group are its unit.
     units = {label.rest for label in labels if label.age and math.isfinite(label.age.upper)}
+    # A subtotal among them may go without it.
+    worded, bare = (
+        {x.age for x in labels if x.age and bool(x.rest) == has} for has in (True, False)
+    )
+    if len(worded) >= 3 and len(worded) > len(bare) and not worded & bare:
+        units -= {""}
     if len(ages) >= 3 and len(units) == 1:
         labels = [replace(x, rest="") if x.age and x.rest in units else x for x in labels]
     if any(label.year for label in labels):

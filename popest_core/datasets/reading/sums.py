@@ -71,9 +71,18 @@ def find_totals(
     parents = _away_from_their_parts(listed, parents, profiles, proves)
     parents |= _overlooked_parts(rest(), parents, profiles)
     tops = sorted(rest(), key=lambda name: profiles[name].sum())
-    if len(tops) > 3 and adds_up(tops[-1], tops[:-1], profiles):
+    if len(tops) > 3 and adds_up(tops[-1], tops[:-1], profiles) and not _strays(tops, profiles):
         parents |= dict.fromkeys(tops[:-1], tops[-1])
     return parents
+
+
+def _strays(tops: Sequence[str], profiles: Profiles) -> bool:
+    """Whether the last differs from the others' sum both ways, as any area of its size would."""
+    total = profiles[tops[-1]]
+    gaps = np.sum([profiles[part] for part in tops[:-1]], axis=0) - total
+    # Offices round each cell by up to five, to keep people from being identified.
+    beyond = np.maximum(np.abs(gaps) - 5 * np.sqrt(len(tops)), 0).sum()
+    return bool(beyond > max(NEARLY * total.sum(), 2 * abs(gaps.sum())))
 
 
 def _is_telling(profile: Floats) -> bool:
