@@ -22,6 +22,8 @@ from popest_core.exports.spreadsheet_text import to_csv
 from popest_core.progress import Progress
 
 _MOST_HEADLINES_IN_A_ROW = 6
+# Charts of these heights get the least, which a laptop's first screen holds whole.
+_FITTED_HEIGHTS = range(330, 461)
 
 
 def choose_section(
@@ -37,6 +39,9 @@ def choose_section(
     members: dict[str, list[str]] = {}
     for key, title in options.items():
         members.setdefault(group_of.get(key, title), []).append(key)
+    # After the first, a group stands where its last member does, which puts the checks late.
+    first, *others = members.items()
+    members = dict([first, *sorted(others, key=lambda group: list(options).index(group[1][-1]))])
     beside = next(keys for keys in members.values() if current in keys)
     _tabs({keys[0]: title for title, keys in members.items()}, beside[0], name, "section")
     if len(beside) > 1:
@@ -226,6 +231,9 @@ def _plot(chart: Chart, **selection: Any) -> None:
     selection.setdefault("key", drawing().unique_key("chart"))
     picture = {"format": visit().picture_format, "filename": file_stem(chart.title), "scale": 2}
     config = PLOTLY_CONFIG | {"toImageButtonOptions": picture}
+    # Long rankings and charts with their own slider need the height that they ask for.
+    if (chart.figure.layout.height or 0) in _FITTED_HEIGHTS and not chart.figure.frames:
+        selection["height"] = _FITTED_HEIGHTS.start
     st.plotly_chart(chart.figure, config=config, alt=chart.title, **selection)
     if chart.caption:
         show_note(chart.caption, "caption")

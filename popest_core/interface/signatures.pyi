@@ -33,6 +33,7 @@ __all__ = [
     "reconcile_together",
     "reconcile_lab",
     "trends",
+    "reverse_survival",
     "forecast",
 ]
 
@@ -483,16 +484,30 @@ def trends(
     year: int = 2050,
     series: Literal['un', 'own'] = 'un',
     past: Literal['exact', 'simulated', 'observed'] = 'exact',
+    use_pyramid: bool | None = None,
     survey_error: float = 100,
     pace: tuple[float, float] | None = None,
     decline_end: tuple[float, float] | None = None,
     long_run_level: tuple[float, float] | None = None,
     own_series: DataFrame | Path | str | None = None,
     observations: DataFrame | Path | str | None = None,
+    reverse_survival: tuple[Any, ...] = (),
     source_errors: DataFrame | Path | str | None = None,
     seed: int = 1,
 ) -> Run[Any, Any]:
     """Fertility trends."""
+
+def reverse_survival(
+    place: Where,
+    *,
+    under_five_missed: tuple[float, float] | None = None,
+    older_missed: tuple[float, float] | None = None,
+    child_mortality: float | None = None,
+    movement: float | None = None,
+    yearly: bool = True,
+    seed: int = 1,
+) -> Run[Any, Any]:
+    """Reverse survival."""
 
 def forecast(
     place: Where,

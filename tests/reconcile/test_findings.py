@@ -74,7 +74,7 @@ def test_the_priors_share_is_how_far_a_figure_follows_the_ranges(evidence):
 def test_morocco_opens_without_a_caution_and_with_its_count_and_priors(morocco):
     result = reconcile(morocco, ReconcileSettings())
     assert not cautions(result)
-    assert "About 100% of the undercount's level comes from the prior" in result.notes()[-1]
+    assert "Nearly all of the undercount's level comes from the prior" in result.notes()[-1]
     lines = {line.label: line.context for line in result.headlines()}
     prior = figures(result, "total_undercount", "both", 2024).item()
     assert lines["Undercount 2024"] == f"Prior {prior:.1f}"

@@ -41,14 +41,14 @@ class PriorShares:
 
     @property
     def in_brief(self) -> str:
-        return f"About {_roughly(self.level)} of the undercount's level comes from the prior."
+        return f"{_part(self.level).capitalize()} of the undercount's level comes from the prior."
 
     def __str__(self) -> str:
-        level, change = map(_roughly, (self.level, self.change))
+        level, change = _part(self.level).capitalize(), _part(self.change)
         return (
-            f"About {level} of the undercount's level comes from the prior, that is, from the "
+            f"{level} of the undercount's level comes from the prior, that is, from the "
             "coverage ranges: censuses cannot reveal people whom they all miss. Of its change "
-            f"between the last two censuses, about {change} comes from the prior."
+            f"between the last two censuses, {change} comes from the prior."
         )
 
 
@@ -125,6 +125,11 @@ def prior_shares(
     level = np.average(carried[-size:], weights=after[-1].mean(axis=0).ravel())
     change = slope(last - earlier, np.repeat([0.0, 1.0], [len(carried) - size, size]))
     return PriorShares(*np.clip([level + slope(last, 1 - carried), change], 0, 1).tolist())
+
+
+def _part(share: float) -> str:
+    percent = _roughly(share)
+    return {"100%": "nearly all", "0%": "hardly any"}.get(percent, f"about {percent}")
 
 
 def _roughly(share: float) -> str:
