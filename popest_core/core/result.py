@@ -35,6 +35,8 @@ class Headline:
     formerly: str = ""
     # What to read it against, in a few words, such as its value before the data were seen.
     context: str = ""
+    # About the computation and not the population, so pages do not lead with it.
+    diagnostic: bool = False
 
     def format(self, number: float) -> str:
         return f"{number:z,.{self.decimals}f}"

@@ -66,6 +66,7 @@ def _tabs(options: dict[str, str], current: str, name: str, row: str) -> None:
 
 
 def show_headlines(headlines: Sequence[Headline]) -> None:
+    headlines = [headline for headline in headlines if not headline.diagnostic]
     if not headlines:
         return
     pinned = _pinned_headlines()

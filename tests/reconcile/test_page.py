@@ -26,7 +26,7 @@ def test_each_section_draws_three_flawed_censuses(view, count):
     assert charts(open_app("reconcile", data="denmark", mode="lab", view=view, **years)) == count
 
 
-@pytest.mark.parametrize(("view", "count"), [("weight", 2), ("priors", 0), ("mcmc", 0)])
+@pytest.mark.parametrize(("view", "count"), [("weight", 3), ("priors", 0), ("mcmc", 0)])
 def test_the_other_sections_draw_sweden(view, count):
     assert charts(open_app("reconcile", data="sweden", view=view)) == count
 

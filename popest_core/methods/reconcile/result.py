@@ -126,6 +126,7 @@ class Reconciliation(Estimates, Result):
                 f"in every cohort; {LEAST_EFFECTIVE_DRAWS} are needed",
                 decimals=0,
                 source="How many independent draws the weighted draws are worth",
+                diagnostic=True,
             ),
         ]
 

@@ -19,6 +19,7 @@ from popest_core.core.sections import (
     Headlines,
     Inline,
     Map,
+    Play,
     Plot,
     Row,
     Section,
@@ -147,6 +148,11 @@ def _weights(run: Reconciled) -> Blocks:
             f"Fewest effective draws at any weight: {table['effective_draws'].min():,.0f}."
         )
 
+    def latest_population(result: Reconciliation) -> Chart:
+        return by_age.population_chart(result, sex=result.sexes[0], year=result.years[-1])
+
+    if chosen is not None:
+        yield Play("pooling_weight", latest_population)
     # The curves do not depend on where the weights' own sliders stand.
     usual = run.settings.replace(evidence="pooled", pooling_weight=0.5, third_pooling_weight=None)
     yield Further("weights", undercount_by_weight, show, settings=usual)
@@ -195,8 +201,7 @@ def _priors(run: Reconciled) -> Blocks:
 
 def _full_engine(run: Reconciled) -> Blocks:
     def show(fit: FullFit[Reconciliation]) -> Blocks:
-        # The diagnostics give the effective draws.
-        yield Headlines(fit.result.headlines()[:-1])
+        yield Headlines(fit.result.headlines())
         gaps = engine_gaps(run.result, fit.result)
         largest = gaps["gap_percent"].abs().max()
         yield Text(f"The two engines' population medians differ by at most {largest:.2f}%.", "info")
@@ -208,8 +213,9 @@ def _full_engine(run: Reconciled) -> Blocks:
         yield Folded("Both engines' medians, and all of the full engine's estimates", tables)
 
     yield Text(
-        "The sliders use importance sampling. The full engine samples the same joint model with "
-        "NUTS in PyMC, which takes a minute or two."
+        "The sliders use importance sampling, here worth at least "
+        f"{run.result.effective_draws:,.0f} independent draws in every cohort. The full engine "
+        "samples the same joint model with NUTS in PyMC, which takes a minute or two."
     )
     yield Further("mcmc", reconcile_fully, show, "Run full MCMC")
 
@@ -225,7 +231,7 @@ SECTIONS = (
     Section("totals", "Over time", _over_time),
     Section("yearly", "Yearly", _yearly, (SEX,)),
     Section("pyramid", "Pyramid", _pyramids),
-    # It takes seven more reconciliations.
+    # It takes many more reconciliations.
     Section("weight", "Weight", _weights, in_report=False),
     Section(
         "areas",
