@@ -218,9 +218,8 @@ def test_the_command_explains_bad_input(capsys, arguments, words):
     ids=["morocco", "kanamari"],
 )
 def test_every_section_draws(address):
-    app = open_app("fertility", **address)
     for section in SECTIONS:
-        app.button_group(key="section.fertility.view").set_value(section).run()
+        app = open_app("fertility", view=section, **address)
         assert not app.exception, section
         assert app.get("plotly_chart") or app.info or section in ("mcmc", "add")
 

@@ -235,7 +235,8 @@ def test_a_pyramid_is_an_observation_at_the_middle_of_its_five_years():
 
 
 def test_the_headlines_and_tables_summarise_the_trajectories():
-    result = analyse("trends", Place.of(load_bundled("world"), "EGY"), year=2060).result
+    egypt = Place.of(load_bundled("world"), "EGY")
+    result = analyse("trends", egypt, year=2060, use_pyramid=False).result
     paths, tables = result.estimate, result.tables()
     ahead, chance, last, latest = result.headlines()
     for line, start in ((ahead, 2055), (last, 2095)):
