@@ -69,7 +69,7 @@ def test_a_scenario_opens_from_another_page_and_repeats_on_the_command_line(
     )
 
     _, printed, notes = run_command(capsys, "run", path)
-    assert all(re.search(f": {re.escape(value)}[ %]", notes) for value in shown)
+    assert all(re.search(rf": {re.escape(value)}\s", notes) for value in shown)
     assert pd.read_csv(io.StringIO(printed))["tfr"].tolist() == pytest.approx(
         list(workbook.values())[1]["tfr"].tolist()
     )
