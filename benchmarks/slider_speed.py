@@ -170,6 +170,9 @@ def main() -> None:
                 report("Explore", explore_seconds(visitor), bare)
             for case in CASES:
                 if wanted in case.name:
+                    # A browser of its own, since a page opens on the place that was last chosen.
+                    visitor.context.close()
+                    visitor = Visitor(browser, server.url)
                     report(case.name, slider_seconds(visitor, case), bare)
             if wanted in "Played frame":
                 report("Played frame", frame_seconds(visitor), bare)
