@@ -48,7 +48,7 @@ def survey_coverage(sample: int, generator: np.random.Generator) -> float:
 def main() -> None:
     generator = np.random.default_rng(1)
     alarms = {size: false_alarms(size, generator) for size in (300, 1000, 10_000, 100_000)}
-    print(f"Percentage of {TOWNS:,} flawless towns beyond the limit of chance (target 5), by size")
+    print(f"Percentage of {TOWNS:,} flawless towns beyond chance's 5% limit, by size")
     print(pd.DataFrame(alarms).T.round(1).to_string())
     for sample in (200, 20_000):
         covered = survey_coverage(sample, generator)

@@ -6,7 +6,6 @@ import time
 from popest_core.datasets.bundled import load_bundled
 from popest_core.methods.census.indices import census_indices
 
-TARGET_SECONDS = 2
 REPEATS = 3
 
 
@@ -23,7 +22,7 @@ def main() -> None:
     print(
         f"{table['value'].count():,} indices with their chance levels, for "
         f"{table['area_id'].nunique():,} municipalities: {wall:.2f} s "
-        f"({processor:.2f} s of processor time); target under {TARGET_SECONDS} s"
+        f"({processor:.2f} s of processor time)"
     )
 
 

@@ -111,7 +111,7 @@ def main() -> None:
         ours = np.round(table_3_row(name, method), 3).tolist()
         print(f"  {name} {METHODS[method]}: {ours} (paper {paper})")
     print("  hfd bTFR, infant mortality as q5:", np.round(table_3_row("hfd", "btfr", True), 3))
-    print("Appendix B, median gaps (target for text+text, the paper's priors: under 0.01)")
+    print("Appendix B, median gaps (text+text is the paper's own priors)")
     for priors in APPENDIX_B:
         print(f"  {priors}: {appendix_b_gaps(priors).round(4).to_dict()}")
 

@@ -22,21 +22,18 @@ from popest_core.methods.fertility.full import sample_posterior
 from popest_core.methods.fertility.settings import FertilitySettings
 
 
-def timed(label: str, work: Callable[[], object], target: str = "") -> float:
+def timed(label: str, work: Callable[[], object]) -> float:
     prior_from_range.cache_clear()
     start, start_cpu = time.perf_counter(), time.process_time()
     work()
     seconds, cpu = time.perf_counter() - start, time.process_time() - start_cpu
-    print(
-        f"{label}: {seconds:.2f} s, {cpu:.2f} s of CPU{target and f' (target {target})'}",
-        flush=True,
-    )
+    print(f"{label}: {seconds:.2f} s, {cpu:.2f} s of CPU", flush=True)
     return seconds
 
 
-def time_estimates(label: str, dataset: Dataset, target: str = "", **settings: str) -> float:
+def time_estimates(label: str, dataset: Dataset, **settings: str) -> float:
     area_ids, chosen = dataset.areas.children(WHOLE), FertilitySettings(**settings)
-    return timed(label, lambda: estimate_tfr(dataset, area_ids, dataset.years, chosen), target)
+    return timed(label, lambda: estimate_tfr(dataset, area_ids, dataset.years, chosen))
 
 
 def main() -> None:
@@ -54,21 +51,21 @@ def main() -> None:
         for size in (25_000, 100_000)
     ]
     for pool, how in (("none", "alone"), ("learned", "pooled")):
-        time_estimates(f"Brazil, 5,565 municipalities {how}", brazil, "10 s", pool=pool)
+        time_estimates(f"Brazil, 5,565 municipalities {how}", brazil, pool=pool)
         label = f"Florida, 67 counties {how}, 48 years, both sexes"
-        time_estimates(label, florida, "15 s", pool=pool, sex="both")
+        time_estimates(label, florida, pool=pool, sex="both")
         quarter = time_estimates(f"25,000 simulated areas {how}", many[0], pool=pool)
-        whole = time_estimates(f"100,000 simulated areas {how}", many[1], "120 s", pool=pool)
+        whole = time_estimates(f"100,000 simulated areas {how}", many[1], pool=pool)
         print(f"  four times the areas take {whole / quarter:.1f} times as long (linear: 4)")
     unit = 1 if sys.platform == "darwin" else 1024
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
-    print(f"Peak memory so far: {peak:.2f} GB (target 2 GB)")
+    print(f"Peak memory so far: {peak:.2f} GB")
 
     import nutpie  # noqa: F401
     import pymc  # noqa: F401
 
     full = timed("Georgia pooled, MCMC with compiling", lambda: sample_posterior(place, POOLED))
-    print(f"The quick engine is {full / quick:.0f} times faster (target 150)")
+    print(f"The quick engine is {full / quick:.0f} times faster")
 
 
 if __name__ == "__main__":

@@ -19,8 +19,6 @@ import pandas as pd
 from popest_core.datasets.sources import open_source
 
 ROWS = 1_000_000
-MOST_SECONDS = 10
-MOST_GIGABYTES = 1.5
 
 
 def write_table(path: Path, rows: int) -> None:
@@ -78,12 +76,8 @@ def measure_tables() -> None:
             # The sum of the areas adds 200 rows.
             figures[rows] = seconds, gigabytes = measure(path, rows + 200)
             print(f"{rows:>9,} rows: {seconds:.1f} s, {gigabytes:.2f} GB")
-    print(f"Target for {ROWS:,} rows: under {MOST_SECONDS} s and {MOST_GIGABYTES} GB")
     slower, larger = np.divide(figures[ROWS], figures[ROWS // 10])
-    print(
-        f"Ten times the rows: {slower:.1f} times the time,"
-        f" {larger:.1f} times the memory (target 10 or less)"
-    )
+    print(f"Ten times the rows: {slower:.1f} times the time, {larger:.1f} times the memory")
 
 
 def measure_against(code: str) -> None:

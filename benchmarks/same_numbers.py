@@ -1,7 +1,7 @@
 """Whether this checkout gives the numbers of another: every analysis on its kept scenario.
 
-git archive 6872acc --prefix=released/ | tar -x -C /tmp
-python -m benchmarks.same_numbers /tmp/released [NAME ...]
+git archive COMMIT --prefix=other/ | tar -x -C /tmp
+python -m benchmarks.same_numbers /tmp/other [NAME ...]
 """
 
 import json

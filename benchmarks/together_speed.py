@@ -1,6 +1,6 @@
 """Time and memory of areas together, and of separate runs. Each case has a process of its own.
 
-python -m benchmarks.together_speed [--earlier CHECKOUT]
+python -m benchmarks.together_speed [--against CHECKOUT]
 """
 
 import argparse
@@ -49,17 +49,17 @@ def measure(label: str, checkout: Path, *arguments: object) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--earlier", type=Path, help="another checkout, for the separate runs")
+    parser.add_argument("--against", type=Path, help="another checkout, for the separate runs")
     parser.add_argument("--counties", type=int, nargs="*", default=(125, 250, 500))
     options, here = parser.parse_args(), Path(__file__).parents[1]
     with tempfile.TemporaryDirectory() as folder:
         saved = Path(folder) / "data.zip"
         saved.write_bytes(to_zip(brazil()))
-        for name, checkout in (("here", here), ("earlier", options.earlier)):
+        for name, checkout in (("here", here), ("the other checkout", options.against)):
             if checkout:
                 measure(f"Brazil alone, {name}", checkout, saved)
         measure("27 states together", here, saved, "--together")
-        measure("27 states separately", options.earlier or here, saved, "--all-areas")
+        measure("27 states separately", options.against or here, saved, "--all-areas")
         for counties in options.counties:
             saved.write_bytes(to_zip(us_counties(counties)))
             measure(f"{counties} counties together", here, saved, "--together")

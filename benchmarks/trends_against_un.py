@@ -24,9 +24,9 @@ def main() -> None:
     )
     gap = (ours["q50"] - median).abs()
     ratio = ((ours["q90"] - ours["q10"]) / (high - low)).median()
-    print(f"Medians within 0.1: {(gap <= 0.1).mean():.1%} of {len(gap)} countries (target: 85%)")
+    print(f"Medians within 0.1: {(gap <= 0.1).mean():.1%} of {len(gap)} countries")
     print(f"Median gap: {gap.median():.3f}; largest: {gap.max():.2f}")
-    print(f"Median ratio of 80% interval widths: {ratio:.2f} (target: 0.8-1.25)")
+    print(f"Median ratio of 80% interval widths: {ratio:.2f}")
 
 
 if __name__ == "__main__":

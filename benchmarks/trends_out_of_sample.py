@@ -45,14 +45,14 @@ def main() -> None:
     revised = (series.iloc[-1] - revision(2015).loc[CUT - 5]).abs().mean()
     print(f"Between the two revisions, the last period before {CUT} moved by {revised:.3f}.")
     lately_observed = in_time.query("year >= @LATELY")["area_id"]
-    for name, known, aim in (
+    for name, known, remark in (
         ("exact", None, "paper: 0.250, 74.0%, 86.7%"),
-        ("uncertain", in_time, "paper: 0.242, 79.6%, 94.5%; target: 0.26, 75-85%, 91% or more"),
+        ("uncertain", in_time, "paper: 0.242, 79.6%, 94.5%"),
         ("uncertain_by_date_alone", by_date, "later surveys left in"),
     ):
         posterior = world_posterior(f"to_{CUT}_{name}", series, known, folder)
         rows = predictions(posterior, truth)
-        print(f"{name}: {accuracy(rows)} ({aim})")
+        print(f"{name}: {accuracy(rows)} ({remark})")
         print(f"  mean signed error {(rows['q50'] - rows['truth']).mean():+.3f}")
         for observed, part in rows.groupby(rows["area_id"].isin(lately_observed)):
             which = "with" if observed else "without"

@@ -4,7 +4,6 @@ from benchmarks.trends_data import draws_folder, uncertain_world
 
 
 def main() -> None:
-    print("Target: under 20 minutes on two cores, and every R-hat under 1.05.")
     fit, _ = uncertain_world(draws_folder(__doc__))
     print(fit.describe())
     shared = fit.diagnostics["parameter"].str.startswith("world")

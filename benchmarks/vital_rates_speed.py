@@ -8,13 +8,12 @@ from popest_core.datasets.place import Place
 from popest_core.exports.contents import charts_of
 from popest_core.methods.vital_rates.analysis import PAGE
 
-TARGET_SECONDS = 0.5
 REPEATS = 5
 
 
 def main() -> None:
     place = Place.of(load_bundled("denmark"))
-    print(f"Denmark, default settings; median of {REPEATS}; target {TARGET_SECONDS} CPU-seconds")
+    print(f"Denmark, default settings; CPU seconds, median of {REPEATS}")
     for analysis in PAGE.analyses:
         times = []
         for seed in range(REPEATS):
