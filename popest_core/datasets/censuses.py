@@ -53,18 +53,18 @@ class CensusPair:
     def __str__(self) -> str:
         return f"{self.years[0]}–{self.years[1]}"
 
-    def year_weights(self, recorded: Collection[int], by_overlap: bool = True) -> dict[int, float]:
+    def year_weights(self, recorded: Collection[int]) -> dict[int, float]:
         """The weight of each recorded calendar year in the interval's mean yearly events.
 
-        That is its share of the interval. Where a year is lacking, or without `by_overlap`, the
-        years from the first census's to the second's count alike.
+        That is its share of the interval. Where a year is lacking, the years from the first
+        census's to the second's count alike.
         """
         overlaps = {
             year: min(year + 1, self.dates[1]) - max(year, self.dates[0])
             for year in range(self.years[0], self.years[1] + 1)
         }
         needed = {year: part / self.years_apart for year, part in overlaps.items() if part > 0}
-        if by_overlap and set(needed) <= set(recorded):
+        if set(needed) <= set(recorded):
             return needed
         found = [year for year in overlaps if year in recorded]
         return {year: 1 / len(found) for year in found}

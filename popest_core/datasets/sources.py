@@ -58,17 +58,6 @@ def open_file(file: File, year: int | None = None) -> Dataset:
         return build_dataset(_read(files, year, Layout(), report), Facts(), report)
 
 
-def add_file(dataset: Dataset, path: Path | str, count: str, area: str | None = None) -> Dataset:
-    """`with_table` for a command. What the reader has to say joins the dataset's notes."""
-    report = Report()
-    whole = dataset.areas.root if area is None else dataset.areas.find(area)
-    with unattended():
-        added = with_table(dataset, File.at(path), count, whole, None, report)
-    notes = tuple(dict.fromkeys([*added.manifest.notes, *report.notes]))
-    manifest = added.manifest.model_copy(update={"notes": notes})
-    return Dataset(manifest, added.areas.table.reset_index(), added.tables, added.outlines)
-
-
 def with_table(
     dataset: Dataset, file: File, name: str, area_id: str, layout: Layout | None, report: Report
 ) -> Dataset:

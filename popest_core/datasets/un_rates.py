@@ -17,11 +17,9 @@ from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.un_bundled import BUNDLED, BundledRates
 from popest_core.datasets.un_fetched import FetchedRates, fetched_rates
-from popest_core.demography.ages import Sex
 from popest_core.demography.dates import When, dates_and_weights
 from popest_core.demography.rate_schedules import (
     DEATH_AGES,
-    death_schedule,
     dying_before_five,
     fertility_schedule,
 )
@@ -32,11 +30,6 @@ SPAN = (1950.5, 2100.5)
 _REACH = 10
 
 _used: ContextVar[list[str] | None] = ContextVar("editions_used", default=None)
-
-
-def death_rates(country: str, when: When, sex: Sex) -> pd.Series:
-    """Deaths per person-year at ages 0, 1, 5, ..., 100. "both" is a birth cohort of both sexes."""
-    return death_schedule(_mean_death_rates(country, when), sex)
 
 
 def child_mortality(country: str, when: When) -> float:
@@ -60,12 +53,6 @@ def fertility_rates(country: str, when: When) -> pd.Series:
     """
     dates, weights = dates_and_weights(when)
     return fertility_schedule(weights @ fertility_path(country, dates))
-
-
-def net_migration_rate(country: str, when: When) -> float:
-    """Net migrants per person-year."""
-    dates, weights = dates_and_weights(when)
-    return float(weights @ migration_path(country, dates))
 
 
 def mortality_path(country: str, dates: Floats) -> Floats:

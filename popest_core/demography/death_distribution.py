@@ -85,10 +85,8 @@ class ExtinctGenerations:
     completeness: float
 
 
-def general_growth_balance(
-    data: Intercensal, trim: Trim, least_squares: bool = False
-) -> GrowthBalance:
-    """GGB. The line is the reduced major axis unless `least_squares` is set."""
+def general_growth_balance(data: Intercensal, trim: Trim) -> GrowthBalance:
+    """GGB. The line is the reduced major axis."""
     first, second = _and_over(data.first), _and_over(data.second)
     exposure = np.sqrt(first * second)
     birthdays = np.append(np.nan, np.sqrt(data.first[:-1] * data.second[1:]) / 5)
@@ -96,7 +94,7 @@ def general_growth_balance(
     migrants = _and_over(np.broadcast_to(data.net_migrants, first.shape))
     registered = _and_over(data.deaths) / exposure
     implied = (birthdays - growth + migrants) / exposure
-    intercept, slope = _line(registered, implied, data.within(data.shorten(trim)), least_squares)
+    intercept, slope = _line(registered, implied, data.within(data.shorten(trim)))
     coverage_ratio = float(np.exp(intercept * data.years_apart))
     return GrowthBalance(registered, implied, intercept, slope, coverage_ratio)
 
@@ -159,7 +157,7 @@ def _and_over(counts: Floats) -> Floats:
     return np.cumsum(counts[::-1])[::-1]
 
 
-def _line(x: Floats, y: Floats, used: np.ndarray, least_squares: bool) -> tuple[float, float]:
+def _line(x: Floats, y: Floats, used: np.ndarray) -> tuple[float, float]:
     x, y = x[used], y[used]
     covariance = np.mean((x - x.mean()) * (y - y.mean()))
     if not covariance > 0:
@@ -167,5 +165,5 @@ def _line(x: Floats, y: Floats, used: np.ndarray, least_squares: bool) -> tuple[
             "At these ages the registered deaths do not rise with the losses between the "
             "censuses, so no line can be fitted. Choose older ages or a larger area."
         )
-    slope = covariance / x.var() if least_squares else y.std() / x.std()
+    slope = y.std() / x.std()
     return float(y.mean() - slope * x.mean()), float(slope)

@@ -9,7 +9,7 @@ from pytest import approx
 from scipy import stats
 
 from popest_core import analyse
-from popest_core.datasets import un_rates
+from popest_core.datasets.rates import Rates
 from tests.census.tables import place_of, regrouped, schedule
 from tests.directions import headline
 
@@ -154,7 +154,7 @@ def test_cohort_survival_and_its_interval_from_rounded_shares():
 def test_expected_survival_follows_the_uns_mean_rates_between_the_censuses(sex):
     rows = pd.concat(regrouped(WOMEN, FIVE_YEAR, year=year) for year in (2000, 2010))
     found = tables(rows, "cohort_survival", {"country": "RUS"}, sex=sex, cohort_age=30)
-    rates = un_rates.death_rates("RUS", (2000.5, 2010.5), sex)
+    rates = Rates("RUS").death_rates((2000.5, 2010.5), sex).value
     hazard = rates.loc[[30, 35, 40]] @ np.array([2.5, 5, 2.5])
     expected = found["Mapped cohort"].query("area_id == 'a'")["expected"].item()
     assert -np.log(expected) == approx(hazard, rel=0.02)

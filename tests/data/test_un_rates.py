@@ -7,12 +7,13 @@ from hypothesis import strategies as st
 from benchmarks.rates_accuracy import migration_errors
 from popest_core.datasets import un_rates
 from popest_core.datasets.bundled import load_bundled
+from popest_core.datasets.rates import Rates
 from popest_core.demography.life_tables import life_table
 from popest_core.errors import MissingDataError
 
 
 def life_expectancy(country, year, sex):
-    rates = un_rates.death_rates(country, year, sex)
+    rates = Rates(country).death_rates(year, sex).value
     return life_table(rates.index, rates, sex).life_expectancy[0]
 
 
@@ -43,20 +44,22 @@ def test_life_expectancy_is_close_to_that_of_an_earlier_revision(reference_data)
 
 
 def test_migration_is_per_person_and_signed():
-    assert 0.01 < un_rates.net_migration_rate("ARE", 2000.5) < 0.2
-    assert -0.05 < un_rates.net_migration_rate("ALB", 2000.5) < -0.005
+    assert 0.01 < Rates("ARE").net_migration(2000.5).value < 0.2
+    assert -0.05 < Rates("ALB").net_migration(2000.5).value < -0.005
 
 
 @given(st.sampled_from(["NER", "JPN", "BRA"]), st.floats(2000.5, 2010.5))
 def test_rates_between_two_tables_lie_between_them(country, year):
-    first, found, last = (un_rates.death_rates(country, y, "male") for y in (2000.5, year, 2010.5))
+    first, found, last = (
+        Rates(country).death_rates(y, "male").value for y in (2000.5, year, 2010.5)
+    )
     assert ((found - first) * (found - last) <= 1e-15).all()
 
 
 @given(st.sampled_from(["NER", "JPN", "RUS"]), st.floats(1945, 2105))
 def test_both_sexes_lie_between_women_and_men(country, year):
     female, both, male = (
-        un_rates.death_rates(country, year, s) for s in ("female", "both", "male")
+        Rates(country).death_rates(year, s).value for s in ("female", "both", "male")
     )
     assert both.index.tolist() == [0, 1, *range(5, 101, 5)]
     assert ((both - female) * (both - male) <= 1e-15).all()
@@ -85,7 +88,7 @@ def test_the_pandemic_stays_in_its_years():
 @pytest.mark.parametrize(("country", "year"), [("MEX", 2020), ("HTI", 2010), ("BRA", 1990)])
 def test_a_tenth_years_rates_are_the_published_ones(country, year):
     published = load_bundled("world").rows("death_rates", [country], [year]).query("sex == 'male'")
-    found = un_rates.death_rates(country, year + 0.5, "male")
+    found = Rates(country).death_rates(year + 0.5, "male").value
     assert found.to_numpy() == pytest.approx(published["death_rate"].to_numpy())
 
 
@@ -94,13 +97,13 @@ def test_haitis_earthquake_stays_in_its_year():
 
 
 def test_syrias_exodus_is_seen():
-    assert un_rates.net_migration_rate("SYR", (2010.5, 2020.5)) < -0.015
+    assert Rates("SYR").net_migration((2010.5, 2020.5)).value < -0.015
 
 
 @given(st.sampled_from(["SYR", "SOM", "KWT"]), st.floats(1950, 2080), st.floats(0.1, 9))
 def test_a_periods_migration_is_the_mean_of_its_halves(country, start, half):
     ends = [(start, start + 2 * half), (start, start + half), (start + half, start + 2 * half)]
-    whole, first, second = (un_rates.net_migration_rate(country, period) for period in ends)
+    whole, first, second = (Rates(country).net_migration(period).value for period in ends)
     assert whole == pytest.approx((first + second) / 2, abs=1e-5)
 
 

@@ -18,8 +18,6 @@ def test_years_count_by_their_share_of_the_interval():
     assert weights == pytest.approx({2000: 1 / 6, 2001: 2 / 3, 2002: 1 / 6})
 
 
-def test_years_count_alike_where_one_is_lacking_or_on_request():
+def test_years_count_alike_where_one_is_lacking():
     assert PAIR.year_weights([1999, 2000, 2002]) == {2000: 0.5, 2002: 0.5}
-    alike = PAIR.year_weights(range(1990, 2010), by_overlap=False)
-    assert alike == pytest.approx(dict.fromkeys([2000, 2001, 2002], 1 / 3))
     assert PAIR.year_weights([1990]) == {}

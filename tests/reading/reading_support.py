@@ -10,6 +10,7 @@ from popest_core.datasets.reading.files import File, unpack
 from popest_core.datasets.reading.layout import Layout
 from popest_core.datasets.reading.pipeline import read_file
 from popest_core.datasets.reading.report import Report
+from popest_core.datasets.sources import with_table
 
 AGES = [0, 5, 10, 15, 20]
 GROUPS = ["0-4", "5-9", "10-14", "15-19", "20+"]
@@ -90,3 +91,8 @@ def headline(dataset, area, year):
     rows = dataset.rows("population", [dataset.areas.find(area or dataset.areas.root)], [year])
     women = rows.query("sex == 'female' and 15 <= age < 50")
     return tuple(part["population"].sum() for part in (rows, rows.query("age < 5"), women))
+
+
+def with_deaths(dataset, path):
+    """The dataset with a file's deaths, which are for the whole where it names no area."""
+    return with_table(dataset, File.at(path), "deaths", dataset.areas.root, None, Report())

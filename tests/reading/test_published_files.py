@@ -5,8 +5,8 @@ import io
 import pandas as pd
 import pytest
 
-from popest_core.datasets.sources import add_file, open_source
-from tests.reading.reading_support import answered, headline
+from popest_core.datasets.sources import open_source
+from tests.reading.reading_support import answered, headline, with_deaths
 from tests.support import run_command
 
 # Files, options, area, year, children aged 0-4 and women aged 15-49.
@@ -174,7 +174,7 @@ def test_counties_add_up_to_states_and_to_the_census_total(reference_data):
 
 def test_brazils_own_total_is_the_root_and_takes_a_file_of_deaths(reference_data):
     dataset = open_source(str(reference_data / "brazil/census_population_states.csv"))
-    dataset = add_file(dataset, reference_data / "brazil/deaths_states.csv", "deaths")
+    dataset = with_deaths(dataset, reference_data / "brazil/deaths_states.csv")
     assert (dataset.areas.root, len(dataset.areas.ids)) == ("BR", 28)
     assert dataset.rows("population", ["BR"], [2010])["population"].sum() == 190_755_799
     assert dataset.rows("deaths", ["BR"], [2010])["deaths"].sum() == 1_130_959

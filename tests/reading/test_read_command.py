@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from popest_core.datasets.sources import add_file, open_source
+from popest_core.datasets.sources import open_source
 from popest_core.errors import InputError
-from tests.reading.reading_support import SIMPLE, TRUTH, cells, lines, workbook
+from tests.reading.reading_support import SIMPLE, TRUTH, cells, lines, with_deaths, workbook
 from tests.support import run_command
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -116,11 +116,11 @@ def test_a_file_of_deaths_joins_a_dataset_by_name_and_is_summed(write):
     areas = lines("Ash,2020,{age},{f},{m}") + lines("Elm,2020,{age},7,{f}")
     dataset = open_source(str(write("a.csv", "area,year,age,f,m\n" + areas)))
     deaths = write("b.csv", "area,year,age,n\nASH,2020,0+,4\nelm,2020,0+,5\nOak,2020,0+,6\n")
-    dataset = add_file(dataset, deaths, "deaths")
+    dataset = with_deaths(dataset, deaths)
     assert dataset.rows("deaths", ["ALL"])["deaths"].item() == 9
     assert "'Oak' are left out" in dataset.manifest.notes[-1]
     with pytest.raises(InputError, match="'Oak', which"):
-        add_file(dataset, write("c.csv", "area,year,age,n\nOak,2020,0+,6\n"), "deaths")
+        with_deaths(dataset, write("c.csv", "area,year,age,n\nOak,2020,0+,6\n"))
 
 
 def test_an_unknown_source_lists_the_bundled_ones():

@@ -8,6 +8,7 @@ from popest_core import analyse
 from popest_core.datasets import un_rates
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
+from popest_core.datasets.rates import Rates
 from tests.reconcile import stable
 from tests.reconcile.readings import Z_80, Z_90, deviation_of, figures, log_deviation, reconciled
 from tests.reconcile.stable import scaled, stable_place
@@ -280,12 +281,12 @@ def test_open_ranges_lie_around_the_uns_rates(morocco, whole, mortality, fertili
         "child_mortality": (1000 * un_rates.child_mortality("MAR", span), mortality),
     }
     for sex in SEXES:
-        hazard = 5 * un_rates.death_rates("MAR", span, sex).loc[15:55].sum()
+        hazard = 5 * Rates("MAR").death_rates(span, sex).value.loc[15:55].sum()
         expected[f"{sex}_adult_mortality"] = (1000 * (1 - np.exp(-hazard)), mortality)
     for name, (centre, factor) in expected.items():
         assert values[name] == pytest.approx((centre / factor, centre * factor), rel=0.025), name
     if whole:
-        net = 1000 * np.mean([un_rates.net_migration_rate("MAR", date) for date in dates])
+        net = 1000 * np.mean([Rates("MAR").net_migration(date).value for date in dates])
         inward, outward = (np.prod(values[f"{way}_migration"]) ** 0.5 for way in ("in", "out"))
         assert (inward, inward - outward) == pytest.approx((1.5, net), abs=0.15)
 

@@ -10,6 +10,7 @@ from pytest import approx
 from popest_core import Place, analyse
 from popest_core.datasets import un_rates
 from popest_core.datasets.dataset import Dataset
+from popest_core.datasets.rates import Rates
 from popest_core.demography.death_distribution import (
     Intercensal,
     general_growth_balance,
@@ -80,7 +81,7 @@ def test_simulated_children_have_their_sexs_share_of_births_and_its_mortality(se
     one, both = (worked("child_survival", sex=each, sample_size=1e8) for each in (sex, "both"))
     born = [columns(each, "Input")["children_ever_born"].sum() for each in (one, both)]
     assert born[0] / born[1] == approx(share, rel=1e-3)
-    rates = un_rates.death_rates("KEN", DATE, sex).to_numpy()
+    rates = Rates("KEN").death_rates(DATE, sex).value.to_numpy()
     hazard = (rates[0] + 4 * rates[1]) * np.exp(0.02 * one.headlines()[2].value)
     assert one.headlines()[-1].value == approx(1000 * (1 - np.exp(-hazard)), rel=0.005)
 
@@ -179,12 +180,13 @@ def test_the_open_life_expectancy_of_a_model_population_is_the_models(sex):
     assert found == approx(table.life_expectancy[table.ages == 70].item(), rel=0.01)
 
 
-def test_growth_balance_by_least_squares_is_a_regression():
+def test_the_growth_balance_line_lies_midway_between_the_two_regressions():
     first, second = np.array([[1000.0, 900, 800, 600, 1500], [1300, 1100, 1000, 850, 2000]])
     data = Intercensal(first, second, np.array([9.0, 4, 6, 10, 90]), 8)
-    line = general_growth_balance(data, (5, 15), least_squares=True)
-    regression = np.polyfit(line.death_rates[1:4], line.implied_rates[1:4], 1)
-    assert (line.slope, line.intercept) == approx(regression)
+    line = general_growth_balance(data, (5, 15))
+    x, y = line.death_rates[1:4], line.implied_rates[1:4]
+    assert line.slope == approx(np.sqrt(np.polyfit(x, y, 1)[0] / np.polyfit(y, x, 1)[0]))
+    assert line.intercept + line.slope * x.mean() == approx(y.mean())
 
 
 def test_simulated_migrants_follow_the_schedule_at_the_middle_of_each_age():

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from popest_core.datasets import un_rates
 from popest_core.datasets.bundled import load_bundled
+from popest_core.datasets.rates import Rates
 from popest_core.errors import InputError
 from popest_core.methods.vital_rates.estimators.migration_rates import interpolate_schedule
 from tests.vital_rates.running import MIGRATION_RATES, RESIDUAL_MIGRATION, figure, run
@@ -26,7 +26,7 @@ def test_the_residual_finds_swedens_recorded_migrants():
 
 def test_the_residual_for_denmark_is_near_the_uns_rate():
     theirs = 1000 * np.mean(
-        [un_rates.net_migration_rate("DNK", year + 0.5) for year in range(2003, 2013)]
+        [Rates("DNK").net_migration(year + 0.5).value for year in range(2003, 2013)]
     )
     estimate = run(RESIDUAL_MIGRATION, "denmark").figures[0]
     assert estimate.low < theirs < estimate.high

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from popest_core.datasets import un_rates
+from popest_core.datasets.rates import Rates
 from popest_core.demography.life_tables import abridged_ages, life_table
 from popest_core.demography.schedules import single_age_death_rates
 from popest_core.errors import InputError
@@ -25,7 +25,7 @@ VILLAGE = {
 @pytest.mark.parametrize("method", [LIFE_TABLE, TOPALS])
 @pytest.mark.parametrize("sex", ["female", "male"])
 def test_denmarks_life_expectancy_is_near_the_uns(method, sex):
-    theirs = life_table(abridged_ages(100), un_rates.death_rates("DNK", 2012.5, sex), sex)
+    theirs = life_table(abridged_ages(100), Rates("DNK").death_rates(2012.5, sex).value, sex)
     result = run(method, sex=sex)
     assert "2012" in result.input.origin
     assert result.figures[0].value == pytest.approx(theirs.life_expectancy[0], abs=0.5)
@@ -69,7 +69,7 @@ def test_topals_warns_when_its_curve_cannot_follow_the_deaths():
 
 
 def test_single_age_rates_keep_each_groups_mean():
-    ages, rates = abridged_ages(100), un_rates.death_rates("NER", 2000.5, "male").to_numpy()
+    ages, rates = abridged_ages(100), Rates("NER").death_rates(2000.5, "male").value.to_numpy()
     single = single_age_death_rates(ages, rates)
     means = np.add.reduceat(single, ages.astype(int)) / np.diff(ages, append=101)
     np.testing.assert_allclose(means, rates, rtol=1e-3)

@@ -34,7 +34,7 @@ def settle_limits(records: pd.DataFrame, report: Report) -> pd.DataFrame:
     starts = set(groups["lower"])
     wide = (upper - lower > 1) & np.isfinite(upper)
     overlapping = (ranges["upper"] - 1).isin(starts) & ~ranges["upper"].isin(starts)
-    if overlapping.sum() > max(1, len(ranges) / 2) or _all_overlap(groups, ranges):
+    if overlapping.sum() > max(1, len(ranges) / 2) or _all_overlap(ranges):
         report.note("Age groups such as 0-5 and 5-10 are read as ending before their upper age.")
         upper[wide] -= 1
     elif 1 in set(ranges["lower"]) and 2 not in starts:
@@ -71,7 +71,7 @@ def place_open_groups(records: pd.DataFrame, report: Report) -> pd.DataFrame:
     return records.assign(lower=lower, upper=upper)[lower != OPEN_AGE]
 
 
-def _all_overlap(groups: pd.DataFrame, ranges: pd.DataFrame) -> bool:
+def _all_overlap(ranges: pd.DataFrame) -> bool:
     """Single ages written 0-1, 1-2, 2-3."""
     return (
         len(ranges) > 3

@@ -70,9 +70,9 @@ class Downloader:
         """The reply from an address that popest itself holds."""
         return self._download(address, name, most_bytes, urlsplit(address).hostname)
 
-    def follow(self, link: str, name: str = "", most_bytes: int = MOST_BYTES) -> File:
+    def follow(self, link: str, most_bytes: int = MOST_BYTES) -> File:
         """The reply from an address that was found in another reply."""
-        return self._download(link, name, most_bytes, None)
+        return self._download(link, "", most_bytes, None)
 
     def json(self, address: str) -> Any:
         content = self.get(address).content

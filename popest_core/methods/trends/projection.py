@@ -57,9 +57,9 @@ class Trajectories:
     def at(self, start: int) -> Floats:
         return self.tfr[self.starts.get_loc(start)]
 
-    def chance_below(self, tfr: float = REPLACEMENT) -> pd.DataFrame:
-        """The probability of being under `tfr` in each period, and of having been so by then."""
-        below = self.tfr < tfr
+    def chance_below(self) -> pd.DataFrame:
+        """The chance of being under replacement in each period, and of having been so by then."""
+        below = self.tfr < REPLACEMENT
         latest = self.starts.get_loc(self.first_projected - PERIOD)
         by_then = np.logical_or.accumulate(below[latest:])
         chances = {"in_period": below[latest:].mean(axis=1), "by_period": by_then.mean(axis=1)}

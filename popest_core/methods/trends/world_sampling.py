@@ -38,13 +38,15 @@ class WorldPosterior:
     def world(self, count: int) -> World:
         return World(*self._thinned(self.inference.posterior["world"], count))
 
-    def country(self, name: str, count: int = _PROJECTED_DRAWS) -> CountryDraws:
+    def country(self, name: str) -> CountryDraws:
         posterior, reference = self.inference.posterior, self.series[name]
-        scores = self._thinned(posterior["scores"].sel(country=name), count)
+        scores = self._thinned(posterior["scores"].sel(country=name), _PROJECTED_DRAWS)
         past = np.tile(reference.to_numpy()[:, None], scores.shape[1])
         if name in self.observed:
-            past = self._thinned(posterior["tfr"].sel(country=name), count)
-        return CountryDraws(reference, self.world(count), scores, past, name in self.observed)
+            past = self._thinned(posterior["tfr"].sel(country=name), _PROJECTED_DRAWS)
+        return CountryDraws(
+            reference, self.world(_PROJECTED_DRAWS), scores, past, name in self.observed
+        )
 
     @staticmethod
     def _thinned(variable: Any, count: int) -> Any:
