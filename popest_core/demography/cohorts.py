@@ -13,13 +13,11 @@ from scipy import linalg
 
 from popest_core.arrays import Floats
 from popest_core.demography.graduation import regroup
-from popest_core.demography.life_tables import abridged_ages
+from popest_core.demography.rate_schedules import DEATH_AGES
 from popest_core.demography.survival import survivors
 
-# Death rates are given for these age groups; the last is open.
-RATE_AGES = abridged_ages(100)
-RATE_EDGES = np.append(RATE_AGES, np.inf)
-RATE_MIDDLES = RATE_AGES + np.diff(RATE_AGES, append=105) / 2
+DEATH_EDGES = np.append(DEATH_AGES, np.inf)
+DEATH_MIDDLES = DEATH_AGES + np.diff(DEATH_AGES, append=105) / 2
 OLDEST_AGE = 110
 _POINTS_PER_SLICE = 10
 # Keeps ages that nobody reaches from dividing by zero.
@@ -82,8 +80,8 @@ class Cohorts:
         return np.diff(crossings, axis=0), (crossings[:-1] + crossings[1:]) / 2
 
     def years_at_age(self, period: int) -> Floats:
-        """The years that a survivor of each slice (columns) spends at each of RATE_AGES."""
-        return self.time_spent(RATE_EDGES, *self.offsets[period : period + 2])[0].mean(axis=-1)
+        """The years that a survivor of each slice (columns) spends at each of DEATH_AGES."""
+        return self.time_spent(DEATH_EDGES, *self.offsets[period : period + 2])[0].mean(axis=-1)
 
     def hazards(self, period: int, death_rates: Floats) -> Floats:
         """Minus the log of each slice's survival through a period under steady rates.
@@ -92,8 +90,8 @@ class Cohorts:
         them survive.
         """
         start, end = self.offsets[period : period + 2]
-        of_members = np.tensordot(death_rates, self.time_spent(RATE_EDGES, start, end)[0], axes=1)
-        numbers = survivors(self.ages_at(start), RATE_AGES, death_rates) + _TRACE
+        of_members = np.tensordot(death_rates, self.time_spent(DEATH_EDGES, start, end)[0], axes=1)
+        numbers = survivors(self.ages_at(start), DEATH_AGES, death_rates) + _TRACE
         return -np.log(np.average(np.exp(-of_members), weights=numbers, axis=1) + _TRACE)
 
     def share_of_period(self, period: int, offset: Floats) -> Floats:
@@ -115,7 +113,7 @@ def people_between(limits: Floats, ages: Floats, counts: Floats, death_rates: Fl
     open_age = ages[-1]
     single = np.arange(open_age - 10, OLDEST_AGE) + 0.5
     growth = np.linspace(-0.02, 0.06, 33)
-    stable = survivors(single, RATE_AGES, death_rates) * np.exp(-growth[:, None] * single)
+    stable = survivors(single, DEATH_AGES, death_rates) * np.exp(-growth[:, None] * single)
     ratios = stable[:, 10:].sum(axis=1) / stable[:, :10].sum(axis=1)
     old = stable[np.argmin(abs(ratios - counts[-1] / max(counts[-3:-1].sum(), 1))), 10:]
     younger = np.cumsum([0, *counts[:-1], *(counts[-1] * old / old.sum())])

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Place
-from popest_core.demography.cohorts import RATE_AGES, Cohorts, people_between
+from popest_core.demography.cohorts import Cohorts, people_between
+from popest_core.demography.rate_schedules import DEATH_AGES
 from popest_core.methods.reconcile.accounts import Accounts
 from popest_core.methods.reconcile.model import CohortModel, meld
 from popest_core.methods.reconcile.premodel import Premodel
@@ -95,7 +96,7 @@ def test_survivors_live_the_whole_period_and_the_newborn_half(first_gap, second_
 @given(st.lists(st.integers(0, 10**8), min_size=11, max_size=21))
 def test_regrouping_keeps_every_group_whole(counts):
     counts, ages = np.array(counts, dtype=float), 5.0 * np.arange(len(counts))
-    single = people_between(np.arange(111.0), ages, counts, 1e-4 * np.exp(0.085 * RATE_AGES))
+    single = people_between(np.arange(111.0), ages, counts, 1e-4 * np.exp(0.085 * DEATH_AGES))
     assert single.min() >= 0
     assert np.add.reduceat(single, ages.astype(int)) == pytest.approx(counts, abs=1e-4)
 

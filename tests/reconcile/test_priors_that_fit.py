@@ -9,7 +9,7 @@ from benchmarks import reconcile_places
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
-from popest_core.demography.cohorts import RATE_AGES
+from popest_core.demography.rate_schedules import DEATH_AGES
 from popest_core.methods.reconcile.heavy_tails import fitted_scales
 from popest_core.methods.reconcile.model import CohortModel
 from popest_core.methods.reconcile.premodel import Premodel
@@ -91,9 +91,9 @@ OWN_RATES = {
     "death_rates": (
         lambda level: _by_age(
             "death_rate",
-            RATE_AGES,
-            [*np.diff(RATE_AGES), None],
-            level * stable.hazard("female", RATE_AGES + 1.0),
+            DEATH_AGES,
+            [*np.diff(DEATH_AGES), None],
+            level * stable.hazard("female", DEATH_AGES + 1.0),
             ("female", "male"),
         ),
         ("total_deaths", None),

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.vital_rates_brazil import DISSERTATION_TFR, fertility
+from popest_core.demography.rate_schedules import MOTHERS_AGES
 from popest_core.errors import InputError
-from popest_core.methods.vital_rates.age_tables import MOTHERS_AGES
 from popest_core.methods.vital_rates.estimators.pf_ratio import selection_factor
 from tests.vital_rates.running import PF_RATIO, figure, run
 

@@ -22,6 +22,8 @@ _PROPOSAL_SD = 1.5
 _NEWTON_STEPS = 25
 # Later rates are projections.
 _UN_YEARS = range(1950, 2021, 10)
+# Rates rounded to zero keep a sliver.
+LEAST_RATE = 1e-5
 
 
 def pattern_kind(settings: FertilitySettings, sex: ParentSex) -> str:
@@ -104,8 +106,8 @@ def scaled_components(settings: FertilitySettings, sex: ParentSex) -> Floats:
 
 
 def un_shares(country: str, date: float) -> Floats:
-    """A country's shares of fertility by age. Rates rounded to zero keep a sliver."""
-    rates = np.maximum(un_rates.fertility_rates(country, date).to_numpy(), 1e-5)
+    """A country's shares of fertility by age."""
+    rates = np.maximum(un_rates.fertility_rates(country, date).to_numpy(), LEAST_RATE)
     return rates / rates.sum()
 
 

@@ -19,11 +19,14 @@ from popest_core.demography.fertility_patterns import (
     postponement,
 )
 from popest_core.errors import MissingDataError
-from popest_core.methods.fertility.age_patterns import age_moments, pattern_kind, with_moments
+from popest_core.methods.fertility.age_patterns import (
+    LEAST_RATE,
+    age_moments,
+    pattern_kind,
+    with_moments,
+)
 from popest_core.methods.fertility.settings import FertilitySettings, ParentSex
 
-# Rates rounded to zero keep a sliver.
-_LEAST_RATE = 1e-5
 _OWN_RATES_SERVE_YEARS = 7
 
 
@@ -88,4 +91,4 @@ def _womens_rates(dataset: Dataset, country: str, year: int, holder: str) -> Flo
         rates = source.fertility_rates(period_middle(dataset, year)).value
     except MissingDataError:
         return unknown
-    return np.maximum(rates.to_numpy(), _LEAST_RATE)
+    return np.maximum(rates.to_numpy(), LEAST_RATE)

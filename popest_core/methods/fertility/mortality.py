@@ -23,9 +23,10 @@ from popest_core.demography.expected_children import (
     model_survival,
     table_survival,
 )
-from popest_core.demography.life_tables import abridged_ages, life_table, of_sex
+from popest_core.demography.life_tables import life_table, of_sex
 from popest_core.demography.log_quadratic import log_death_rates
 from popest_core.demography.priors import prior_from_range
+from popest_core.demography.rate_schedules import DEATH_AGES
 from popest_core.demography.sexes import PEOPLE
 from popest_core.demography.survival import ADULTHOOD, dying_between
 from popest_core.intervals import SCORE_90, Range
@@ -135,15 +136,14 @@ class UnLifeTables:
 
 @cache
 def un_life_tables(sex: ParentSex) -> UnLifeTables:
-    ages = abridged_ages(100)
     rates = un_country_rows("death_rates").pivot(
         index=["area_id", "year"], columns=["sex", "age"], values="death_rate"
     )
-    tables = {name: life_table(ages, rates[name], name) for name in PARENT_EDGES}
+    tables = {name: life_table(DEATH_AGES, rates[name], name) for name in PARENT_EDGES}
     girls, boys = tables.values()
     q5 = of_sex(girls.dying_between(0, 5), boys.dying_between(0, 5), "both")
     children = of_sex(girls.person_years, boys.person_years, "both")[:, :2].sum(axis=1)
-    parents = tables[sex].person_years[:, np.isin(ages, PARENT_EDGES[sex][:-1])]
+    parents = tables[sex].person_years[:, np.isin(DEATH_AGES, PARENT_EDGES[sex][:-1])]
     lived, order = np.column_stack([children, parents]), np.argsort(q5)
     epidemic = rates.index.isin([(country, _EPIDEMIC_YEAR) for country in _EPIDEMIC_COUNTRIES])
     return UnLifeTables(q5[order], lived[order], lived[epidemic])

@@ -8,7 +8,7 @@ import numpy as np
 from popest_core.arrays import Floats
 from popest_core.core.result import Draws
 from popest_core.demography.cohort_step import CohortStep
-from popest_core.demography.cohorts import RATE_AGES
+from popest_core.demography.rate_schedules import DEATH_AGES
 from popest_core.methods.reconcile.censuses import Censuses
 from popest_core.methods.reconcile.model import CohortModel
 
@@ -34,7 +34,7 @@ class Accounts:
     # For each census, by draw, sex and age group.
     populations: tuple[Floats, ...]
     flows: tuple[Flows, ...]
-    # By draw, census date, sex and RATE_AGES.
+    # By draw, census date, sex and DEATH_AGES.
     death_rates: Floats
     # Per person-year, by draw and period.
     in_migration: Floats
@@ -59,7 +59,7 @@ class Accounts:
             "sex": list(censuses.sexes),
             "year": list(censuses.years),
             "period_end": list(censuses.years[1:]),
-            "age": RATE_AGES.astype(int),
+            "age": DEATH_AGES.astype(int),
         }
         totals = np.stack([people.sum(axis=-1) for people in self.populations], axis=1)
         variables = {

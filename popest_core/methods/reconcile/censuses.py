@@ -21,7 +21,7 @@ from popest_core.methods.reconcile.settings import ReconcileSettings
 LONGEST_GAP = 15
 _USUAL_GAP = 10
 _HIGHEST_OPEN_AGE = 100
-_LOWEST_OPEN_AGE = 50
+LOWEST_OPEN_AGE = 50
 # A smaller open group says little, and takes in the groups below it.
 _SMALLEST_OPEN_GROUP = 50
 # Between groups of this many people, or this many tenths of a rounding step, a zero is a slip.
@@ -142,10 +142,10 @@ def read_censuses(place: Place, settings: ReconcileSettings) -> Censuses:
     for year, date in zip(years, dates, strict=True):
         own = rows[rows["year"] == year]
         open_age = min(own["age"][own["age_span"].isna()].tolist(), default=None)
-        if open_age is None or open_age < _LOWEST_OPEN_AGE:
+        if open_age is None or open_age < LOWEST_OPEN_AGE:
             raise MissingDataError(
                 f"The {year} census of {place.name} needs five-year age groups up to an open "
-                f"group of {_LOWEST_OPEN_AGE}+ or older. Add the older ages, or choose other data."
+                f"group of {LOWEST_OPEN_AGE}+ or older. Add the older ages, or choose other data."
             )
         highest = min(open_age, _HIGHEST_OPEN_AGE)
         if counts:
@@ -203,5 +203,5 @@ def _five_year_counts(
     counts = np.array(by_sex)
     and_older = np.cumsum(counts[:, ::-1], axis=1)[:, ::-1]
     large_enough = int((and_older.min(axis=0) >= _SMALLEST_OPEN_GROUP).sum()) - 1
-    last = max(large_enough, _LOWEST_OPEN_AGE // 5)
+    last = max(large_enough, LOWEST_OPEN_AGE // 5)
     return np.column_stack([counts[:, :last], and_older[:, last]])

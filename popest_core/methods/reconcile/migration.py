@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from popest_core.arrays import Floats
-from popest_core.demography.cohorts import RATE_MIDDLES, Cohorts
+from popest_core.demography.cohorts import DEATH_MIDDLES, Cohorts
 from popest_core.demography.migration_ages import usual_migration_rates
 from popest_core.demography.splines import linear_basis
 from popest_core.intervals import SCORE_90, Range
@@ -14,22 +14,22 @@ from popest_core.methods.reconcile.priors import Prior, log_levels, split
 from popest_core.methods.reconcile.registers import Registers
 from popest_core.methods.reconcile.settings import ReconcileSettings
 
-_USUAL_AGES = usual_migration_rates(RATE_MIDDLES)
-_BROAD_AGES = linear_basis(RATE_MIDDLES, (5, 22, 40, 65)).T
+_USUAL_AGES = usual_migration_rates(DEATH_MIDDLES)
+_BROAD_AGES = linear_basis(DEATH_MIDDLES, (5, 22, 40, 65)).T
 # Shares of the doubt about migrants' ages, as standard deviations.
 _BROAD_SHARE, _COHORT_SHARE, _SEX_SHARE = 0.7, 0.7, 0.4
 # Kinds of migrants that the usual ages leave out, by their rates at each age: people of all ages,
 # parents with children, retirees, and the very old who move to be cared for.
 _KINDS = np.array(
     [
-        np.ones_like(RATE_MIDDLES),
-        np.interp(RATE_MIDDLES, [10, 17, 25, 32, 42, 52], [1, 0, 0, 1, 1, 0]),
-        np.interp(RATE_MIDDLES, [45, 57, 67, 80], [0, 1, 1, 0]),
-        np.interp(RATE_MIDDLES, [67, 85], [0, 1]),
+        np.ones_like(DEATH_MIDDLES),
+        np.interp(DEATH_MIDDLES, [10, 17, 25, 32, 42, 52], [1, 0, 0, 1, 1, 0]),
+        np.interp(DEATH_MIDDLES, [45, 57, 67, 80], [0, 1, 1, 0]),
+        np.interp(DEATH_MIDDLES, [67, 85], [0, 1]),
     ]
 )
 # The same for men alone: labourers, soldiers and prisoners, and those who go home to retire.
-_MENS_KINDS = np.array([np.interp(RATE_MIDDLES, [12, 22, 40, 62], [0, 1, 1, 0]), _KINDS[2]])
+_MENS_KINDS = np.array([np.interp(DEATH_MIDDLES, [12, 22, 40, 62], [0, 1, 1, 0]), _KINDS[2]])
 # Students come and go at exact ages, so these groups of a later census each move by themselves.
 _YOUNG_ADULTS = (15, 20, 25, 30, 35)
 # Standard deviations, as shares of the flows: of each kind, and of each young cohort.

@@ -8,14 +8,9 @@ from scipy import linalg
 
 from popest_core.arrays import Floats
 from popest_core.demography.ages import Sex
-from popest_core.demography.cohorts import (
-    OLDEST_AGE,
-    RATE_AGES,
-    RATE_EDGES,
-    RATE_MIDDLES,
-    Cohorts,
-)
+from popest_core.demography.cohorts import DEATH_EDGES, DEATH_MIDDLES, OLDEST_AGE, Cohorts
 from popest_core.demography.life_tables import of_sex
+from popest_core.demography.rate_schedules import DEATH_AGES
 from popest_core.demography.splines import linear_basis
 from popest_core.demography.survival import ADULTHOOD, CHILDHOOD, dying_between
 from popest_core.demography.topals import MORTALITY_KNOTS, fit_topals
@@ -27,14 +22,14 @@ from popest_core.methods.reconcile.settings import ReconcileSettings
 from popest_core.methods.reconcile.standards import Standard
 
 # How far each age's log rate follows those of childhood and of adulthood.
-_FOLLOWS_CHILDREN = np.interp(RATE_AGES, [1, 5, 15], [1, 0.6, 0])
-_FOLLOWS_ADULTS = np.interp(RATE_AGES, [1, 5, 15, 55, 90], [0, 0.4, 1, 1, 0.3])
+_FOLLOWS_CHILDREN = np.interp(DEATH_AGES, [1, 5, 15], [1, 0.6, 0])
+_FOLLOWS_ADULTS = np.interp(DEATH_AGES, [1, 5, 15, 55, 90], [0, 0.4, 1, 1, 0.3])
 # Standard deviations of the log rate that remain when those two levels are known.
 _SHAPE_ERRORS = (
-    np.diag([0, 0.1, 0.05, 0.08, 0.1])[1:] @ linear_basis(RATE_AGES, (1, 15, 45, 70, 90)).T
+    np.diag([0, 0.1, 0.05, 0.08, 0.1])[1:] @ linear_basis(DEATH_AGES, (1, 15, 45, 70, 90)).T
 )
 # Without registered deaths, the rates of the old come from a model and not from any count.
-_OLD_AGE_ERROR = 0.2 * np.interp(RATE_AGES, [50, 70], [0, 1])
+_OLD_AGE_ERROR = 0.2 * np.interp(DEATH_AGES, [50, 70], [0, 1])
 _COHORT_ERROR = 0.03
 # The correlation between the errors in women's and in men's adult mortality.
 _SEX_CORRELATION = 0.6
@@ -42,7 +37,7 @@ _SEX_CORRELATION = 0.6
 
 @dataclass(frozen=True, eq=False)
 class MortalityPrior:
-    """Rates at each census's date, by date, sex and RATE_AGES.
+    """Rates at each census's date, by date, sex and DEATH_AGES.
 
     In between they change linearly, but for any crisis in the standard, which `exposures` carry.
     """
@@ -86,7 +81,7 @@ class MortalityPrior:
 
 
 def dying_per_thousand(rates: Floats, ages: tuple[int, int]) -> float:
-    return 1000 * float(dying_between(ages, RATE_AGES, rates))
+    return 1000 * float(dying_between(ages, DEATH_AGES, rates))
 
 
 def mortality_prior(
@@ -164,7 +159,7 @@ def _levels(
 
 
 def _offsets(tally: DeathTally) -> tuple[Floats, Floats]:
-    """TOPALS offsets from the standard at RATE_AGES, and their sampling errors (rows)."""
+    """TOPALS offsets from the standard at DEATH_AGES, and their sampling errors (rows)."""
     lower = tally.edges[:-1]
     # Most deaths in an open group fall in its first ten years.
     upper = np.where(np.isinf(tally.edges[1:]), lower + 10, tally.edges[1:]).clip(max=OLDEST_AGE)
@@ -173,7 +168,7 @@ def _offsets(tally: DeathTally) -> tuple[Floats, Floats]:
     knots = (*(knot for knot in MORTALITY_KNOTS if knot < oldest - 5), oldest)
     # Expected deaths stand for the exposure, so the standard is flat.
     fit = fit_topals(tally.deaths, expected, lower, upper, np.zeros(OLDEST_AGE), knots)
-    basis = linear_basis(RATE_MIDDLES - 0.5, knots).T
+    basis = linear_basis(DEATH_MIDDLES - 0.5, knots).T
     return fit.offsets @ basis, np.linalg.cholesky(fit.covariance).T @ basis
 
 
@@ -185,10 +180,10 @@ def _wave(censuses: Censuses, period: int, standard: Standard, rates: Floats) ->
 
 def _exposure(cohorts: Cohorts, period: int, rates: Floats, wave: Floats) -> Floats:
     """Years lived at each age, shared between the rates at the period's two ends."""
-    years, when = cohorts.time_spent(RATE_EDGES, *cohorts.offsets[period : period + 2])
+    years, when = cohorts.time_spent(DEATH_EDGES, *cohorts.offsets[period : period + 2])
     late = cohorts.share_of_period(period, when)
     at_ends = np.array([years * (1 - late), years * late]).mean(axis=-1)
-    blocks = np.zeros((len(rates), cohorts.sexes, len(RATE_AGES), cohorts.sexes, years.shape[1]))
+    blocks = np.zeros((len(rates), cohorts.sexes, len(DEATH_AGES), cohorts.sexes, years.shape[1]))
     for sex, usual in enumerate(rates[period : period + 2].mean(axis=0) * wave):
         of_members = np.maximum(usual @ at_ends.sum(axis=0), 1e-12)
         blocks[period : period + 2, sex, :, sex] = (

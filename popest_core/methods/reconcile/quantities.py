@@ -8,7 +8,7 @@ import pandas as pd
 
 from popest_core.arrays import Floats
 from popest_core.demography.ages import Sex
-from popest_core.demography.cohorts import RATE_EDGES
+from popest_core.demography.cohorts import DEATH_EDGES
 from popest_core.demography.life_tables import life_table
 from popest_core.intervals import levels
 from popest_core.methods.reconcile.accounts import Accounts
@@ -70,8 +70,8 @@ def components(model: CohortModel, accounts: Accounts) -> Iterator[Quantity]:
     for census, (year, date) in enumerate(zip(censuses.years, censuses.dates, strict=True)):
         for position, sex in enumerate(censuses.sexes):
             rates = accounts.death_rates[:, census, position]
-            yield Quantity("death_rate", year, date, sex, rates, RATE_EDGES)
-            years_lived = life_table(RATE_EDGES[:-1], rates, sex).person_years.sum(axis=-1)
+            yield Quantity("death_rate", year, date, sex, rates, DEATH_EDGES)
+            years_lived = life_table(DEATH_EDGES[:-1], rates, sex).person_years.sum(axis=-1)
             yield Quantity("life_expectancy", year, date, sex, years_lived)
 
 

@@ -9,9 +9,10 @@ import pandas as pd
 from popest_core.arrays import Floats
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex, age_label, common_edges, for_sex, group_ages
-from popest_core.demography.cohorts import RATE_AGES, RATE_EDGES, people_between
+from popest_core.demography.cohorts import DEATH_EDGES, people_between
 from popest_core.demography.dates import exposure_at
 from popest_core.demography.life_tables import SEX_RATIO_AT_BIRTH
+from popest_core.demography.rate_schedules import DEATH_AGES
 from popest_core.errors import InputError
 from popest_core.methods.reconcile.censuses import Censuses
 from popest_core.methods.reconcile.migrants import Migrants
@@ -100,14 +101,14 @@ class Registers:
         censuses = self.censuses
         if not self.flows.empty:
             return [self._cohort_tally(sex, standard, people)] * len(censuses.years)
-        edges = np.intersect1d(common_edges(self.deaths), RATE_EDGES)
+        edges = np.intersect1d(common_edges(self.deaths), DEATH_EDGES)
         sexes = self._tallied_with(sex)
         sex = sex if len(sexes) == 1 else "both"
         deaths = for_sex(group_ages(self.deaths, "deaths", edges), sex)
         dates = deaths.index.get_level_values("year").to_numpy() + 0.5
         exposed = np.array([self._exposure(one, standard, dates) for one in sexes])
         rates = np.array([[standard.death_rates(date, one) for date in dates] for one in sexes])
-        groups = ((edges[:-1] <= RATE_AGES[:, None]) & (RATE_AGES[:, None] < edges[1:])) * 1.0
+        groups = ((edges[:-1] <= DEATH_AGES[:, None]) & (DEATH_AGES[:, None] < edges[1:])) * 1.0
         _check_deaths(deaths, exposed.sum(axis=0) @ groups, edges, sex)
         expected = (exposed * rates).sum(axis=0) @ groups * deaths.notna().to_numpy()
         registered = deaths.fillna(0).to_numpy()
@@ -169,10 +170,10 @@ class Registers:
         )
 
     def _exposure(self, sex: Sex, standard: Standard, dates: Floats) -> Floats:
-        """The people counted at RATE_AGES, interpolated to these dates (rows)."""
+        """The people counted at DEATH_AGES, interpolated to these dates (rows)."""
         censuses, position = self.censuses, self.censuses.sexes.index(sex)
         counted = [
-            people_between(RATE_EDGES, ages, counts[position], standard.death_rates(date, sex))
+            people_between(DEATH_EDGES, ages, counts[position], standard.death_rates(date, sex))
             for ages, counts, date in zip(
                 censuses.ages, censuses.likely_counts, censuses.dates, strict=True
             )

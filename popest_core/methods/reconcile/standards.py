@@ -94,7 +94,7 @@ class Standard:
         return load_bundled("world").areas.names.get(self.country, self.country)
 
     def death_rates(self, when: When, sex: Sex) -> Floats:
-        """At RATE_AGES; for a period, the mean."""
+        """At DEATH_AGES; for a period, the mean."""
         by_sex = self.mortality.at(when)
         return death_schedule(by_sex, sex).to_numpy() if sex == "both" else by_sex[SEXES.index(sex)]
 

@@ -15,13 +15,12 @@ from popest_core.datasets.censuses import CensusPair
 from popest_core.datasets.manifest import Nature
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import common_edges, five_year_edges, for_sex, group_ages
-from popest_core.demography.cohorts import RATE_AGES
 from popest_core.demography.death_distribution import (
     Intercensal,
     adjusted_extinct_generations,
     model_open_expectancy,
 )
-from popest_core.demography.rate_schedules import SEXES
+from popest_core.demography.rate_schedules import DEATH_AGES, SEXES
 from popest_core.demography.survival import ADULTHOOD, CHILDHOOD
 from popest_core.errors import InputError
 from popest_core.intervals import Range
@@ -201,7 +200,7 @@ def _unexplained_growth(censuses: Censuses, standard: Standard, period: int) -> 
         counts, date = censuses.likely_counts[census], censuses.dates[census]
         # Most deaths in an open group come some years after its lowest age.
         ages = censuses.ages[census] + np.append(np.zeros(counts.shape[1] - 1), 5)
-        rates = [np.interp(ages, RATE_AGES, standard.death_rates(date, s)) for s in SEXES]
+        rates = [np.interp(ages, DEATH_AGES, standard.death_rates(date, s)) for s in SEXES]
         shares = counts.sum(axis=0) / counts.sum()
         births = shares[3:10] @ standard.fertility_rates(date) / 2
         natural.append(births - shares[1:] @ np.mean(rates, axis=0)[1:])

@@ -15,8 +15,9 @@ from popest_core.arrays import Floats
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.manifest import Manifest, Source
 from popest_core.datasets.place import Place
-from popest_core.demography.cohorts import OLDEST_AGE, RATE_AGES
+from popest_core.demography.cohorts import OLDEST_AGE
 from popest_core.demography.graduation import bend_to_groups
+from popest_core.demography.rate_schedules import DEATH_AGES
 from popest_core.demography.survival import cumulative_hazard
 from popest_core.errors import MissingDataError
 from popest_core.methods.reconcile.accounts import Accounts
@@ -42,7 +43,7 @@ class Timeline:
     # By draw, sex and age group: at each census, and born in the period that ends at each.
     populations: tuple[Floats, ...]
     births: tuple[Floats, ...]
-    # By census date, sex and RATE_AGES. They only say when in a period a cohort's deaths fall.
+    # By census date, sex and DEATH_AGES. They only say when in a period a cohort's deaths fall.
     death_rates: Floats
 
     @classmethod
@@ -119,7 +120,7 @@ class Timeline:
             counts.insert(0, births[..., newborn.any(axis=0)])
         member, sizes = np.hstack(groups), np.concatenate(counts, axis=-1)
         usual = np.diff(self._cells) * np.exp(
-            -cumulative_hazard(middles, RATE_AGES, self.death_rates[0]).T
+            -cumulative_hazard(middles, DEATH_AGES, self.death_rates[0]).T
         )
         # Five-year groups cannot tell that one year's cohort is larger than the next.
         cohort = np.floor(middles + self._to_mid_year).astype(int)
@@ -146,7 +147,7 @@ class Timeline:
         """By sex and cell, from the period's start."""
         rates = self.death_rates[period : period + 2].mean(axis=0)
         before, after = (
-            cumulative_hazard(self._middles + offset, RATE_AGES, rates).T
+            cumulative_hazard(self._middles + offset, DEATH_AGES, rates).T
             for offset in (self.censuses.cohorts.offsets[period], until)
         )
         return after - before

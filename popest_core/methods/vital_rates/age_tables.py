@@ -22,7 +22,6 @@ Cells = dict[str, tuple[float | None, ...]]
 AGE = Column(
     "age", "Age", "A group such as 15–19 or 85+, or the age at which it starts.", kind="age"
 )
-MOTHERS_AGES = np.arange(15, 50, 5)
 
 _OLDEST_AGE = 130
 _MOST_ROWS = 500

@@ -10,8 +10,9 @@ from popest_core.arrays import Floats
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import age_label, common_edges, for_sex, group_ages
+from popest_core.demography.rate_schedules import MOTHERS_AGES
 from popest_core.errors import InputError
-from popest_core.methods.vital_rates.age_tables import MOTHERS_AGES, Counts
+from popest_core.methods.vital_rates.age_tables import Counts
 from popest_core.methods.vital_rates.observed import chosen_area
 from popest_core.methods.vital_rates.result import Input, VitalEstimates
 

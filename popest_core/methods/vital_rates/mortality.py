@@ -16,6 +16,7 @@ from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex
 from popest_core.demography.life_tables import LifeTable, abridged_ages, life_table
 from popest_core.demography.sexes import SEX_WORDS
+from popest_core.demography.survival import ADULTHOOD, CHILDHOOD
 from popest_core.errors import InputError
 from popest_core.intervals import Range, levels
 from popest_core.methods.vital_rates.age_tables import (
@@ -195,8 +196,8 @@ def summarise(
     figures = [expectancy.headline(label, table.life_expectancy[0], "years", source)]
     priors = {}
     for label, ages, prior in (
-        ("Dying before age 5", (0, 5), "child_mortality" if sex == "both" else ""),
-        ("Dying between 15 and 60", (15, 60), "" if sex == "both" else f"{sex}_adult_mortality"),
+        ("Dying before age 5", CHILDHOOD, "child_mortality" if sex == "both" else ""),
+        ("Dying between 15 and 60", ADULTHOOD, "" if sex == "both" else f"{sex}_adult_mortality"),
     ):
         if np.isin(ages, table.ages).all():
             spread = Spread.of_draws(1000 * draws.dying_between(*ages))

@@ -14,9 +14,10 @@ from popest_core.datasets.place import Place
 from popest_core.datasets.rates import Rates
 from popest_core.demography.ages import Sex, five_year_edges
 from popest_core.demography.graduation import to_single_ages
-from popest_core.demography.life_tables import SEX_RATIO_AT_BIRTH, abridged_ages
+from popest_core.demography.life_tables import SEX_RATIO_AT_BIRTH
 from popest_core.demography.log_quadratic import model_life_table
 from popest_core.demography.migration_ages import usual_migration_rates
+from popest_core.demography.rate_schedules import DEATH_AGES, SEXES
 from popest_core.demography.schedules import single_age_death_rates
 from popest_core.errors import MissingDataError
 from popest_core.methods.vital_rates.age_tables import Counts
@@ -27,7 +28,6 @@ from popest_core.methods.vital_rates.result import Input
 AGES = np.arange(101.0)
 _GIRLS = 1 / (1 + SEX_RATIO_AT_BIRTH)
 SHARE_OF_BIRTHS = {"female": _GIRLS, "male": 1 - _GIRLS, "both": 1.0}
-_SEXES: tuple[Sex, Sex] = ("female", "male")
 # The UN's schedules here start at 15; girls of 10-14 get this share of the rate at 15-19.
 _FERTILITY_UNDER_15 = 0.02
 # The share of infant deaths that happen in the first six months.
@@ -117,7 +117,7 @@ def by_single_age(death_rates: Iterable[float]) -> Floats:
 
 @lru_cache(maxsize=1024)
 def _single_age_rates(abridged: tuple[float, ...]) -> Floats:
-    return single_age_death_rates(abridged_ages(100), np.array(abridged))
+    return single_age_death_rates(DEATH_AGES, np.array(abridged))
 
 
 def model_death_rates(q5: float, sex: Sex) -> Floats:
@@ -165,10 +165,10 @@ class Projection:
 
 def project(country: Country, sex: Sex, years: int, net_migration: float) -> Projection:
     """Carry the country's population forward under constant rates. Migration is per person-year."""
-    first = np.array([country.population(each) for each in _SEXES])
-    half_year_risk = -np.expm1(-np.array([country.death_rates(each) for each in _SEXES]) / 2)
+    first = np.array([country.population(each) for each in SEXES])
+    half_year_risk = -np.expm1(-np.array([country.death_rates(each) for each in SEXES]) / 2)
     fertility, pattern = country.fertility_rates(), usual_migration_rates(AGES + 0.5)
-    sex_shares = np.array([SHARE_OF_BIRTHS[each] for each in _SEXES])
+    sex_shares = np.array([SHARE_OF_BIRTHS[each] for each in SEXES])
     people, deaths, migrants = first, np.zeros_like(first), np.zeros_like(first)
     for _ in range(years):
         births = (people[0] @ fertility) * sex_shares
@@ -179,7 +179,7 @@ def project(country: Country, sex: Sex, years: int, net_migration: float) -> Pro
         people = people - after_birthday
         deaths += before_birthday + after_birthday
         migrants = _a_year_older(migrants + moving, 0 * births)
-    chosen = [sex in (each, "both") for each in _SEXES]
+    chosen = [sex in (each, "both") for each in SEXES]
     return Projection(*(a[chosen].sum(axis=0) for a in (first, people, deaths / years, migrants)))
 
 

@@ -11,10 +11,13 @@ from popest_core.datasets.place import Place
 from popest_core.demography.ages import for_sex, group_ages
 from popest_core.demography.sexes import PEOPLE
 from popest_core.errors import MissingDataError
-from popest_core.methods.reconcile.censuses import Censuses, missing_censuses, read_censuses
+from popest_core.methods.reconcile.censuses import (
+    LOWEST_OPEN_AGE,
+    Censuses,
+    missing_censuses,
+    read_censuses,
+)
 from popest_core.methods.reconcile.settings import ReconcileSettings
-
-_LOWEST_OPEN_AGE = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +62,7 @@ def read_counts(whole: Place, settings: ReconcileSettings) -> Counts:
     counts, wholes = [], []
     for census, year in enumerate(published.years):
         rows = whole.dataset.rows("population", whole.in_view, [year])
-        open_ages = rows["age"][rows["age_span"].isna() & (rows["age"] >= _LOWEST_OPEN_AGE)]
+        open_ages = rows["age"][rows["age_span"].isna() & (rows["age"] >= LOWEST_OPEN_AGE)]
         highest = min(open_ages.tolist(), default=np.inf)
         if ages:
             highest = min(highest, ages[0][-1] + published.cohorts.offsets[census])

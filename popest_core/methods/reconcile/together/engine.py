@@ -12,7 +12,7 @@ import pandas as pd
 from popest_core.arrays import Floats
 from popest_core.core.result import Draws
 from popest_core.datasets.place import Place
-from popest_core.demography.cohorts import RATE_AGES
+from popest_core.demography.rate_schedules import DEATH_AGES
 from popest_core.methods.reconcile.accounts import Accounts, Flows
 from popest_core.methods.reconcile.model import CohortModel
 from popest_core.methods.reconcile.quantities import components, populations, summarise, undercounts
@@ -91,7 +91,7 @@ class _Tally:
     flows: list[Floats]
     mothers: list[Floats]
     fertile: list[Floats]
-    # By census date: the people counted in the group that holds each of RATE_AGES.
+    # By census date: the people counted in the group that holds each of DEATH_AGES.
     exposed: list[Floats]
     dying: list[Floats]
 
@@ -103,7 +103,7 @@ class _Tally:
             for step, born in zip(steps, model.births.periods, strict=True)
         ]
         exposed = [
-            counts[:, np.searchsorted(ages, RATE_AGES, side="right") - 1] + 1e-9
+            counts[:, np.searchsorted(ages, DEATH_AGES, side="right") - 1] + 1e-9
             for ages, counts in zip(censuses.ages, censuses.counts, strict=True)
         ]
         return cls(

@@ -14,14 +14,16 @@ from popest_core.core.tables import DEATHS
 from popest_core.datasets.place import Address, Place
 from popest_core.datasets.rates import Rates
 from popest_core.demography.ages import Sex
-from popest_core.demography.life_tables import LifeTable, abridged_ages, life_table
+from popest_core.demography.life_tables import LifeTable, life_table
 from popest_core.demography.log_quadratic import (
     PLAUSIBLE_ADULT_LEVEL,
     fit_adult_level,
     model_life_table,
 )
 from popest_core.demography.priors import prior_from_range
+from popest_core.demography.rate_schedules import DEATH_AGES
 from popest_core.demography.sexes import SEX_WORDS
+from popest_core.demography.survival import ADULTHOOD, CHILDHOOD
 from popest_core.errors import MissingDataError
 from popest_core.intervals import Range
 from popest_core.methods.vital_rates.age_tables import Counts
@@ -44,7 +46,7 @@ from popest_core.methods.vital_rates.settings import MethodSettings, SexChoice
 # The default ranges reach this factor to either side of the place's own figures.
 _DEFAULT_DOUBT = 1.15
 _LIMITS = {"child_mortality": (1.0, 500.0), "adult_mortality": (10.0, 900.0)}
-_SPANS = {"child_mortality": (0, 5), "adult_mortality": (15, 60)}
+_SPANS = {"child_mortality": CHILDHOOD, "adult_mortality": ADULTHOOD}
 _WITHOUT_DATA = {"child_mortality": 50.0, "adult_mortality": 200.0}
 
 
@@ -147,17 +149,16 @@ def _known_rates(
     if settings.table is not None or has_deaths(place):
         deaths = deaths_by_age(place, settings.table, settings.sex)
         return deaths.input, deaths.sex, table_of(deaths.input.counts, deaths.sex)
-    ages = abridged_ages(100)
     try:
         found = Rates.of(place).death_rates(place_date(place), settings.sex)
     except MissingDataError:
-        return Input(Counts(ages, {}), "the sliders alone"), settings.sex, None
+        return Input(Counts(DEATH_AGES, {}), "the sliders alone"), settings.sex, None
     rates, origin = (
         found.value.to_numpy(),
         f"{found.source}: {SEX_WORDS[settings.sex]}, {place.year}",
     )
-    source = Input(Counts(ages, {"death_rate": rates}), origin)
-    return source, settings.sex, life_table(ages, rates, settings.sex)
+    source = Input(Counts(DEATH_AGES, {"death_rate": rates}), origin)
+    return source, settings.sex, life_table(DEATH_AGES, rates, settings.sex)
 
 
 def _spans(table: LifeTable, ages: tuple[int, int]) -> bool:

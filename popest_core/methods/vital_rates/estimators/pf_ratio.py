@@ -19,8 +19,9 @@ from popest_core.core.tables import CHILDREN_BORN, Column
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
 from popest_core.demography.graduation import to_single_ages
+from popest_core.demography.rate_schedules import MOTHERS_AGES
 from popest_core.errors import InputError
-from popest_core.methods.vital_rates.age_tables import AGE, MOTHERS_AGES, AgeTable, Counts
+from popest_core.methods.vital_rates.age_tables import AGE, AgeTable, Counts
 from popest_core.methods.vital_rates.answers import recent_births, years_with
 from popest_core.methods.vital_rates.citations import BORGES, MANUAL_X
 from popest_core.methods.vital_rates.plausibility import check_tfr
