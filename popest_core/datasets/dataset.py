@@ -1,5 +1,6 @@
 """A dataset: bundled and uploaded data are the same kind of thing."""
 
+import copy
 import hashlib
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -108,3 +109,9 @@ class Dataset:
                     continue
                 digest.update(np.ascontiguousarray(numbers.to_numpy("<f8", na_value=-1)).data)
         return digest.hexdigest()[:16]
+
+
+def without_outlines(dataset: Dataset) -> Dataset:
+    bare = copy.copy(dataset)
+    bare.outlines = pd.Series(dtype=object)
+    return bare

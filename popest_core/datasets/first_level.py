@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from functools import cache
 
 import pandas as pd
-import shapely
 from rapidfuzz import fuzz, process
 
 from popest_core.datasets.areas import listed, plain_name
@@ -18,6 +17,7 @@ from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.gazetteer import OUTLINES_FOLDER, OutlineLayer
 from popest_core.datasets.manifest import Source
 from popest_core.datasets.matching import DIRECTION
+from popest_core.datasets.storage import stored_outlines
 
 FILE = OUTLINES_FOLDER / "first_level.parquet"
 CREDIT = Source(
@@ -172,4 +172,4 @@ def _listing() -> pd.DataFrame:
 def _outlines(country: str, tier: str) -> pd.Series:
     chosen = [("country", "==", country), ("tier", "==", tier)]
     rows = pd.read_parquet(FILE, columns=["area_id", "wkb"], filters=chosen)
-    return pd.Series(shapely.from_wkb(rows["wkb"]), index=rows["area_id"])
+    return stored_outlines(rows)

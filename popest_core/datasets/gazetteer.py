@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cache, partial
 
 import pandas as pd
-import shapely
 
 from popest_core.datasets.bundled import bundled_manifests, load_bundled
 from popest_core.datasets.manifest import Source
+from popest_core.datasets.storage import stored_outlines
 from popest_core.paths import DATA_FOLDER
 
 OUTLINES_FOLDER = DATA_FOLDER / "outlines"
@@ -123,4 +123,4 @@ def _country_aliases() -> dict[str, tuple[list[str], list[str]]]:
 @cache
 def _read_outlines(name: str) -> pd.Series:
     rows = pd.read_parquet(OUTLINES_FOLDER / f"{name}.parquet", columns=["area_id", "wkb"]).dropna()
-    return pd.Series(shapely.from_wkb(rows["wkb"]), index=rows["area_id"])
+    return stored_outlines(rows)

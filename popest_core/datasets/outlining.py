@@ -14,7 +14,7 @@ from rapidfuzz import fuzz, process
 
 from popest_core.datasets.areas import plain_name
 from popest_core.datasets.boundaries import Boundaries
-from popest_core.datasets.dataset import Dataset
+from popest_core.datasets.dataset import Dataset, without_outlines
 from popest_core.datasets.first_level import best_fit
 from popest_core.datasets.gazetteer import OutlineLayer, outline_layers
 from popest_core.datasets.manifest import Source
@@ -159,15 +159,9 @@ def bundled_layer_for(dataset: Dataset) -> OutlineLayer | None:
     layers = [layer for layer in outline_layers() if layer.country == country]
     if level == "area" and country and layers:
         return min(layers, key=lambda layer: abs(len(layer.areas) - len(table)))
-    if not layers and (fit := best_fit(_undrawn(dataset))) and fit.is_good:
+    if not layers and (fit := best_fit(without_outlines(dataset))) and fit.is_good:
         return fit.layer
     return next((layer for layer in layers if layer.level == level), None)
-
-
-def _undrawn(dataset: Dataset) -> Dataset:
-    bare = copy.copy(dataset)
-    bare.outlines = pd.Series(dtype=object)
-    return bare
 
 
 def unmatched_areas(dataset: Dataset, layer: OutlineLayer) -> pd.DataFrame:

@@ -109,6 +109,10 @@ class Place:
         return list(dict.fromkeys([self.area_id, *self.in_view]))
 
 
+def place_date(place: Place) -> float:
+    return place.dataset.manifest.decimal_date(place.year)
+
+
 def view_levels(dataset: Dataset, area_id: str) -> list[str]:
     """The levels that can be in view: those inside the area, largest first, then its own."""
     inside = dataset.areas.descendants(area_id)["level"]

@@ -42,8 +42,13 @@ def from_files(files: Mapping[str, bytes]) -> Dataset:
     }
     areas, outlines = frames.pop("areas"), frames.pop("outlines", None)
     if outlines is not None:
-        outlines = pd.Series(shapely.from_wkb(outlines["wkb"]), index=outlines["area_id"])
+        outlines = stored_outlines(outlines)
     return Dataset(manifest, areas, frames, outlines)
+
+
+def stored_outlines(rows: pd.DataFrame) -> pd.Series:
+    """Polygons by area id, from the table in which they are stored."""
+    return pd.Series(shapely.from_wkb(rows["wkb"]), index=rows["area_id"])
 
 
 def save_folder(dataset: Dataset, folder: Path) -> None:

@@ -99,3 +99,9 @@ def for_sex(grouped: pd.DataFrame, sex: Sex) -> pd.DataFrame:
         return added
     added, stated = added.align(stated)
     return added.where(added.notna(), stated)
+
+
+def usual_sex(rows: pd.DataFrame) -> Sex:
+    """Both sexes, unless the rows hold only one."""
+    sexes = rows["sex"].unique()
+    return sexes[0] if len(sexes) == 1 else "both"

@@ -52,9 +52,7 @@ class Cohorts:
 
     def membership(self, census: int) -> Floats:
         """For one sex, which of a census's age groups (columns) holds each slice."""
-        ages = self.census_ages[census]
-        group = np.searchsorted(ages, self.middles + self.offsets[census]) - 1
-        return (group[:, None] == np.arange(len(ages))).astype(float)
+        return in_age_groups(self.middles + self.offsets[census], self.census_ages[census])
 
     @cached_property
     def groups(self) -> tuple[Floats, ...]:
@@ -102,6 +100,12 @@ class Cohorts:
         """One sex's counts at a census, shared out among the slices."""
         limits = np.clip(self.bounds + self.offsets[census], 0, None)
         return people_between(limits, self.census_ages[census], counts, death_rates)
+
+
+def in_age_groups(exact_ages: Floats, ages: Floats) -> Floats:
+    """Which of the groups that start at `ages` (columns) holds each exact age; none, if unborn."""
+    group = np.searchsorted(ages, exact_ages) - 1
+    return (group[:, None] == np.arange(len(ages))).astype(float)
 
 
 def people_between(limits: Floats, ages: Floats, counts: Floats, death_rates: Floats) -> Floats:

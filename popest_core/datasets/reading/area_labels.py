@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from popest_core.datasets.reading.breakdowns import IMPLIED
+from popest_core.datasets.reading.breakdowns import IMPLIED, area_axes
 from popest_core.datasets.reading.labels import is_total
 from popest_core.errors import InputError
 
@@ -22,7 +22,7 @@ def identify_areas(records: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     that the file puts them in, with `within_codes` if it gives those too. A file that names
     no area has one whose id is empty.
     """
-    axes = [name for name in records if name.startswith(("code:", "name:"))]
+    axes = area_axes(records)
     if not axes:
         return records.assign(area_id=""), _areas([""], [""], False, [()])
     group = records.groupby(axes, observed=True, sort=False).ngroup().to_numpy()

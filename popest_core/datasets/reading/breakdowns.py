@@ -39,7 +39,7 @@ def settle_breakdowns(records: pd.DataFrame, layout: Layout, report: Report) -> 
         headings, key=lambda h: (h not in layout.keep, not known(h), h == SECTION)
     ):
         axis = f"by:{heading}"
-        categories, areas = list(records[axis].unique()), _area_axes(records)
+        categories, areas = list(records[axis].unique()), area_axes(records)
         totals = [c for c in categories if is_total(c) or (not c and heading in IMPLIED)]
         as_areas = heading in IMPLIED and not known(heading) and not areas
         choice = layout.keep.get(heading)
@@ -91,7 +91,7 @@ def _is_known(records: pd.DataFrame, axis: str) -> bool:
     return heading == CATEGORY or is_known_breakdown(heading, tuple(records[axis].unique()))
 
 
-def _area_axes(records: pd.DataFrame) -> list[str]:
+def area_axes(records: pd.DataFrame) -> list[str]:
     return [name for name in records if name.startswith(("code:", "name:"))]
 
 
@@ -149,7 +149,7 @@ def _settle_sexes(records: pd.DataFrame, layout: Layout, report: Report) -> pd.D
 
 def _levels_of_areas(records: pd.DataFrame, headings: list[str]) -> list[str]:
     """Unexplained columns of names are areas if there is one, or if each lies within the last."""
-    areas = _area_axes(records)
+    areas = area_axes(records)
     # A region's own rows leave the column of its districts empty.
     varying = [f"by:{h}" for h in headings if records[f"by:{h}"].nunique() > 1]
     named = areas or varying

@@ -6,6 +6,7 @@ from typing import Any
 from popest_core.core.analysis import Analysis, Page, Tab
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
+from popest_core.demography.ages import usual_sex
 from popest_core.methods.census import sections
 from popest_core.methods.census.charts import flawed_pyramid as flawed_pyramid
 from popest_core.methods.census.lab import flaw_census, missing_whole_population
@@ -18,7 +19,6 @@ from popest_core.methods.census.settings import (
     SurvivalSettings,
     usual_count,
 )
-from popest_core.methods.census.sexes import usual_sex
 from popest_core.methods.census.survey import STRATA, coverage_survey
 from popest_core.methods.census.survival import cohort_survival, missing_second_census
 from popest_core.methods.smoothing.analysis import SMOOTH

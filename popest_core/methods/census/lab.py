@@ -7,7 +7,7 @@ from popest_core.arrays import Floats
 from popest_core.core.settings import Slider
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
-from popest_core.demography.ages import common_edges, group_ages
+from popest_core.demography.ages import common_edges, group_ages, usual_sex
 from popest_core.demography.flaws import exaggerate_ages, heap_ages, miss_children
 from popest_core.demography.graduation import to_single_ages
 from popest_core.errors import MissingDataError
@@ -16,7 +16,6 @@ from popest_core.methods.census.digits import mark_heaps
 from popest_core.methods.census.indices import TOO_FEW, census_indices
 from popest_core.methods.census.result import FlawedCensus
 from popest_core.methods.census.settings import CensusLabSettings
-from popest_core.methods.census.sexes import usual_sex
 
 _LEAST_OPEN_AGE = 45
 _STOPS = 11

@@ -6,7 +6,7 @@ import pandas as pd
 
 from popest_core.core.result import Note, Unused
 from popest_core.datasets.place import Place
-from popest_core.demography.ages import Sex
+from popest_core.demography.ages import Sex, usual_sex
 from popest_core.errors import MissingDataError
 from popest_core.methods.census.digits import mark_heaps
 from popest_core.methods.census.findings import findings
@@ -14,7 +14,7 @@ from popest_core.methods.census.indices import census_indices
 from popest_core.methods.census.ratios import ALLOWANCE_BELOW, ratio_profile
 from popest_core.methods.census.result import MODELLED, CensusQuality, CohortSurvival, data_notes
 from popest_core.methods.census.settings import CensusSettings, SurvivalSettings, usual_count
-from popest_core.methods.census.sexes import totals_by_sex, usual_sex
+from popest_core.methods.census.sexes import totals_by_sex
 from popest_core.methods.census.survival import cohort_survival
 
 

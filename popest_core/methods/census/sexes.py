@@ -5,7 +5,7 @@ import pandas as pd
 
 from popest_core.arrays import Floats
 from popest_core.datasets.tables import SEXES
-from popest_core.demography.ages import SCHEDULE_KEYS, Sex, group_ages
+from popest_core.demography.ages import SCHEDULE_KEYS, group_ages
 
 
 def grouped_by_sex(rows: pd.DataFrame, count: str, edges: Floats) -> pd.DataFrame:
@@ -20,12 +20,6 @@ def totals_by_sex(rows: pd.DataFrame, count: str, share_rounding: float = 0.0) -
     # Each sex is rounded apart, so for both together it is the squares that add up.
     totals = _with_both_sexes(totals.assign(rounding_step=(share_rounding * totals["total"]) ** 2))
     return totals.assign(rounding_step=np.sqrt(totals["rounding_step"]))
-
-
-def usual_sex(rows: pd.DataFrame) -> Sex:
-    """Both sexes, unless the rows hold only one."""
-    sexes = rows["sex"].unique()
-    return sexes[0] if len(sexes) == 1 else "both"
 
 
 def _with_both_sexes(table: pd.DataFrame) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.own_rates import has_own
 from popest_core.datasets.place import Place
 from popest_core.datasets.rates import Rates, Sourced
-from popest_core.demography.ages import Sex, age_labels, common_edges
+from popest_core.demography.ages import Sex, age_labels, common_edges, usual_sex
 from popest_core.demography.dates import population_at
 from popest_core.demography.life_tables import life_table
 from popest_core.demography.survival import survival_ratios
@@ -19,7 +19,7 @@ from popest_core.errors import MissingDataError
 from popest_core.methods.census.chance import Z_80, count_variance
 from popest_core.methods.census.result import CohortSurvival, data_notes
 from popest_core.methods.census.settings import SurvivalSettings
-from popest_core.methods.census.sexes import grouped_by_sex, totals_by_sex, usual_sex
+from popest_core.methods.census.sexes import grouped_by_sex, totals_by_sex
 
 
 def missing_second_census(dataset: Dataset) -> str | None:

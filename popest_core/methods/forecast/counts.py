@@ -9,7 +9,7 @@ import pandas as pd
 from popest_core.arrays import Floats
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.dataset import Dataset
-from popest_core.datasets.place import Place
+from popest_core.datasets.place import Place, place_date
 from popest_core.demography.ages import Sex, common_edges, group_ages
 from popest_core.demography.rate_schedules import SEXES
 from popest_core.demography.ungrouping import OLDEST, ungroup
@@ -68,7 +68,7 @@ class Whole:
 
     @property
     def date(self) -> float:
-        return self.place.dataset.manifest.decimal_date(self.place.year)
+        return place_date(self.place)
 
     @property
     def is_country(self) -> bool:

@@ -103,16 +103,26 @@ class Melded:
     effective_draws: float
 
 
+def nudged(at: Floats) -> Floats:
+    """The scores, and then a row for each in which it is a little larger."""
+    return at + _JACOBIAN_STEP * np.eye(len(at) + 1, len(at), -1)
+
+
+def value_and_slopes(values: Floats) -> tuple[Floats, Floats]:
+    """From a function's values at `nudged` scores."""
+    return values[0].copy(), (values[1:] - values[0]) / _JACOBIAN_STEP
+
+
 def tangent(forward: Forward, scores: Floats) -> tuple[Floats, Floats]:
     """The outputs at these scores, and their change (columns) with each score (rows)."""
     with np.errstate(all="ignore"):
-        outputs = forward(scores + _JACOBIAN_STEP * np.eye(len(scores) + 1, len(scores), -1))
+        outputs = forward(nudged(scores))
     if not np.isfinite(outputs).all():
         raise InputError(
             "These priors are impossible together: under them a whole cohort dies out. "
             "Lower the mortality or out-migration ranges, or raise the completeness of deaths."
         )
-    return outputs[0], (outputs[1:] - outputs[0]) / _JACOBIAN_STEP
+    return value_and_slopes(outputs)
 
 
 def find_target(

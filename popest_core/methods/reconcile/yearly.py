@@ -15,7 +15,7 @@ from popest_core.arrays import Floats
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.manifest import Manifest, Source
 from popest_core.datasets.place import Place
-from popest_core.demography.cohorts import OLDEST_AGE
+from popest_core.demography.cohorts import OLDEST_AGE, in_age_groups
 from popest_core.demography.graduation import bend_to_groups
 from popest_core.demography.rate_schedules import DEATH_AGES
 from popest_core.demography.survival import cumulative_hazard
@@ -137,8 +137,7 @@ class Timeline:
 
     def _within(self, ages: Floats, offset: float) -> Floats:
         """Which of these age groups (columns) holds each cell; none, if it is not yet born."""
-        group = np.searchsorted(ages, self._middles + offset) - 1
-        return (group[:, None] == np.arange(len(ages))).astype(float)
+        return in_age_groups(self._middles + offset, ages)
 
     def _lived(self, start: float, end: float) -> Floats:
         return (self._middles + end).clip(0) - (self._middles + start).clip(0)

@@ -9,7 +9,7 @@ import pandas as pd
 from popest_core.arrays import Floats
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
-from popest_core.demography.ages import age_label, common_edges, for_sex, group_ages
+from popest_core.demography.ages import age_label, common_edges, for_sex, group_ages, usual_sex
 from popest_core.demography.rate_schedules import MOTHERS_AGES
 from popest_core.errors import InputError
 from popest_core.methods.vital_rates.age_tables import Counts
@@ -176,8 +176,7 @@ def _of_women(
 
 def _grouped(rows: pd.DataFrame, count: str, area_ids: Sequence[str], edges: Floats) -> Floats:
     """By area and age group, for both sexes or for the only one that was asked."""
-    sexes = rows["sex"].unique()
-    grouped = for_sex(group_ages(rows, count, edges), sexes[0] if len(sexes) == 1 else "both")
+    grouped = for_sex(group_ages(rows, count, edges), usual_sex(rows))
     return grouped.droplevel("year").reindex(area_ids).to_numpy(float)
 
 

@@ -10,7 +10,7 @@ from pydantic import Field
 from popest_core.core.settings import Slider
 from popest_core.core.tables import Column
 from popest_core.datasets.censuses import CensusPair
-from popest_core.datasets.place import Place
+from popest_core.datasets.place import Place, place_date
 from popest_core.demography.ages import Sex
 from popest_core.demography.sexes import SEX_WORDS
 from popest_core.errors import InputError
@@ -18,7 +18,6 @@ from popest_core.methods.vital_rates.age_tables import AgeTable, Counts, require
 from popest_core.methods.vital_rates.observed import (
     census_recipes,
     chosen_area,
-    place_date,
     read_areas,
     sex_in,
 )

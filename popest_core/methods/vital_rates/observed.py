@@ -8,7 +8,7 @@ import pandas as pd
 from popest_core.datasets.censuses import CensusPair, death_years
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place
-from popest_core.demography.ages import Sex, age_label, common_edges, for_sex, group_ages
+from popest_core.demography.ages import Sex, age_label, common_edges, for_sex, group_ages, usual_sex
 from popest_core.demography.dates import population_at
 from popest_core.demography.sexes import SEX_WORDS
 from popest_core.errors import MissingDataError
@@ -19,10 +19,6 @@ from popest_core.methods.vital_rates.result import Input
 Recipe = tuple[str, Mapping[int, float]]
 
 
-def place_date(place: Place) -> float:
-    return place.dataset.manifest.decimal_date(place.year)
-
-
 def census_recipes(pair: CensusPair) -> dict[str, Recipe]:
     first, second = (("population", {year: 1.0}) for year in pair.years)
     return {"first_census": first, "second_census": second}
@@ -30,8 +26,8 @@ def census_recipes(pair: CensusPair) -> dict[str, Recipe]:
 
 def sex_in(dataset: Dataset, sex: Sex) -> Sex:
     """`sex`, but where both are asked of a dataset that has just one, that one."""
-    present = set(dataset.rows("population")["sex"].unique())
-    return present.pop() if sex == "both" and len(present) == 1 else sex
+    present = usual_sex(dataset.rows("population"))
+    return present if sex == "both" else sex
 
 
 def read_areas(

@@ -10,7 +10,7 @@ import numpy as np
 from popest_core.arrays import Floats
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.dataset import Dataset
-from popest_core.datasets.place import Place
+from popest_core.datasets.place import Place, place_date
 from popest_core.datasets.rates import Rates
 from popest_core.demography.ages import Sex, five_year_edges
 from popest_core.demography.graduation import to_single_ages
@@ -21,7 +21,6 @@ from popest_core.demography.rate_schedules import DEATH_AGES, SEXES
 from popest_core.demography.schedules import single_age_death_rates
 from popest_core.errors import MissingDataError
 from popest_core.methods.vital_rates.age_tables import Counts
-from popest_core.methods.vital_rates.observed import place_date
 from popest_core.methods.vital_rates.result import Input
 
 # Simulations run on single ages; the last is open.

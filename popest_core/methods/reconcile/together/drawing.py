@@ -14,10 +14,11 @@ import numpy as np
 from popest_core.arrays import Floats
 from popest_core.demography.cohort_step import CohortStep
 from popest_core.methods.reconcile.accounts import Accounts
+from popest_core.methods.reconcile.melding import nudged, value_and_slopes
 from popest_core.methods.reconcile.together.block_arrow import Block, solve_border
 from popest_core.methods.reconcile.together.common_rates import NOBODY, WithCommonRates, fields_of
 from popest_core.methods.reconcile.together.joint import Joint, Mode
-from popest_core.methods.reconcile.together.parts import Part, Sums, nudged, value_and_slopes
+from popest_core.methods.reconcile.together.parts import Part, Sums
 from popest_core.parallel import in_batches
 
 T = TypeVar("T")

@@ -1,16 +1,15 @@
 """The joint model of the areas in view, and its mode."""
 
-import copy
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from popest_core.arrays import Floats
 from popest_core.core.result import Note
+from popest_core.datasets.dataset import without_outlines
 from popest_core.datasets.place import Place
 from popest_core.errors import InputError, MissingDataError
 from popest_core.methods.reconcile.censuses import Censuses
@@ -177,9 +176,7 @@ def _build(
 
 def _to_travel(place: Place) -> Place:
     """Without the outlines, which weigh most and which no worker needs."""
-    dataset = copy.copy(place.dataset)
-    dataset.outlines = pd.Series(dtype=object)
-    return replace(place, dataset=dataset)
+    return replace(place, dataset=without_outlines(place.dataset))
 
 
 def _for_parts(settings: TogetherSettings, censuses: Censuses) -> TogetherSettings:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import linalg
 
 from popest_core.arrays import Floats
-from popest_core.methods.reconcile.melding import MultivariateNormal
+from popest_core.methods.reconcile.melding import MultivariateNormal, nudged, value_and_slopes
 from popest_core.methods.reconcile.model import CohortModel, melding_target
 from popest_core.methods.reconcile.premodel import Premodel
 from popest_core.methods.reconcile.priors import split
@@ -23,7 +23,6 @@ from popest_core.methods.reconcile.together.common_rates import WithCommonRates
 _COMMON_MIGRATION = 20.0
 # An official total is met this closely by the tangents, and then exactly by scaling.
 _TOTAL_ERROR = 1e-4
-_JACOBIAN_STEP = 1e-5
 
 # By the position of a score: the name of the shared score that it follows, and their correlation.
 Follows = dict[int, tuple[Hashable, float]]
@@ -120,16 +119,6 @@ class Part:
         with np.errstate(all="ignore"):
             gaps, terms = self.gaps_and_terms(nudged(at), sums)
             return Tangent(at, *value_and_slopes(gaps), *value_and_slopes(terms))
-
-
-def nudged(at: Floats) -> Floats:
-    """The scores, and then a row for each in which it is a little larger."""
-    return at + _JACOBIAN_STEP * np.eye(len(at) + 1, len(at), -1)
-
-
-def value_and_slopes(values: Floats) -> tuple[Floats, Floats]:
-    """From a function's values at `nudged` scores."""
-    return values[0].copy(), (values[1:] - values[0]) / _JACOBIAN_STEP
 
 
 def sharings(parts: Sequence[Part]) -> list[Sharing]:

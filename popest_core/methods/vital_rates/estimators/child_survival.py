@@ -15,7 +15,7 @@ from popest_core.core.result import Headline
 from popest_core.core.settings import Choice
 from popest_core.core.tables import CHILDREN_BORN, Column
 from popest_core.datasets.dataset import Dataset
-from popest_core.datasets.place import Address, Place
+from popest_core.datasets.place import Address, Place, place_date
 from popest_core.demography.ages import Sex
 from popest_core.demography.rate_schedules import MOTHERS_AGES
 from popest_core.errors import InputError
@@ -23,7 +23,6 @@ from popest_core.methods.vital_rates.age_tables import AGE, AgeTable, Counts
 from popest_core.methods.vital_rates.answers import dead_children, years_with
 from popest_core.methods.vital_rates.citations import COALE_DEMENY, MANUAL_X
 from popest_core.methods.vital_rates.coale_demeny import Family, convert, model_levels
-from popest_core.methods.vital_rates.observed import place_date
 from popest_core.methods.vital_rates.result import (
     Input,
     Spread,

@@ -11,7 +11,7 @@ from popest_core.core.analysis import Analysis
 from popest_core.core.result import Headline
 from popest_core.core.settings import Slider, Switch
 from popest_core.core.tables import DEATHS
-from popest_core.datasets.place import Address, Place
+from popest_core.datasets.place import Address, Place, place_date
 from popest_core.datasets.rates import Rates
 from popest_core.demography.ages import Sex
 from popest_core.demography.life_tables import LifeTable, life_table
@@ -39,7 +39,6 @@ from popest_core.methods.vital_rates.mortality import (
     summarise,
     table_of,
 )
-from popest_core.methods.vital_rates.observed import place_date
 from popest_core.methods.vital_rates.result import DRAWS, Input, VitalEstimates
 from popest_core.methods.vital_rates.settings import MethodSettings, SexChoice
 

@@ -14,13 +14,12 @@ from popest_core.core.result import Headline
 from popest_core.core.settings import Slider
 from popest_core.core.tables import ORPHANHOOD, Column
 from popest_core.datasets.dataset import Dataset
-from popest_core.datasets.place import Address, Place
+from popest_core.datasets.place import Address, Place, place_date
 from popest_core.demography.survival import ADULTHOOD, dying_between
 from popest_core.errors import InputError
 from popest_core.methods.vital_rates.age_tables import AGE, AgeTable, Counts
 from popest_core.methods.vital_rates.answers import living_mothers
 from popest_core.methods.vital_rates.citations import BORGES, COALE_DEMENY
-from popest_core.methods.vital_rates.observed import place_date
 from popest_core.methods.vital_rates.result import (
     Input,
     Spread,
