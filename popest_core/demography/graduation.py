@@ -6,6 +6,9 @@ from popest_core.arrays import Floats
 from popest_core.demography.splines import linear_basis
 
 _BENDS = 3
+# Infants die early in their first year, which is where their rate belongs on a curve.
+_AGE_OF_INFANT_RATE = 0.05
+_CORRECTIONS = 8
 
 
 def regroup(younger: Floats, edges: Floats, new_edges: Floats) -> Floats:
@@ -29,6 +32,18 @@ def to_single_ages(counts: Floats, ages: Floats) -> Floats:
     younger = np.cumsum(counts, axis=-1) - counts
     single = regroup(younger, ages, np.arange(ages[0], ages[-1] + 1))
     return np.concatenate([single, counts[..., -1:]], axis=-1)
+
+
+def single_age_death_rates(ages: Floats, rates: Floats) -> Floats:
+    """A curve through positive abridged rates that keeps each group's mean. The last is open."""
+    single = np.arange(ages[-1] + 1)
+    starts, widths = ages.astype(int), np.diff(ages, append=ages[-1] + 1)
+    along = np.log(np.append(_AGE_OF_INFANT_RATE, single[1:] + 0.5))
+    nodes, heights = np.add.reduceat(along, starts) / widths, np.log(rates)
+    for _ in range(_CORRECTIONS):
+        curve = np.exp(np.interp(along, nodes, heights))
+        heights = heights + np.log(rates * widths / np.add.reduceat(curve, starts))
+    return curve
 
 
 def bend_to_groups(sizes: Floats, ages: Floats, groups: Floats, counts: Floats) -> Floats:

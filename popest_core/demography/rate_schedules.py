@@ -8,9 +8,9 @@ import pandas as pd
 
 from popest_core.arrays import Floats
 from popest_core.demography.ages import Sex, age_limits
+from popest_core.demography.graduation import single_age_death_rates
 from popest_core.demography.life_tables import abridged_ages, life_table, of_sex
 from popest_core.demography.log_quadratic import log_death_rates
-from popest_core.demography.schedules import single_age_death_rates
 
 DEATH_AGES = abridged_ages(100)
 MOTHERS_AGES = np.arange(15, 50, 5)

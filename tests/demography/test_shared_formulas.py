@@ -7,10 +7,9 @@ from scipy import optimize, stats
 
 from popest_core.demography.dates import population_at
 from popest_core.demography.flaws import exaggerate_ages, heap_ages, miss_children
-from popest_core.demography.graduation import to_single_ages
+from popest_core.demography.graduation import single_age_death_rates, to_single_ages
 from popest_core.demography.migration_ages import usual_migration_rates
 from popest_core.demography.priors import prior_from_range
-from popest_core.demography.schedules import single_age_death_rates
 from popest_core.demography.topals import fit_topals
 
 AGES = np.arange(100)

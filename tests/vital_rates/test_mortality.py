@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from popest_core.datasets.rates import Rates
+from popest_core.demography.graduation import single_age_death_rates
 from popest_core.demography.life_tables import abridged_ages, life_table
-from popest_core.demography.schedules import single_age_death_rates
 from popest_core.errors import InputError
 from tests.vital_rates.running import (
     HOUSEHOLD_DEATHS,

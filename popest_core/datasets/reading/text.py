@@ -143,7 +143,9 @@ def _code_page(content: bytes) -> str:
     words = b" ".join({match[0] for match in itertools.islice(found, 20_000)})
     oddities = {page: _oddity(words.decode(page, "replace")) for page in _WESTERN_CODE_PAGES}
     best = min(oddities, key=oddities.__getitem__)
-    known = {page: _known_words(content[:20_000], page) for page in (best, *_OTHER_CODE_PAGES)}
+    known = {
+        page: _count_known_words(content[:20_000], page) for page in (best, *_OTHER_CODE_PAGES)
+    }
     if max(known.values()) > known[best]:
         return max(known, key=known.__getitem__)
     if oddities[best] <= 0.2:
@@ -157,7 +159,7 @@ def _code_page(content: bytes) -> str:
     return match.encoding if match else "latin-1"
 
 
-def _known_words(start: bytes, code_page: str) -> int:
+def _count_known_words(start: bytes, code_page: str) -> int:
     """How many of the table of words' non-ASCII words the file has, if it is in this code page."""
     try:
         text = codecs.getincrementaldecoder(code_page)().decode(start)

@@ -9,11 +9,10 @@ import numpy as np
 
 from popest_core.arrays import Floats
 from popest_core.demography.ages import Sex
-from popest_core.demography.graduation import regroup
+from popest_core.demography.graduation import regroup, single_age_death_rates
 from popest_core.demography.life_tables import life_table, of_sex
 from popest_core.demography.periods import PERIOD
 from popest_core.demography.rate_schedules import DEATH_AGES, MOTHERS_AGES, SEXES
-from popest_core.demography.schedules import single_age_death_rates
 
 YEARS = 15
 # Those who were 15 to 49 in any of the years.

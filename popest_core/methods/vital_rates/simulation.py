@@ -13,12 +13,11 @@ from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Place, place_date
 from popest_core.datasets.rates import Rates
 from popest_core.demography.ages import Sex, five_year_edges
-from popest_core.demography.graduation import to_single_ages
+from popest_core.demography.graduation import single_age_death_rates, to_single_ages
 from popest_core.demography.life_tables import SEX_RATIO_AT_BIRTH
 from popest_core.demography.log_quadratic import model_life_table
 from popest_core.demography.migration_ages import usual_migration_rates
 from popest_core.demography.rate_schedules import DEATH_AGES, SEXES
-from popest_core.demography.schedules import single_age_death_rates
 from popest_core.errors import MissingDataError
 from popest_core.methods.vital_rates.age_tables import Counts
 from popest_core.methods.vital_rates.result import Input
@@ -119,7 +118,7 @@ def _single_age_rates(abridged: tuple[float, ...]) -> Floats:
     return single_age_death_rates(DEATH_AGES, np.array(abridged))
 
 
-def model_death_rates(q5: float, sex: Sex) -> Floats:
+def model_single_age_rates(q5: float, sex: Sex) -> Floats:
     """The log-quadratic model's average schedule at AGES."""
     model = model_life_table(q5, 0, sex)
     return single_age_death_rates(model.ages, model.death_rate)[: len(AGES)]

@@ -43,7 +43,7 @@ from popest_core.methods.vital_rates.settings import (
 from popest_core.methods.vital_rates.simulation import (
     Country,
     in_groups,
-    model_death_rates,
+    model_single_age_rates,
     no_country,
     survival_to_census,
 )
@@ -300,7 +300,7 @@ def _age_pattern(country: Country) -> Floats:
     """The country's own death rates or, if they are low, those of a model with high mortality."""
     if _un_adult_mortality(country) >= _LEAST_SIMULATED:
         return country.death_rates("female")
-    return model_death_rates(_Q5_OF_MODEL, "female")
+    return model_single_age_rates(_Q5_OF_MODEL, "female")
 
 
 def _un_adult_mortality(country: Country) -> float:

@@ -31,7 +31,7 @@ from popest_core.methods.vital_rates.mortality import (
     summarise,
 )
 from popest_core.methods.vital_rates.result import DRAWS, VitalEstimates
-from popest_core.methods.vital_rates.simulation import Country, model_death_rates
+from popest_core.methods.vital_rates.simulation import Country, model_single_age_rates
 
 _SIMULATED_PEOPLE = 20_000
 _AGES = np.arange(100)
@@ -112,7 +112,7 @@ def _standard(place: Place, settings: TopalsSettings, sex: Sex) -> tuple[Floats,
             return replace(Country.of(place), own=None).death_rates(sex)[_AGES], []
         except MissingDataError:
             cautions.append("There are no UN rates for this place, so the model is the standard.")
-    return model_death_rates(_MODEL_Q5, sex)[_AGES], cautions
+    return model_single_age_rates(_MODEL_Q5, sex)[_AGES], cautions
 
 
 ANALYSIS = Analysis(
