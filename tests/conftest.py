@@ -66,6 +66,14 @@ def _only_loopback(_no_real_service):
     assert loopback_guard.take_refused() == []
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _unfolded_controls():
+    """Without a browser, a test cannot open a folded group to reach its sliders."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("popest_core.dashboard.controls._starts_open", lambda *_: True)
+        yield
+
+
 @pytest.fixture
 def replay(_no_real_service, monkeypatch):
     """A server on loopback that stands in for every service, with no waits between retries."""

@@ -89,6 +89,7 @@ def _controls(what: str, labels: Sequence[str], start: int, plot_px: float) -> d
             | {
                 "steps": steps,
                 "active": start,
+                "transition": {"duration": 0},
                 "currentvalue": current,
                 "x": 0.2,
                 "len": 0.8,

@@ -45,7 +45,7 @@ def choropleth(
     Areas that are absent or NaN are drawn as missing, with the table's `message` if it has one.
     """
     rows = values_in_view(place, table, value, interval)
-    has_outline = rows["area_id"].isin(place.dataset.outlines.index)
+    has_outline = pd.Series(place.dataset.outlines.index.get_indexer(rows["area_id"]) >= 0)
     if not has_outline.any():
         caption = f"These areas have no outlines, so they are ranked instead. {caption}"
         shared: dict[str, Any] = {"title": title, "unit": unit, "decimals": decimals}
@@ -76,7 +76,7 @@ def choropleth(
         )
         remarks.append(f"No outline, so not drawn: {listed(names)}.")
     figure.update_layout(
-        geo=framing(place.dataset, list(drawn["area_id"])),
+        geo=framing(place.dataset, drawn["area_id"].tolist()),
         margin={"l": 0, "r": 0, "t": 0, "b": 0},
         dragmode="pan",
     )
@@ -90,7 +90,7 @@ def choropleth(
 def _layer(place: Place, rows: pd.DataFrame, **trace: Any) -> go.Choropleth:
     border = 0.5 if len(place.in_view) < 500 else 0.1
     layer = {
-        "geojson": geojson_url(place.dataset, list(rows["area_id"])),
+        "geojson": geojson_url(place.dataset, rows["area_id"].tolist()),
         "locations": np.arange(len(rows)).astype(str),
         "z": np.zeros(len(rows)),
         "customdata": rows["area_id"].to_numpy(object),

@@ -2,36 +2,32 @@
 
 from collections.abc import Sequence
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
 
 from popest_core.datasets.dataset import Dataset
+from popest_core.memo import kept_with_data
 
 WHOLE_WORLD = "equal earth"
 
-# An entry lives exactly as long as its dataset, so an upload's outlines go when the upload does.
-_GEOMETRY_TEXT: WeakKeyDictionary[Dataset, dict[str, str]] = WeakKeyDictionary()
 
-
+@kept_with_data(4)
 def geojson_url(dataset: Dataset, area_ids: Sequence[str]) -> str:
     """The outlines as a data URL, with each feature's position in `area_ids` as its id.
 
     Plotly copies a GeoJSON dictionary point by point several times over; a string costs nothing.
     """
-    known = _GEOMETRY_TEXT.setdefault(dataset, {})
-    new = [area_id for area_id in area_ids if area_id not in known]
     # Plotly takes a counter-clockwise ring for the whole globe outside it.
-    shapes = shapely.orient_polygons(dataset.outlines[new].to_numpy(), exterior_cw=True)
-    known.update(zip(new, shapely.to_geojson(shapes), strict=True))
+    shapes = shapely.orient_polygons(dataset.outlines[list(area_ids)].to_numpy(), exterior_cw=True)
     features = ",".join(
-        f'{{"type":"Feature","id":"{position}","geometry":{known[area_id]}}}'
-        for position, area_id in enumerate(area_ids)
+        f'{{"type":"Feature","id":"{position}","geometry":{geometry}}}'
+        for position, geometry in enumerate(shapely.to_geojson(shapes))
     )
     return f'data:application/json,{{"type":"FeatureCollection","features":[{features}]}}'
 
 
+@kept_with_data()
 def framing(dataset: Dataset, area_ids: Sequence[str]) -> dict[str, Any]:
     """A Plotly `geo` layout: an equal-area projection centred on the areas."""
     points = shapely.get_coordinates(dataset.outlines[list(area_ids)].to_numpy())

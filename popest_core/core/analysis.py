@@ -127,28 +127,27 @@ class Analysis(Generic[SettingsT, ResultT]):
 
     def inactive(self, place: Place, settings: SettingsT) -> set[str]:
         """The settings that have no effect at this place and under these settings."""
-        hidden = {name for name, each in settings.controls().items() if not settings.shows(each)}
-        try:
-            return hidden | set(self.without_effect(place, settings))
-        except InputError:
-            return hidden
+        return set(self._inactive_with_advice(place, settings))
+
+    def _inactive_with_advice(self, place: Place, settings: SettingsT) -> dict[str, str]:
+        found = {name: "" for name, each in settings.controls().items() if not settings.shows(each)}
+        with suppress(InputError):
+            named = self.without_effect(place, settings)
+            found |= named if isinstance(named, Mapping) else dict.fromkeys(named, "")
+        return found
 
     def unused(self, place: Place, settings: SettingsT) -> list[Note]:
         """A note on each setting that was changed, and has no effect."""
         changed = [name for name in settings.changes() if name != "origins"]
-        inactive = self.inactive(place, settings) if changed else ()
-        advice: Mapping[str, str] = {}
-        with suppress(InputError):
-            named = self.without_effect(place, settings) if changed else ()
-            advice = named if isinstance(named, Mapping) else {}
+        advice = self._inactive_with_advice(place, settings) if changed else {}
         return [
             Unused(
                 f"“{self.setting_label(name)}” ({name}) is set, but has no effect with these data "
-                f"and settings. {advice.get(name, '')}".strip(),
+                f"and settings. {advice[name]}".strip(),
                 "remark",
             )
             for name in changed
-            if name in inactive
+            if name in advice
         ]
 
     def active_controls(self, place: Place, settings: SettingsT) -> dict[str, Control]:

@@ -1,6 +1,6 @@
 """Sliders, choices and switches, drawn from a method's settings class."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from textwrap import shorten
 from typing import Any
@@ -67,13 +67,13 @@ def current_settings(analysis: Analysis[SettingsT, Any]) -> SettingsT:
     return settings
 
 
-def show_controls(
-    analysis: Analysis[Any, Any], place: Place, only: Sequence[str] | None = None
-) -> None:
-    """Draw an analysis's controls in the current container: all by group, or `only` those named."""
-    # Unvalidated, so that an impossible combination stays on screen to be corrected.
-    settings = analysis.settings_type.model_construct(**_changes(analysis))
-    settings = _without_stale_choices(analysis, place, settings)
+def show_controls(analysis: Analysis[Any, Any], place: Place) -> None:
+    """Draw an analysis's controls, by group, in the current container."""
+    settings = _unchecked_settings(analysis)
+    active = analysis.active_controls(place, settings)
+    if _forget_stale_choices(analysis, place, active):
+        settings = _unchecked_settings(analysis)
+        active = analysis.active_controls(place, settings)
     # The defaults are those of the data as chosen: of these years, say.
     left_to_data = dict.fromkeys(
         name
@@ -82,14 +82,25 @@ def show_controls(
     )
     suggested = analysis.suggested(place, settings.model_copy(update=left_to_data))
     groups: dict[str, dict[str, Control]] = {"": {}}
-    active, main = analysis.active_controls(place, settings), analysis.main_controls
+    main = analysis.main_controls
     for name in dict.fromkeys([*main, *active]):
-        if name in active and (only is None or name in only):
+        if name in active:
             group = active[name].group or (_OTHER_CONTROLS if main else "")
-            groups.setdefault("" if only or name in main else group, {})[name] = active[name]
+            groups.setdefault("" if name in main else group, {})[name] = active[name]
     for position, (group, controls) in enumerate(groups.items()):
-        is_open = not main and position <= _OPEN_GROUPS
-        with st.expander(group, expanded=is_open) if group else st.container():
+        box: Any
+        if not group:
+            box = st.container()
+        else:
+            leads = not main and position <= _OPEN_GROUPS
+            is_open = _starts_open(leads, controls.keys() & _changes(analysis).keys())
+            box = st.expander(
+                group, is_open, key=f"fold.{analysis.name}.{group}", on_change="rerun"
+            )
+            # Every control that is drawn slows each move, in the browser too.
+            if not box.open:
+                continue
+        with box:
             for name, control in controls.items():
                 if isinstance(control, Upload):
                     _show_upload(analysis, name, control, getattr(settings, name))
@@ -97,6 +108,16 @@ def show_controls(
                     _show_data_choice(analysis, name, control, place, settings, suggested.get(name))
                 else:
                     _show_control(analysis, name, control, settings, suggested)
+
+
+def _starts_open(leads: bool, changed: Collection[str]) -> bool:
+    """A setting that a link or a button changed is not hidden."""
+    return leads or bool(changed)
+
+
+def _unchecked_settings(analysis: Analysis[Any, Any]) -> Any:
+    """Unvalidated, so that an impossible combination stays on screen to be corrected."""
+    return analysis.settings_type.model_construct(**_changes(analysis))
 
 
 def _changes(analysis: Analysis[Any, Any]) -> dict[str, Any]:
@@ -157,17 +178,20 @@ def _show_control(
         show_note(f"Set by you; the default for this place is {usual}.", "caption")
 
 
-def _without_stale_choices(analysis: Analysis[Any, Any], place: Place, settings: Any) -> Any:
-    """Forget what was chosen for other data, which no list could clear."""
-    for name, control in analysis.active_controls(place, settings).items():
+def _forget_stale_choices(
+    analysis: Analysis[Any, Any], place: Place, active: Mapping[str, Control]
+) -> bool:
+    """Forget what was chosen for other data, which no list could clear. True if there was any."""
+    settings, forgot = _unchecked_settings(analysis), False
+    for name, control in active.items():
         if isinstance(control, DataChoice) and (chosen := getattr(settings, name)) is not None:
             with suppress(InputError):
                 if None in _options_for(control, chosen, control.options(place, settings)):
                     _changes(analysis).pop(name, None)
-                    settings = analysis.settings_type.model_construct(**_changes(analysis))
+                    settings, forgot = _unchecked_settings(analysis), True
                     absent = control.describe(chosen)
                     show_note(f"{control.label}: these data have no {absent}.", "caption")
-    return settings
+    return forgot
 
 
 def _show_data_choice(

@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import pandas as pd
 import streamlit as st
@@ -19,11 +18,10 @@ from popest_core.datasets.bundled import bundled_manifests, load_bundled
 from popest_core.datasets.library import downloads
 from popest_core.datasets.place import YEAR, Address, Place, view_levels
 from popest_core.errors import InputError
+from popest_core.memo import kept_with_data
 
 WORLD = "world"
 _PAPERS_EXAMPLES = {"sweden": "Women, 1975–80", "kanamari": "Kanamari people"}
-# Sorting thousands of names would take longer than most models. Entries go with their dataset.
-_LABELS: WeakKeyDictionary[Areas, dict[str, str]] = WeakKeyDictionary()
 
 
 def current_place(opens_on: Address) -> Place:
@@ -189,16 +187,15 @@ def _areas(place: Place) -> None:
     """One search over every area."""
     areas = place.dataset.areas
     if len(areas.ids) > 1:
-        if areas not in _LABELS:
-            _LABELS[areas] = _area_labels(areas)
         _select(
             "Area",
-            _LABELS[areas],
+            _area_labels(areas),
             place.area_id,
             lambda to: replace(place.address, area=to, level=None),
         )
 
 
+@kept_with_data()
 def _area_labels(areas: Areas) -> dict[str, str]:
     """The whole, then each level in alphabetical order."""
     parts = areas.descendants(areas.root)

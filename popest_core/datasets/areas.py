@@ -8,6 +8,7 @@ import pandas as pd
 from rapidfuzz import process
 
 from popest_core.errors import InputError
+from popest_core.memo import kept_with_data
 
 # `country` is an ISO3 code where it differs from the manifest's; `code` is a second official code.
 COLUMNS = ["area_id", "area_name", "level", "parent_id", "country", "code"]
@@ -57,6 +58,7 @@ class Areas:
     def children(self, area_id: str) -> list[str]:
         return self.ids[self._rows_by_parent.get(area_id, [])].tolist()
 
+    @kept_with_data()
     def descendants(self, area_id: str) -> pd.DataFrame:
         """The rows of every area inside this one, nearest generation first."""
         rows, parents = [], [area_id]

@@ -116,4 +116,4 @@ def place_date(place: Place) -> float:
 def view_levels(dataset: Dataset, area_id: str) -> list[str]:
     """The levels that can be in view: those inside the area, largest first, then its own."""
     inside = dataset.areas.descendants(area_id)["level"]
-    return list(dict.fromkeys([*inside, dataset.areas.level(area_id)]))
+    return list(dict.fromkeys([*inside.unique(), dataset.areas.level(area_id)]))

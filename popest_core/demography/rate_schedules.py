@@ -15,6 +15,8 @@ from popest_core.demography.log_quadratic import log_death_rates
 DEATH_AGES = abridged_ages(100)
 MOTHERS_AGES = np.arange(15, 50, 5)
 SEXES: tuple[Sex, Sex] = ("female", "male")
+# The TFR at which a generation just replaces itself, where few children die.
+REPLACEMENT = 2.1
 # For a place that the UN does not cover: shares of the TFR at each of the mothers' ages, and the
 # child mortality at which the model life table starts.
 USUAL_CHILDBEARING = np.array([0.09, 0.25, 0.28, 0.21, 0.115, 0.045, 0.01])

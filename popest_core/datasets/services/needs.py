@@ -10,12 +10,14 @@ from popest_core.datasets.place import Place
 from popest_core.datasets.services.offer import Content, Offer
 from popest_core.datasets.services.registry import kept, offers
 from popest_core.errors import MissingDataError
+from popest_core.memo import kept_with_data
 
 # Single ages that stop sooner, as they often do at 4, serve no index of heaping.
 _ADULT_AGE = 30
 
 
-def contents(dataset: Dataset, area_id: str) -> set[Content]:
+@kept_with_data()
+def contents(dataset: Dataset, area_id: str) -> frozenset[Content]:
     """What a dataset has for an area, in the terms in which offers say what they bring."""
     own = {name: dataset.rows(name, [area_id]) for name in dataset.tables}
     own = {name: rows for name, rows in own.items() if len(rows)}
@@ -33,7 +35,7 @@ def contents(dataset: Dataset, area_id: str) -> set[Content]:
         "tfr": of_a_country and "official_tfr" in own,
         "surveys": "tfr_observations" in own,
     }
-    return {content for content, present in has.items() if present}
+    return frozenset(content for content, present in has.items() if present)
 
 
 def offers_for(place: Place, wanted: Collection[Content]) -> list[Offer]:
@@ -41,7 +43,7 @@ def offers_for(place: Place, wanted: Collection[Content]) -> list[Offer]:
     country = place.country
     if country not in country_names():
         return []
-    has = contents(place.dataset, place.area_id)
+    has = set(contents(place.dataset, place.area_id))
     if "rates" in wanted and _has_rates(country, place.year):
         has.add("rates")
     lacking = set(wanted) - has

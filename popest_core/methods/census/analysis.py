@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from popest_core.core.analysis import Analysis, Page, Tab
+from popest_core.core.citations import BORGES
 from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place
 from popest_core.demography.ages import usual_sex
@@ -25,10 +26,7 @@ from popest_core.methods.smoothing.analysis import SMOOTH
 
 WITH_DEATHS = Address("denmark", year=2012)
 
-_BORGES = (
-    "Borges, G. M. (2018). Consistent population estimates: an application to Brazil. "
-    "Dissertation, University of California, Berkeley. Section 4.2."
-)
+_BORGES = f"{BORGES} Section 4.2."
 _INDICES = (
     "Shryock, H. S. and Siegel, J. S. (1976). The Methods and Materials of Demography.",
     "Myers, R. J. (1940). Errors and bias in the reporting of ages in census data.",

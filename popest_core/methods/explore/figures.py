@@ -1,15 +1,14 @@
 """Every indicator for some areas and years, with the reason for each that is missing."""
 
-import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
-from cachetools import LRUCache
 
+from popest_core.datasets import un_rates
 from popest_core.datasets.dataset import Dataset
+from popest_core.memo import kept_with_data
 from popest_core.methods.explore.indicators import INDICATORS, POPULATION
 from popest_core.methods.explore.structure import structure
 from popest_core.methods.fertility.result import estimate_tfr
@@ -38,26 +37,15 @@ class Figures:
         return [name for name in _EXPLAINED if self.values[name].notna().any()]
 
 
-# No setting changes a figure, so the latest are kept, for as long as their dataset is.
-_RECENT: WeakKeyDictionary[Dataset, LRUCache] = WeakKeyDictionary()
-_KEPT_PER_DATASET = 8
-_lock = threading.Lock()
-
-
 def figures_for(dataset: Dataset, area_ids: Sequence[str], years: Sequence[int]) -> Figures:
     """The figures of each area in each year. They may be shared: never alter them."""
-    key = (tuple(area_ids), tuple(years))
-    with _lock:
-        recent = _RECENT.setdefault(dataset, LRUCache(_KEPT_PER_DATASET))
-        figures = recent.get(key)
-    if figures is None:
-        figures = _calculate(dataset, area_ids, years)
-        with _lock:
-            recent[key] = figures
-    return figures
+    return _figures(dataset, area_ids, years, un_rates.edition())
 
 
-def _calculate(dataset: Dataset, area_ids: Sequence[str], years: Sequence[int]) -> Figures:
+@kept_with_data()
+def _figures(
+    dataset: Dataset, area_ids: Sequence[str], years: Sequence[int], edition: str
+) -> Figures:
     values = structure(dataset, area_ids, years)
     fertility = estimate_tfr(dataset, area_ids, years).set_index(["area_id", "year"])
     tfr = fertility[["tfr", "q10", "q90"]].set_axis(["tfr", "tfr_q10", "tfr_q90"], axis=1)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from popest_core.datasets.lookups import PERIOD_YEARS
 from popest_core.demography.ages import Sex
+from popest_core.demography.rate_schedules import REPLACEMENT
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +54,7 @@ INDICATORS = {
         decimals=2,
         interval=("tfr_q10", "tfr_q90"),
         years_before=PERIOD_YEARS,
-        midpoint=2.1,
+        midpoint=REPLACEMENT,
     ),
     "tfr_width": Indicator(
         label="Width of the fertility interval",

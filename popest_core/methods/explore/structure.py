@@ -6,15 +6,21 @@ import numpy as np
 import pandas as pd
 
 from popest_core.datasets.dataset import Dataset
-from popest_core.demography.ages import Sex, age_limits, for_sex, group_ages, number_schedules
+from popest_core.demography.ages import (
+    Sex,
+    age_limits,
+    for_sex,
+    group_ages,
+    number_schedules,
+    usual_sex,
+)
 
 _ALL_AGES = [0, np.inf]
 
 
 def sex_covered(dataset: Dataset) -> Sex:
     """The one sex that a dataset counts, or "both"."""
-    sexes = dataset.rows("population")["sex"].unique()
-    return sexes[0] if len(sexes) == 1 else "both"
+    return usual_sex(dataset.rows("population"))
 
 
 def structure(dataset: Dataset, area_ids: Sequence[str], years: Sequence[int]) -> pd.DataFrame:

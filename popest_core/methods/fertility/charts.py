@@ -22,6 +22,7 @@ from popest_core.datasets.lookups import PERIOD_YEARS
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import age_labels
 from popest_core.demography.expected_children import PARENT_EDGES
+from popest_core.demography.rate_schedules import REPLACEMENT
 from popest_core.demography.sexes import PEOPLE, PERSON
 from popest_core.errors import MissingDataError
 from popest_core.intervals import Range
@@ -198,7 +199,7 @@ def tfr_map(result: FertilityResult, sex: ParentSex, colour_range: Range | None 
         title=f"TFR of {PEOPLE[sex]}, five years to {result.place.year}",
         unit=part.unit,
         interval=_INTERVAL,
-        midpoint=2.1,
+        midpoint=REPLACEMENT,
         colour_range=colour_range,
     )
 
@@ -213,7 +214,7 @@ def pooling_map(result: FertilityResult, sex: ParentSex, after: bool, colours: R
         title=f"After pooling: {PEOPLE[sex]}" if after else f"Each area alone: {PEOPLE[sex]}",
         unit=part.unit,
         interval=_INTERVAL if after else None,
-        midpoint=2.1,
+        midpoint=REPLACEMENT,
         colour_range=colours,
     )
 

@@ -12,6 +12,7 @@ from popest_core.datasets.dataset import Dataset
 from popest_core.demography.ages import Sex, age_labels, for_sex, group_ages
 from popest_core.demography.expected_children import PARENT_EDGES
 from popest_core.demography.sexes import PEOPLE
+from popest_core.memo import kept_with_data
 from popest_core.methods.fertility.settings import ParentSex
 
 MEN_ABSENT = (
@@ -61,6 +62,7 @@ class Pyramids:
         return messages
 
 
+@kept_with_data(16)
 def read_pyramids(
     dataset: Dataset, area_ids: Sequence[str], years: Sequence[int], sex: ParentSex
 ) -> Pyramids:

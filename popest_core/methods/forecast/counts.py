@@ -14,6 +14,7 @@ from popest_core.demography.ages import Sex, common_edges, group_ages
 from popest_core.demography.rate_schedules import SEXES
 from popest_core.demography.ungrouping import OLDEST, ungroup
 from popest_core.errors import MissingDataError
+from popest_core.memo import kept_with_data
 from popest_core.methods.forecast.model import AGES
 
 LOWEST_OPEN_AGE = 45
@@ -35,32 +36,9 @@ class Whole:
 
     @classmethod
     def around(cls, place: Place) -> "Whole":
-        dataset, areas = place.dataset, place.dataset.areas
-        if set(areas.descendants(place.area_id)["country"]) - {"", place.country}:
-            raise MissingDataError(
-                f"{place.name} holds several countries, each with its own rates. Choose one."
-            )
-        lineage = areas.lineage(place.area_id)
-        rows = dataset.rows("population", lineage)
-        now = rows[rows["year"] == place.year]
-        sexes = next((s for s in (SEXES, SEXES[:1]) if _grouped(now, [place.area_id], s)[1]), None)
-        if sexes is None:
-            raise MissingDataError(f"{place.name} cannot be projected from {place.year}. {NEEDS}")
-        top = place.area_id
-        for area in lineage[-2::-1]:
-            inside = set(areas.descendants(area)["country"]) - {"", place.country}
-            if inside or dataset.country_of(area) != place.country:
-                break
-            if not _grouped(now, [area], sexes)[1]:
-                break
-            top = area
-        rows = rows[rows["area_id"] == top]
-        counts = {}
-        for year in [*_earlier_years(set(rows["year"].tolist()), place.year), place.year]:
-            ages, found = _grouped(rows[rows["year"] == year], [top], sexes)
-            if found:
-                counts[year] = ungroup(found[top], ages)
-        return cls(Place(dataset, top, place.year, areas.level(top)), sexes, counts, ages)
+        dataset = place.dataset
+        top, sexes, counts, ages = _whole_around(dataset, place.area_id, place.year)
+        return cls(Place(dataset, top, place.year, dataset.areas.level(top)), sexes, counts, ages)
 
     @property
     def now(self) -> Floats:
@@ -95,6 +73,38 @@ class Whole:
                 shape /= np.add.reduceat(shape, ages.astype(int), axis=-1)[:, group]
                 parts[year] |= {area: each[:, group] * shape for area, each in found.items()}
         return parts
+
+
+@kept_with_data()
+def _whole_around(
+    dataset: Dataset, area_id: str, year: int
+) -> tuple[str, tuple[Sex, ...], dict[int, Floats], Floats]:
+    place, areas = Place(dataset, area_id, year, dataset.areas.level(area_id)), dataset.areas
+    if set(areas.descendants(area_id)["country"]) - {"", place.country}:
+        raise MissingDataError(
+            f"{place.name} holds several countries, each with its own rates. Choose one."
+        )
+    lineage = areas.lineage(area_id)
+    rows = dataset.rows("population", lineage)
+    now = rows[rows["year"] == year]
+    sexes = next((s for s in (SEXES, SEXES[:1]) if _grouped(now, [area_id], s)[1]), None)
+    if sexes is None:
+        raise MissingDataError(f"{place.name} cannot be projected from {year}. {NEEDS}")
+    top = area_id
+    for area in lineage[-2::-1]:
+        inside = set(areas.descendants(area)["country"]) - {"", place.country}
+        if inside or dataset.country_of(area) != place.country:
+            break
+        if not _grouped(now, [area], sexes)[1]:
+            break
+        top = area
+    rows = rows[rows["area_id"] == top]
+    counts = {}
+    for each in [*_earlier_years(set(rows["year"].tolist()), year), year]:
+        ages, found = _grouped(rows[rows["year"] == each], [top], sexes)
+        if found:
+            counts[each] = ungroup(found[top], ages)
+    return top, sexes, counts, ages
 
 
 def in_groups(single_ages: Floats) -> Floats:

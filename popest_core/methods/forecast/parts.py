@@ -1,10 +1,9 @@
 """A whole and its parts: each area's children are projected together, and held to it."""
 
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from popest_core.datasets.place import Place
 from popest_core.datasets.rates import Rates
 from popest_core.demography.periods import HORIZON, PERIOD
 from popest_core.errors import InputError, MissingDataError
+from popest_core.memo import kept_with_data
 from popest_core.methods.forecast import processes
 from popest_core.methods.forecast.counts import Whole, in_groups
 from popest_core.methods.forecast.evidence import Evidence, gather, pyramid_tfr
@@ -37,10 +37,8 @@ _FEWEST_DRAWS = 100
 _COMPLETE = 0.99
 _REST = ""
 _WIDEST_TFR_RATIO = 3
-
-# Estimates of parts' fertility are slow, and no slider changes them.
-_estimates: WeakKeyDictionary[Dataset, dict[tuple[str, int, int, str], dict[str, Floats]]]
-_estimates = WeakKeyDictionary()
+# Whose parts' fertility is kept: enough for a country by its third level.
+_MOST_PARENTS = 200
 
 
 def last_year(place: Place, whole: Whole, is_country: bool, wanted: int | None) -> int:
@@ -99,16 +97,25 @@ class Plan:
         draws = min(self.settings.trajectories, max(_MOST_TRAJECTORIES // areas, _FEWEST_DRAWS))
         return Outlook(self.evidence, self.settings, self.years, draws)
 
-    def run(self, only: str | None = None) -> Iterator[tuple[str, Trajectories]]:
-        """The whole and every part with counts. With `only`, just the way down to the place."""
+    def run(self) -> Iterator[tuple[str, Trajectories]]:
+        """The whole and every part with counts."""
+        return self._run(self.families, None)
+
+    def own_trajectories(self, only: str | None = None) -> Trajectories:
+        """The place's. With `only`, that source of uncertainty alone varies."""
+        way_down = self.place.dataset.areas.lineage(self.place.area_id)[:-1]
+        return dict(self._run(way_down, only))[self.place.area_id]
+
+    def _run(
+        self, divided: Collection[str], only: str | None
+    ) -> Iterator[tuple[str, Trajectories]]:
         given = self.outlook.assumptions(only)
-        divided = self.place.dataset.areas.lineage(self.place.area_id)[:-1] if only else None
 
         def descend(
             area: str, own: Trajectories, tfr: Floats, hazards: Floats
         ) -> Iterator[tuple[str, Trajectories]]:
             yield area, own
-            if area not in (self.families if divided is None else divided):
+            if area not in divided:
                 return
             if not (children := [c for c in self.families[area] if c in self._now]):
                 return
@@ -237,17 +244,17 @@ class Plan:
         ]
 
     def _tfr_gaps_now(self, parent: str) -> dict[str, Floats]:
-        dataset, year, seed = self.place.dataset, self.place.year, self.settings.seed
-        kept, key = _estimates.setdefault(dataset, {}), (parent, year, seed, un_rates.edition())
-        if key not in kept:
-            # Only the latest seed's are kept.
-            for stale in [each for each in list(kept) if each[2:] != key[2:]]:
-                kept.pop(stale, None)
-            tfr = pyramid_tfr(Place.of(dataset, parent, year), seed)
-            limit = np.log(_WIDEST_TFR_RATIO)
-            kept[key] = {
-                area: np.clip(np.log(each / tfr[parent]), -limit, limit)
-                for area, each in tfr.items()
-                if parent in tfr
-            }
-        return kept[key]
+        place = self.place
+        return _tfr_gaps(place.dataset, parent, place.year, self.settings.seed, un_rates.edition())
+
+
+@kept_with_data(_MOST_PARENTS)
+def _tfr_gaps(
+    dataset: Dataset, parent: str, year: int, seed: int, edition: str
+) -> dict[str, Floats]:
+    tfr, limit = pyramid_tfr(Place.of(dataset, parent, year), seed), np.log(_WIDEST_TFR_RATIO)
+    return {
+        area: np.clip(np.log(each / tfr[parent]), -limit, limit)
+        for area, each in tfr.items()
+        if parent in tfr
+    }

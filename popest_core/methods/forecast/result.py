@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex
 from popest_core.demography.periods import PERIOD
 from popest_core.demography.sexes import PEOPLE
+from popest_core.intervals import levels
 from popest_core.methods.forecast.model import AGES
 from popest_core.methods.forecast.outlook import SOURCES
 from popest_core.methods.forecast.parts import Plan
@@ -27,6 +29,7 @@ _MISMATCH = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Forecast(Result):
+    plan: Plan
     place: Place
     settings: ForecastSettings
     years: tuple[int, ...]
@@ -34,11 +37,8 @@ class Forecast(Result):
     # The area that the sliders speak of.
     whole_name: str
     trajectories: int
-    # One row per quantity, year, sex and age: for the place, and for the other areas in view.
+    # One row per quantity, year, sex and age.
     estimates: pd.DataFrame
-    areas: pd.DataFrame
-    # For each area in view, the change to the last year that parts reach, in percent.
-    growth: pd.DataFrame
     life_expectancy: pd.DataFrame
     peak: pd.DataFrame
     uncertainty: pd.DataFrame
@@ -47,6 +47,27 @@ class Forecast(Result):
     @property
     def everyone(self) -> Sex:
         return "both" if len(self.sexes) > 1 else self.sexes[0]
+
+    @property
+    def areas(self) -> pd.DataFrame:
+        """Like `estimates`, for the other areas in view."""
+        return self._in_view[0]
+
+    @property
+    def growth(self) -> pd.DataFrame:
+        """For each area in view, the change to the last year that parts reach, in percent."""
+        return self._in_view[1]
+
+    @property
+    def has_parts(self) -> bool:
+        """Whether `growth` has any row."""
+        counted = self.plan.counts[self.place.year].keys() - {self.plan.whole.place.area_id}
+        return not counted.isdisjoint(self.place.in_view)
+
+    @cached_property
+    def _in_view(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        # These take longer than the place itself, and only its map and tables need them.
+        return _areas_in_view(self.plan)
 
     def series(self, quantity: str) -> pd.DataFrame:
         """A quantity of the place for all its people, by year."""
@@ -116,7 +137,7 @@ class Forecast(Result):
         Flows are totals of the step that ends in `period_end`. `area_population` holds the areas
         in view, if they are parts of the same whole.
         """
-        plan, in_view = Plan.of(self.place, self.settings), set(self.growth["area_id"])
+        plan, in_view = self.plan, set(self.growth["area_id"])
         parts = {}
         for area, each in plan.run():
             if area == self.place.area_id:
@@ -144,23 +165,14 @@ def forecast(place: Place, settings: ForecastSettings) -> Forecast:
 
 
 def carry_out(plan: Plan) -> Forecast:
-    place, sexes, in_view = plan.place, plan.whole.sexes, set(plan.place.in_view)
-    own, others, changes, whole = (Summaries(sexes) for _ in range(4))
-    for area, each in plan.run():
-        if area == place.area_id:
-            own.add_all(area, plan.years, each)
-            people = totals(each)
-        elif area in in_view and len(in_view) <= _MOST_IN_DETAIL:
-            others.add_all(area, plan.part_years, each)
-        elif area in in_view:
-            others.add(area, "total_population", plan.part_years, totals(each))
-        if area in in_view and area != plan.whole.place.area_id:
-            last = len(plan.part_years) - 1
-            changes.add(area, "growth_percent", plan.part_years[-1:], growth(each)[:, [last]])
-    top = plan.whole.place
+    place, sexes, paths = plan.place, plan.whole.sexes, plan.own_trajectories()
+    own, whole = Summaries(sexes), Summaries(sexes)
+    own.add_all(place.area_id, plan.years, paths)
+    people, top = totals(paths), plan.whole.place
     whole.add(top.area_id, "life_expectancy", plan.years[1:], plan.outlook.life_expectancy())
     peaked = (people.argmax(axis=1)[:, None] <= np.arange(len(plan.years) - 1)).mean(axis=0)
     return Forecast(
+        plan=plan,
         place=place,
         settings=plan.settings,
         years=plan.years,
@@ -168,13 +180,28 @@ def carry_out(plan: Plan) -> Forecast:
         whole_name=top.name,
         trajectories=plan.outlook.draws,
         estimates=place.dataset.with_names(own.table()),
-        areas=place.dataset.with_names(others.table()),
-        growth=place.dataset.with_names(changes.table().drop(columns=["sex", "age"])),
         life_expectancy=place.dataset.with_names(whole.table()),
         peak=pd.DataFrame({"year": plan.years[:-1], "chance": peaked}),
         uncertainty=_uncertainty(plan),
         remarks=(*_base_notes(plan), *_rate_notes(plan), *_part_notes(plan)),
     )
+
+
+def _areas_in_view(plan: Plan) -> tuple[pd.DataFrame, pd.DataFrame]:
+    place, in_view = plan.place, set(plan.place.in_view)
+    others, changes = Summaries(plan.whole.sexes), Summaries(plan.whole.sexes)
+    for area, each in plan.run():
+        if area not in in_view:
+            continue
+        if area != place.area_id and len(in_view) <= _MOST_IN_DETAIL:
+            others.add_all(area, plan.part_years, each)
+        elif area != place.area_id:
+            others.add(area, "total_population", plan.part_years, totals(each))
+        if area != plan.whole.place.area_id:
+            last = len(plan.part_years) - 1
+            changes.add(area, "growth_percent", plan.part_years[-1:], growth(each)[:, [last]])
+    named = place.dataset.with_names
+    return named(others.table()), named(changes.table().drop(columns=["sex", "age"]))
 
 
 def _in_words(people: float) -> str:
@@ -187,9 +214,9 @@ def _uncertainty(plan: Plan) -> pd.DataFrame:
     """Each source's share in the spread of the total, from runs in which it alone varies."""
 
     def spread(source: str) -> Floats:
-        own = next(each for area, each in plan.run(source) if area == plan.place.area_id)
+        own = plan.own_trajectories(source)
         # The 80% interval, since a few wild paths of migration would rule a variance.
-        low, high = np.quantile(np.log(totals(own)[:, 1:] + 1e-9), [0.1, 0.9], axis=0)
+        low, high = np.quantile(np.log(totals(own)[:, 1:] + 1e-9), levels("q10", "q90"), axis=0)
         return np.where(high - low > 1e-9, high - low, 0) ** 2
 
     spreads = np.array([spread(source) for source in SOURCES])

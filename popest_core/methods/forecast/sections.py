@@ -38,7 +38,7 @@ SECTIONS = (
         "map",
         "Map",
         lambda run: [Map(charts.growth_map)],
-        applies=lambda run: len(run.result.growth) > 0,
+        applies=lambda run: run.result.has_parts,
     ),
     Section("uncertainty", "Uncertainty", _uncertainty),
 )

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from popest_core.core.analysis import Analysis, Page, Tab
+from popest_core.core.citations import BORGES
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Address, Place
 from popest_core.methods.reconcile.censuses import missing_censuses
@@ -15,8 +16,7 @@ from popest_core.methods.reconcile.settings import ReconcileLabSettings, Reconci
 from popest_core.methods.reconcile.together.analysis import beside
 
 _CITATIONS = (
-    "Borges, G. M. (2018). Consistent population estimates: an application to Brazil. "
-    "Dissertation, University of California, Berkeley.",
+    BORGES,
     "Poole, D. and Raftery, A. E. (2000). Inference for deterministic simulation models: the "
     "Bayesian melding approach. Journal of the American Statistical Association 95(452).",
 )

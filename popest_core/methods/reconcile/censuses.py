@@ -16,6 +16,7 @@ from popest_core.demography.ages import Sex, age_label, five_year_edges, for_sex
 from popest_core.demography.cohorts import Cohorts
 from popest_core.demography.sexes import PEOPLE
 from popest_core.errors import InputError, MissingDataError
+from popest_core.memo import kept_with_data
 from popest_core.methods.reconcile.settings import ReconcileSettings
 
 LONGEST_GAP = 15
@@ -133,25 +134,29 @@ def census_years(place: Place, settings: ReconcileSettings) -> tuple[int, ...]:
 
 
 def read_censuses(place: Place, settings: ReconcileSettings) -> Censuses:
-    years = census_years(place, settings)
-    manifest = place.dataset.manifest
+    return _censuses(place.dataset, place.area_id, census_years(place, settings), settings.sex)
+
+
+@kept_with_data()
+def _censuses(dataset: Dataset, area_id: str, years: tuple[int, ...], sex: Sex) -> Censuses:
+    manifest, name = dataset.manifest, dataset.areas.name(area_id)
     dates = np.array([manifest.decimal_date(year) for year in years])
-    rows = place.dataset.rows("population", [place.area_id], years)
-    sexes = _sexes(rows, settings.sex, place.name)
+    rows = dataset.rows("population", [area_id], years)
+    sexes = _sexes(rows, sex, name)
     counts: list[Floats] = []
     for year, date in zip(years, dates, strict=True):
         own = rows[rows["year"] == year]
         open_age = min(own["age"][own["age_span"].isna()].tolist(), default=None)
         if open_age is None or open_age < LOWEST_OPEN_AGE:
             raise MissingDataError(
-                f"The {year} census of {place.name} needs five-year age groups up to an open "
+                f"The {year} census of {name} needs five-year age groups up to an open "
                 f"group of {LOWEST_OPEN_AGE}+ or older. Add the older ages, or choose other data."
             )
         highest = min(open_age, _HIGHEST_OPEN_AGE)
         if counts:
             # Nothing is known of the ages inside the first census's open group.
             highest = min(highest, 5 * (counts[0].shape[1] - 1) + round(date - dates[0], 1))
-        counts.append(_five_year_counts(own, sexes, 5 * int(highest // 5), f"{place.name}, {year}"))
+        counts.append(_five_year_counts(own, sexes, 5 * int(highest // 5), f"{name}, {year}"))
     ages = tuple(five_year_edges(5 * (table.shape[1] - 1))[:-1] for table in counts)
     return Censuses(years, dates, sexes, ages, tuple(counts), manifest.share_rounding)
 

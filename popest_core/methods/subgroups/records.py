@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import pandas as pd
 
@@ -12,6 +11,7 @@ from popest_core.datasets.areas import plain_name
 from popest_core.datasets.reading.cells import letter_meanings, sex_of
 from popest_core.datasets.reading.plain_table import read_plain_table
 from popest_core.errors import InputError
+from popest_core.memo import kept_with_data
 from popest_core.methods.subgroups.examples import example_records
 
 NO_WEIGHT = "(none)"
@@ -25,9 +25,6 @@ _USUAL_NAMES = {
 }
 _NUMBERED_WITHIN = {"serial": ("sample", "year"), "hhid": ("hv000",)}
 _MOST_SEX_CODES = 10
-
-# A file's table, or why it has none. It is read once, and goes when its attachment does.
-_tables: WeakKeyDictionary[Attachment, pd.DataFrame | str] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,15 +46,17 @@ def records_in(file: Attachment | None) -> pd.DataFrame:
     """The file's rows, or the simulated ones. Never alter them."""
     if file is None:
         return example_records()
-    if (table := _tables.get(file)) is None:
-        try:
-            table = read_plain_table(file.name, file.content)
-        except InputError as error:
-            table = str(error)
-        _tables[file] = table
-    if isinstance(table, str):
+    if isinstance(table := _table_or_problem(file), str):
         raise InputError(table)
     return table
+
+
+@kept_with_data()
+def _table_or_problem(file: Attachment) -> pd.DataFrame | str:
+    try:
+        return read_plain_table(file.name, file.content)
+    except InputError as error:
+        return str(error)
 
 
 def usual_column(records: pd.DataFrame, role: str) -> str | None:
@@ -94,6 +93,7 @@ def sex_meanings(column: pd.Series) -> dict[Any, str | None]:
     return {code: letters.get(sex or "", sex) for code, sex in found.items()}
 
 
+@kept_with_data()
 def sex_codes(records: pd.DataFrame, column: str | None) -> dict[str, Any]:
     """The commonest values of a column, by how they are written."""
     if column is None or column not in records:

@@ -13,8 +13,8 @@ from popest_core.charts.maps import choropleth
 from popest_core.charts.style import band, new_figure, translucent
 from popest_core.datasets.place import Place
 from popest_core.demography.periods import PERIOD, centres, period_label
+from popest_core.demography.rate_schedules import REPLACEMENT
 from popest_core.methods.trends.phases import Phases
-from popest_core.methods.trends.projection import REPLACEMENT
 from popest_core.methods.trends.result import TrendResult
 from popest_core.methods.trends.settings import OWN, TFR_UNIT
 

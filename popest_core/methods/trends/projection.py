@@ -7,6 +7,7 @@ import pandas as pd
 
 from popest_core.arrays import Floats
 from popest_core.demography.periods import HORIZON, PERIOD, yearly_weights
+from popest_core.demography.rate_schedules import REPLACEMENT
 from popest_core.intervals import levels
 from popest_core.methods.trends.model import (
     LOWEST_TFR,
@@ -23,7 +24,6 @@ from popest_core.methods.trends.phases import Flags, Phases, recovery_start
 from popest_core.methods.trends.start import PyramidStart
 
 QUANTILES = ("q025", "q10", "q50", "q90", "q975")
-REPLACEMENT = 2.1
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,10 @@ import pandas as pd
 
 from popest_core.core.result import Draws, Headline, Note, Result
 from popest_core.demography.periods import PERIOD, period_label
+from popest_core.demography.rate_schedules import REPLACEMENT
 from popest_core.intervals import levels
 from popest_core.methods.trends.model import decrement
-from popest_core.methods.trends.projection import REPLACEMENT, Trajectories, quantile_table
+from popest_core.methods.trends.projection import Trajectories, quantile_table
 from popest_core.methods.trends.series import Subject
 from popest_core.methods.trends.settings import TFR_UNIT
 from popest_core.methods.trends.sources import by_source

@@ -12,6 +12,7 @@ from popest_core.demography.ages import Sex, age_label, common_edges, for_sex, g
 from popest_core.demography.dates import population_at
 from popest_core.demography.sexes import SEX_WORDS
 from popest_core.errors import MissingDataError
+from popest_core.memo import kept_with_data
 from popest_core.methods.vital_rates.age_tables import Counts, aligned_note
 from popest_core.methods.vital_rates.result import Input
 
@@ -30,6 +31,7 @@ def sex_in(dataset: Dataset, sex: Sex) -> Sex:
     return present if sex == "both" else sex
 
 
+@kept_with_data()
 def read_areas(
     dataset: Dataset, area_ids: Sequence[str], sex: Sex, recipes: Mapping[str, Recipe]
 ) -> dict[str, Counts | str]:

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from popest_core.charts.style import ESTIMATE, REFERENCE, band
+from popest_core.demography.ages import age_label
 
 _HOVER = "%{x:,.4~r}: %{y:,.3~r}"
 
@@ -59,4 +60,4 @@ def middles(ages: pd.Series) -> np.ndarray:
 
 
 def group_labels(ages: pd.Series) -> list[str]:
-    return [f"{age}–{age + 4}" for age in ages]
+    return [age_label(age, age + 5) for age in ages]

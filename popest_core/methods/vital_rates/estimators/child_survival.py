@@ -11,6 +11,7 @@ import pandas as pd
 
 from popest_core.arrays import Floats
 from popest_core.core.analysis import Analysis
+from popest_core.core.citations import COALE_DEMENY, MANUAL_X
 from popest_core.core.result import Headline
 from popest_core.core.settings import Choice
 from popest_core.core.tables import CHILDREN_BORN, Column
@@ -21,7 +22,6 @@ from popest_core.demography.rate_schedules import MOTHERS_AGES
 from popest_core.errors import InputError
 from popest_core.methods.vital_rates.age_tables import AGE, AgeTable, Counts
 from popest_core.methods.vital_rates.answers import dead_children, years_with
-from popest_core.methods.vital_rates.citations import COALE_DEMENY, MANUAL_X
 from popest_core.methods.vital_rates.coale_demeny import Family, convert, model_levels
 from popest_core.methods.vital_rates.result import (
     Input,

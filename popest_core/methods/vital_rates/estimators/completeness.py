@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from popest_core.core.analysis import Analysis
+from popest_core.core.citations import BORGES
 from popest_core.core.result import Headline
 from popest_core.core.settings import Slider
 from popest_core.core.tables import DEATHS, Column
@@ -22,7 +23,6 @@ from popest_core.demography.death_distribution import Intercensal, Trim
 from popest_core.demography.migration_ages import usual_migration_rates
 from popest_core.errors import InputError, MissingDataError
 from popest_core.methods.vital_rates.age_tables import AGE, AgeTable, Counts
-from popest_core.methods.vital_rates.citations import BORGES
 from popest_core.methods.vital_rates.intercensal import (
     CENSUS_ADVICE,
     CENSUS_AGES,

@@ -8,6 +8,7 @@ import numpy as np
 
 from popest_core.arrays import Floats
 from popest_core.core.analysis import Analysis
+from popest_core.core.citations import BORGES
 from popest_core.core.result import Headline
 from popest_core.core.tables import Column
 from popest_core.datasets.place import Address, Place
@@ -20,7 +21,6 @@ from popest_core.methods.vital_rates.age_tables import (
     Counts,
     require_all_ages,
 )
-from popest_core.methods.vital_rates.citations import BORGES
 from popest_core.methods.vital_rates.mortality import (
     DEATHS_TABLE,
     Deaths,

@@ -8,13 +8,13 @@ import numpy as np
 
 from popest_core.arrays import Floats
 from popest_core.core.analysis import Analysis
+from popest_core.core.citations import COALE_DEMENY
 from popest_core.core.settings import Choice
 from popest_core.core.tables import DEATHS
 from popest_core.datasets.place import Address, Place
 from popest_core.demography.ages import Sex
 from popest_core.demography.life_tables import InfantRule, LifeTable, life_table
 from popest_core.methods.vital_rates.age_tables import Counts
-from popest_core.methods.vital_rates.citations import COALE_DEMENY
 from popest_core.methods.vital_rates.mortality import (
     DEATHS_TABLE,
     DeathsSettings,

@@ -12,6 +12,7 @@ import pandas as pd
 
 from popest_core.arrays import Floats
 from popest_core.core.analysis import Analysis
+from popest_core.core.citations import BORGES, GONZAGA_SCHMERTMANN
 from popest_core.core.result import Draws
 from popest_core.core.settings import Slider
 from popest_core.core.tables import MIGRANTS, Column
@@ -23,7 +24,6 @@ from popest_core.errors import InputError
 from popest_core.intervals import SCORE_80
 from popest_core.methods.vital_rates.age_tables import AGE, AgeTable, Counts
 from popest_core.methods.vital_rates.answers import earlier_residence, residence_years
-from popest_core.methods.vital_rates.citations import BORGES, GONZAGA_SCHMERTMANN
 from popest_core.methods.vital_rates.result import (
     Input,
     Spread,

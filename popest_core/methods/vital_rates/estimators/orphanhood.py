@@ -10,6 +10,7 @@ from scipy.special import expit
 
 from popest_core.arrays import Floats
 from popest_core.core.analysis import Analysis
+from popest_core.core.citations import BORGES, COALE_DEMENY
 from popest_core.core.result import Headline
 from popest_core.core.settings import Slider
 from popest_core.core.tables import ORPHANHOOD, Column
@@ -19,7 +20,6 @@ from popest_core.demography.survival import ADULTHOOD, dying_between
 from popest_core.errors import InputError
 from popest_core.methods.vital_rates.age_tables import AGE, AgeTable, Counts
 from popest_core.methods.vital_rates.answers import living_mothers
-from popest_core.methods.vital_rates.citations import BORGES, COALE_DEMENY
 from popest_core.methods.vital_rates.result import (
     Input,
     Spread,

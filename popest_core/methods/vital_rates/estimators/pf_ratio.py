@@ -13,6 +13,7 @@ import pandas as pd
 
 from popest_core.arrays import Floats
 from popest_core.core.analysis import Analysis
+from popest_core.core.citations import BORGES, MANUAL_X
 from popest_core.core.result import Headline
 from popest_core.core.settings import Choice, Slider, Switch
 from popest_core.core.tables import CHILDREN_BORN, Column
@@ -23,7 +24,6 @@ from popest_core.demography.rate_schedules import MOTHERS_AGES
 from popest_core.errors import InputError
 from popest_core.methods.vital_rates.age_tables import AGE, AgeTable, Counts
 from popest_core.methods.vital_rates.answers import recent_births, years_with
-from popest_core.methods.vital_rates.citations import BORGES, MANUAL_X
 from popest_core.methods.vital_rates.plausibility import check_tfr
 from popest_core.methods.vital_rates.result import (
     Input,
@@ -135,7 +135,7 @@ class PFRatioSettings(MethodSettings):
         Choice(
             label="Correct for fertility change",
             help="Falling fertility inflates P/F. Past rates are compared with today’s at the mean "
-            "age of the cohort’s births (Borges’s eq. 4.38), or at each age (eq. 4.37).",
+            "age of the cohort’s births, or at each age.",
             options={"mean_age": "At the mean age", "by_age": "Age by age", "none": "No"},
             group=_CORRECTIONS,
         ),

@@ -9,6 +9,7 @@ import pandas as pd
 
 from popest_core.arrays import Floats
 from popest_core.core.analysis import Analysis
+from popest_core.core.citations import BORGES
 from popest_core.core.result import Draws
 from popest_core.core.settings import Slider
 from popest_core.core.tables import DEATHS, Column
@@ -21,7 +22,6 @@ from popest_core.demography.survival import survival_from
 from popest_core.errors import InputError, MissingDataError
 from popest_core.intervals import SCORE_80, Range
 from popest_core.methods.vital_rates.age_tables import AGE, AgeTable, Counts
-from popest_core.methods.vital_rates.citations import BORGES
 from popest_core.methods.vital_rates.intercensal import (
     CENSUS_ADVICE,
     CENSUS_AGES,

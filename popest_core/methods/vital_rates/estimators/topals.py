@@ -9,6 +9,7 @@ import pandas as pd
 
 from popest_core.arrays import Floats
 from popest_core.core.analysis import Analysis
+from popest_core.core.citations import GONZAGA_SCHMERTMANN
 from popest_core.core.settings import Choice
 from popest_core.core.tables import DEATHS
 from popest_core.datasets.place import Address, Place
@@ -17,7 +18,6 @@ from popest_core.demography.life_tables import LifeTable, life_table
 from popest_core.demography.topals import MORTALITY_KNOTS, TopalsFit, fit_topals
 from popest_core.errors import MissingDataError
 from popest_core.intervals import SCORE_80
-from popest_core.methods.vital_rates.citations import GONZAGA_SCHMERTMANN
 from popest_core.methods.vital_rates.mortality import (
     DEATHS_TABLE,
     DeathsSettings,
