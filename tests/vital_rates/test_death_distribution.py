@@ -45,15 +45,16 @@ def test_matches_the_ddm_package(reference_data):
     for expected in results.itertuples():
         rows = inputs[inputs["case"] == expected.case]
         data, trim = intercensal(rows), (expected.age_min, expected.age_max)
-        line, squares = (general_growth_balance(data, trim, ols) for ols in (False, True))
+        line, used = general_growth_balance(data, trim), data.within(data.shorten(trim))
+        ols_slope, ols_intercept = np.polyfit(line.death_rates[used], line.implied_rates[used], 1)
         generations = extinct_generations(data, trim, rows["e_open"].iloc[0])
         ours = {
             "ggb_intercept": line.intercept,
             "ggb_slope": line.slope,
             "k1_over_k2": line.coverage_ratio,
             "ggb_completeness": line.completeness,
-            "ols_intercept": squares.intercept,
-            "ols_slope": squares.slope,
+            "ols_intercept": ols_intercept,
+            "ols_slope": ols_slope,
             "seg_completeness": generations.completeness,
             "ggbseg_completeness": adjusted_extinct_generations(
                 data, trim, rows["e_open"].iloc[0]
