@@ -18,7 +18,7 @@ from popest_core.demography.child_woman_ratios import implied_tfr, ratio_interva
 from popest_core.demography.expected_children import PARENT_EDGES
 from popest_core.errors import InputError
 from popest_core.intervals import Range
-from popest_core.methods.subgroups.rows import row_headline, row_notes
+from popest_core.methods.subgroups.rows import chances, extremes, row_headline, row_notes
 from popest_core.methods.subgroups.settings import CountSettings, SpeciesSettings
 
 # Reproductive life runs from first_age to last_age; the young are those under young_span.
@@ -32,6 +32,19 @@ _MOST_HEADLINES = 4
 class SpeciesResult(Result):
     # The rows that were given, with tfr, q10, q90 and message.
     table: pd.DataFrame
+
+    def finding(self) -> str:
+        first = self.table.dropna(subset="tfr").iloc[0]
+        found = (
+            f"For {first['name']}, the counts imply about {first['tfr']:.1f} young per female over "
+            f"a full reproductive life {chances(first)}."
+        )
+        caveat = "young who died before the count are left out."
+        if ends := extremes(self.table):
+            low, high = (f"{row['tfr']:.1f} ({row['name']})" for row in ends)
+            count = self.table["tfr"].count()
+            return f"{found} The {count} populations run from {low} to {high}; {caveat}"
+        return f"{found} {caveat.capitalize()}"
 
     def headlines(self) -> list[Headline]:
         rows = self.table.dropna(subset="tfr").head(_MOST_HEADLINES).iterrows()
@@ -176,4 +189,5 @@ POPULATIONS = InputTable[SpeciesSettings](
         settings.replace(populations=[row for _, row in filled_rows(rows)]),
     ),
     rows=_populations,
+    folds=True,
 )

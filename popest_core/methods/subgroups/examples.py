@@ -15,7 +15,11 @@ from popest_core.demography.expected_children import (
 )
 from popest_core.demography.fertility_patterns import PATTERNS
 
-TRUE_TFR_BY_INCOME = {"1 poorest": 2.6, "2": 2.1, "3": 1.8, "4": 1.7, "5 richest": 2.0}
+TRUE_TFR_BY_INCOME = {"poorest": 2.6, "poorer": 2.1, "middle": 1.8, "richer": 1.7, "richest": 2.0}
+# As an earlier release's headlines had them.
+FORMER_INCOME_NAMES = dict(
+    zip(TRUE_TFR_BY_INCOME, ("1 poorest", "2", "3", "4", "5 richest"), strict=True)
+)
 _CELL_DEGREES = 0.05
 _INFANT_SHARE = 0.2
 
@@ -47,7 +51,9 @@ def simulated_households(households: int = 8000, seed: int = 1) -> pd.DataFrame:
             sex=random.choice(["female", "male"], len(young)), age=random.integers(0, 5, len(young))
         ),
     ]
-    return pd.concat(members).sort_values("household", kind="stable", ignore_index=True)
+    persons = pd.concat(members).sort_values("household", kind="stable", ignore_index=True)
+    # So that the groups come in the order of income, not of the alphabet.
+    return persons.astype({"income": pd.CategoricalDtype(list(TRUE_TFR_BY_INCOME))})
 
 
 @cache

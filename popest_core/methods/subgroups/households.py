@@ -15,7 +15,7 @@ from popest_core.datasets.place import Place
 from popest_core.demography.child_woman_ratios import extended_tfr, implied_tfr
 from popest_core.errors import InputError, MissingDataError
 from popest_core.intervals import levels
-from popest_core.methods.subgroups.examples import TRUE_TFR_BY_INCOME
+from popest_core.methods.subgroups.examples import FORMER_INCOME_NAMES, TRUE_TFR_BY_INCOME
 from popest_core.methods.subgroups.records import (
     NO_WEIGHT,
     RecordLayout,
@@ -25,7 +25,7 @@ from popest_core.methods.subgroups.records import (
     usual_column,
     usual_household,
 )
-from popest_core.methods.subgroups.rows import row_headline, row_notes
+from popest_core.methods.subgroups.rows import UNIT, chances, extremes, row_headline, row_notes
 from popest_core.methods.subgroups.settings import HouseholdSettings
 from popest_core.methods.subgroups.tally import RESAMPLES, Totals, tally_households
 
@@ -47,24 +47,33 @@ class HouseholdResult(Result):
     simulated: bool = False
 
     def finding(self) -> str:
-        ranked = self.table.dropna(subset="tfr").sort_values("tfr")
-        if len(ranked) < 2:
-            return super().finding()
-        low, high = ranked.iloc[0], ranked.iloc[-1]
-        doubt = " Their intervals overlap, so that may be chance." * bool(low["q90"] > high["q10"])
-        return (
-            f"Fertility runs from {low['tfr']:.1f} children per woman in “{low['group']}” to "
-            f"{high['tfr']:.1f} in “{high['group']}”.{doubt}"
-        )
+        everyone, sentences = self.everyone.iloc[0], []
+        which = "The simulated households" if self.simulated else "These households"
+        if not everyone["children"]:
+            return f"{which} have no children under 5, so they say little about fertility."
+        if pd.notna(everyone["tfr"]):
+            sentences.append(f"{which} give about {everyone['tfr']:.1f} {UNIT} {chances(everyone)}")
+        if ends := extremes(self.table):
+            low, high = (f"{row['tfr']:.1f} in the group “{row['group']}”" for row in ends)
+            doubt = ", but any gap may be chance" * bool(ends[0]["q90"] >= ends[1]["q10"])
+            by = " and ".join(self.groups)
+            sentences.append(f"By {by}, fertility runs from {low} to {high}{doubt}")
+        if not sentences:
+            return f"{which} give no estimate of fertility."
+        caveat = "; children who died are not counted" * ("+" not in self.method)
+        return f"{'. '.join(sentences)}{caveat}."
 
     def headlines(self) -> list[Headline]:
         source = f"{self.method}, with the interval from resampling households."
-        rows = {"TFR, everyone": self.everyone.iloc[0]} if self.everyone["tfr"].count() else {}
-        if self.table["tfr"].count() > 1:
-            ranked = self.table.dropna(subset="tfr").sort_values("tfr")
-            for word, row in (("Highest", ranked.iloc[-1]), ("Lowest", ranked.iloc[0])):
-                rows[f"{word} group ({row['group']})"] = row
-        return [row_headline(label, row, source) for label, row in rows.items()]
+        found = []
+        if self.everyone["tfr"].count():
+            found.append(row_headline("TFR, everyone", self.everyone.iloc[0], source))
+        for word, row in zip(("Highest", "Lowest"), extremes(self.table)[::-1], strict=False):
+            headline = row_headline(f"{word} group ({row['group']})", row, source)
+            if self.simulated and (former := FORMER_INCOME_NAMES.get(row["group"])):
+                headline = replace(headline, formerly=f"{word} group ({former})")
+            found.append(headline)
+        return found
 
     def unmarked_tables(self) -> dict[str, pd.DataFrame]:
         return {"TFR by group": self.table, "All groups together": self.everyone}
@@ -111,8 +120,8 @@ def _layout(place: Place, settings: HouseholdSettings) -> RecordLayout:
     chosen = usual | {name: v for name, v in settings.changes().items() if name in usual}
     if unnamed := [role for role in ("age", "sex") if chosen[role] is None]:
         raise MissingDataError(
-            f"Say which column holds {' and which '.join(unnamed)}. The records have "
-            f"{', '.join(records.columns)}."
+            f"Say which column holds {' and which '.join(unnamed)}, under “Columns”. The "
+            f"records have {', '.join(records.columns)}."
         )
     codes = sex_codes(records, chosen["sex"])
     if chosen["female"] is None and chosen["sex"] in records:

@@ -22,7 +22,7 @@ from popest_core.errors import InputError, MissingDataError
 from popest_core.methods.fertility.result import estimate_tfr
 from popest_core.methods.subgroups.bands import SUFFIXES, Band, needed_bands
 from popest_core.methods.subgroups.examples import write_simulated_rasters
-from popest_core.methods.subgroups.rows import UNIT, row_headline, row_notes
+from popest_core.methods.subgroups.rows import UNIT, chances, extremes, row_headline, row_notes
 from popest_core.methods.subgroups.settings import RasterSettings
 from popest_core.methods.subgroups.zones import Zones, totals_dataset
 from popest_core.progress import Progress, silent
@@ -52,6 +52,19 @@ class RasterResult(Result):
     # iTFR+ of every cell, as a file.
     geotiff: bytes
     simulated: bool
+
+    def finding(self) -> str:
+        whole, sentences = self.areas.iloc[0], []
+        if pd.notna(whole["tfr"]):
+            sentences.append(
+                f"{'The simulated' if self.simulated else 'These'} rasters give about "
+                f"{whole['tfr']:.1f} {UNIT} {chances(whole)}."
+            )
+        caveat = "local figures are only as good as the rasters’ local ages."
+        if ends := extremes(self.areas.iloc[1:]):
+            low, high = (f"{row['tfr']:.1f} in {row['area_name']}" for row in ends)
+            return " ".join([*sentences, f"Areas run from {low} to {high}, but {caveat}"])
+        return " ".join([*sentences, caveat.capitalize()])
 
     def headlines(self) -> list[Headline]:
         whole, parts = self.areas.iloc[0], self.areas["tfr"].iloc[1:].dropna()

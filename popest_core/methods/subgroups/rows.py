@@ -12,6 +12,19 @@ def row_headline(label: str, row: pd.Series, source: str, unit: str = UNIT) -> H
     return Headline(label, row["tfr"], unit, row["q10"], row["q90"], source=source)
 
 
+def chances(row: pd.Series) -> str:
+    """A row's 80% interval, in words."""
+    decimals = 2 if f"{row['q10']:.1f}" == f"{row['q90']:.1f}" else 1
+    low, high = (f"{row[end]:.{decimals}f}" for end in ("q10", "q90"))
+    return f"(four chances in five that it is between {low} and {high})"
+
+
+def extremes(table: pd.DataFrame) -> list[pd.Series]:
+    """The rows with the lowest and the highest TFR, or none unless two have one."""
+    ranked = table.dropna(subset="tfr").sort_values("tfr")
+    return [ranked.iloc[0], ranked.iloc[-1]] if len(ranked) > 1 else []
+
+
 def row_notes(table: pd.DataFrame, label: str) -> list[Note]:
     """A caution for each of the first few rows that have a message, and a count of the rest."""
     rows = table[table["message"] != ""]

@@ -1,5 +1,6 @@
 """What each of the four analyses shows."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -29,6 +30,7 @@ from popest_core.methods.subgroups.settings import (
     SpeciesSettings,
 )
 
+_MAP_HEIGHT = 380
 _HEADINGS = {
     "name": "Population",
     "group": "Group",
@@ -75,7 +77,7 @@ def raster_outputs(run: Run[RasterSettings, RasterResult]) -> Blocks:
 
 
 def counts(run: Run[CountSettings, FertilityResult]) -> Blocks:
-    yield Row(*(Plot(partial(make, sex="female")) for make in (methods_chart, posterior_chart)))
+    yield Row(*(Plot(partial(_under_counts, make)) for make in (methods_chart, posterior_chart)))
     yield Text(run.result.main.advice, "info")
 
 
@@ -84,8 +86,19 @@ def counts_to_fertility(run: Run[CountSettings, FertilityResult]) -> Blocks:
 
 
 def species(run: Run[SpeciesSettings, SpeciesResult]) -> Blocks:
-    chart = Plot(lambda result: _rows_chart(result.table, "name", "iTFR", "Known TFR"))
-    yield Row(chart, _estimates("iTFR by population", run.result.table))
+    yield Row(Plot(_species_chart), _estimates("iTFR by population", run.result.table))
+
+
+def _under_counts(make: Callable[..., Chart], result: FertilityResult) -> Chart:
+    """Short enough to be whole on a laptop's first screen, below the row of counts."""
+    chart = make(result, sex="female")
+    chart.figure.update_layout(height=260)
+    return chart
+
+
+def _species_chart(result: SpeciesResult) -> Chart:
+    title, unit = "Fertility implied by the counts (iTFR)", "young per female"
+    return _rows_chart(result.table, "name", title, unit, "Known TFR")
 
 
 def _to_fertility(label: str, counted: Dataset, settings: FertilitySettings) -> Button:
@@ -104,21 +117,30 @@ def _estimates(title: str, table: pd.DataFrame, caption: str = "") -> Table:
 
 
 def _households_chart(result: HouseholdResult) -> Chart:
-    title = result.method + (f" by {' and '.join(result.groups)}" if result.groups else "")
-    return _rows_chart(result.table, "group", title, "True TFR")
+    by = f" by {' and '.join(result.groups)}" if result.groups else ""
+    title = f"Total fertility{by} ({result.method})"
+    return _rows_chart(result.table, "group", title, UNIT, "True TFR")
 
 
 def _areas_map(result: RasterResult) -> Chart:
     place = Place.of(result.converted.totals)
     return choropleth(
-        place, result.areas, "tfr", interval=("q10", "q90"), title="iTFR+ by area", unit=UNIT
+        place,
+        result.areas,
+        "tfr",
+        interval=("q10", "q90"),
+        title="Total fertility by area (iTFR+)",
+        unit=UNIT,
+        colour_range=_colour_range(result),
+        height=_MAP_HEIGHT,
     )
 
 
-def _rows_chart(table: pd.DataFrame, label: str, title: str, known_name: str) -> Chart:
+def _rows_chart(table: pd.DataFrame, label: str, title: str, unit: str, known_name: str) -> Chart:
     """Rows with tfr, q10 and q90, and any figures in the column `known`."""
     rows = table.dropna(subset="tfr")
-    figure = interval_figure(rows, label, "total fertility rate")
+    figure = interval_figure(rows, label, unit)
+    figure.update_layout(height=max(260, 110 + 20 * len(rows)))
     if "known" in rows and rows["known"].notna().any():
         figure.add_scatter(
             x=rows["known"].to_numpy(float),
@@ -131,10 +153,16 @@ def _rows_chart(table: pd.DataFrame, label: str, title: str, known_name: str) ->
     return Chart(title, figure, table, left_out and f"No estimate: {left_out}.")
 
 
+def _colour_range(result: RasterResult) -> tuple[float, float]:
+    """One for both maps, so that a colour means the same in each."""
+    low, high = np.nanquantile(result.converted.preview, [0.02, 0.98])
+    return float(low), float(high)
+
+
 def _cells_chart(result: RasterResult) -> Chart:
     cells = result.converted.preview
-    low, high = np.nanquantile(cells, [0.02, 0.98])
-    figure = new_figure(height=460)
+    low, high = _colour_range(result)
+    figure = new_figure(height=_MAP_HEIGHT)
     figure.add_heatmap(
         x=cells.columns,
         y=cells.index,
@@ -149,4 +177,4 @@ def _cells_chart(result: RasterResult) -> Chart:
     figure.update_xaxes(visible=False).update_yaxes(visible=False, scaleanchor="x")
     table = cells.stack().dropna().reset_index(name="tfr")
     caption = "A preview: the GeoTIFF has every cell. Cells have no intervals; the areas do."
-    return Chart("iTFR+ by grid cell", figure, table, caption)
+    return Chart("Total fertility by grid cell (iTFR+)", figure, table, caption)

@@ -98,7 +98,7 @@ def _persons(records: pd.DataFrame, layout: RecordLayout) -> tuple[pd.DataFrame,
         raise InputError(
             f"Nobody has '{layout.female}' as sex. Choose the value that means female."
         )
-    household = records.groupby(list(layout.household)).ngroup()
+    household = records.groupby(list(layout.household), observed=True).ngroup()
     usable = age.notna() & (weight > 0) & (household >= 0)
     if not usable.any():
         raise InputError(
@@ -172,7 +172,7 @@ def _numbers(records: pd.DataFrame, column: str, what: str) -> pd.Series:
 def _group_labels(records: pd.DataFrame, columns: tuple[str, ...]) -> pd.Categorical:
     if not columns:
         return pd.Categorical([EVERYONE] * len(records))
-    grouped = records.groupby(list(columns), dropna=False)
+    grouped = records.groupby(list(columns), dropna=False, observed=True)
     if grouped.ngroups > MOST_GROUPS:
         raise InputError(
             f"These columns make {grouped.ngroups:,} groups, and {MOST_GROUPS} can be shown. "

@@ -39,7 +39,8 @@ class Answers:
         counts = chosen_area(place, self.areas)
         if self.year != place.year:
             counts = counts.noting(f"There are none for {place.year}, so {self.year} is used.")
-        return Input(counts, f"{self.what}, {place.name}, {self.year}")
+        origin = f"{self.what}, {place.name}, {self.year}"
+        return Input(counts, origin, scope=f"In the {self.year} data for {place.name}")
 
     def estimate(
         self, place: Place, column: str, method: Callable[[Input], VitalEstimates]

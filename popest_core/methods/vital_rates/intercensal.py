@@ -52,9 +52,9 @@ class IntercensalSettings(MethodSettings):
     interval: Annotated[
         int,
         Slider(
-            label="Time between the censuses",
+            label="First census",
             help="The chosen year is compared with the census nearest to this long before it.",
-            unit="years",
+            unit="years before the second",
             low=1,
             high=20,
         ),
@@ -95,9 +95,12 @@ class TwoCensuses:
     # Midway between the censuses.
     date: float
     truth: Projection | None = None
+    scope: str = ""
 
     def input(self, place: Place) -> Input:
-        return Input(chosen_area(place, self.areas), self.origin, self.truth is not None)
+        return Input(
+            chosen_area(place, self.areas), self.origin, self.truth is not None, self.scope
+        )
 
 
 def censuses_without_effect(
@@ -148,7 +151,8 @@ def observed_censuses(
                 check_censuses(counts)
         except InputError as error:
             areas[area_id] = str(error)
-    return TwoCensuses(areas, origin, sex, pair.years_apart, sum(pair.dates) / 2)
+    scope = f"In {place.name} from {pair.years[0]} to {pair.years[1]}"
+    return TwoCensuses(areas, origin, sex, pair.years_apart, sum(pair.dates) / 2, scope=scope)
 
 
 def simulated_censuses(place: Place, settings: IntercensalSettings) -> TwoCensuses:

@@ -55,9 +55,9 @@ class DeathsSettings(MethodSettings):
     completeness: Annotated[
         float,
         Slider(
-            label="Completeness of the deaths",
+            label="Deaths that are registered",
             help="Registered deaths are divided by this. The Completeness tab estimates it.",
-            unit="% of deaths registered",
+            unit="%",
             low=20,
             high=120,
             step=0.5,

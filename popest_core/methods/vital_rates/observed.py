@@ -107,4 +107,5 @@ def deaths_and_exposure(place: Place, sex: Sex) -> Input:
     found = Counts(found.ages, {"population": people, "deaths": found["deaths"]}, found.notes)
     if not moved and nearest[0] != year:
         found = found.noting(f"The deaths are of {year} but the population is of {nearest[0]}.")
-    return Input(found, f"registered deaths of {SEX_WORDS[sex]}, {place.name}, {year}")
+    origin = f"registered deaths of {SEX_WORDS[sex]}, {place.name}, {year}"
+    return Input(found, origin, scope=f"In {place.name} in {year}")

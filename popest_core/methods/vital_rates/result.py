@@ -65,11 +65,15 @@ class Input:
     # Where the figures come from, as a phrase: "Denmark, 2003–2013".
     origin: str
     simulated: bool = False
+    # Where and when a dataset's figures hold, to open the finding: "In Denmark in 2013".
+    scope: str = ""
 
 
 @dataclass(frozen=True)
 class VitalEstimates(Result):
     input: Input
+    # From `findings`.
+    answer: str
     figures: tuple[Headline, ...]
     details: Mapping[str, pd.DataFrame]
     # 90% ranges, by the names and in the units of the Reconcile and Fertility settings.
@@ -89,6 +93,11 @@ class VitalEstimates(Result):
         details = {**self.details, "By age": rows.assign(truth=true_at(rows["date"].to_numpy()))}
         figure = truth(label, float(true_at(np.array(self.date))), self.figures[0].unit)
         return replace(self, details=details).with_truth(figure)
+
+    def finding(self) -> str:
+        simulated = self.input.simulated or self._is_simulated
+        scope = "In this simulated example" if simulated else self.input.scope
+        return f"{scope}, {self.answer}" if scope else self.answer[0].upper() + self.answer[1:]
 
     def headlines(self) -> list[Headline]:
         return list(self.figures)

@@ -9,10 +9,9 @@ from popest_core.charts.style import (
     OBSERVED,
     PRIOR,
     REFERENCE,
-    new_figure,
 )
 from popest_core.errors import InputError
-from popest_core.methods.vital_rates.charts.marks import add_dots, add_line
+from popest_core.methods.vital_rates.charts.marks import add_dots, add_line, short_figure
 from popest_core.methods.vital_rates.estimators.completeness import CHOSEN, METHOD_NAMES
 from popest_core.methods.vital_rates.result import VitalEstimates
 
@@ -25,7 +24,7 @@ def growth_balance_chart(result: VitalEstimates) -> Chart:
         "Each dot is everyone above an age; filled dots are fitted. They should lie on a straight "
         "line, which is steeper than the diagonal if deaths are missed."
     )
-    figure = _balance(result, "ggb_implied_rate", "ggb_line", "Death rate from the censuses")
+    figure = _balance(result, "ggb_implied_rate", "ggb_line", "Implied by censuses")
     return Chart("General growth balance (GGB)", figure, result.details["Points"], caption)
 
 
@@ -36,14 +35,14 @@ def brass_chart(result: VitalEstimates) -> Chart:
         "In a stable population the dots lie on a straight line that starts at its growth rate. "
         "If they wander, rely on GGB."
     )
-    figure = _balance(result, "brass_entry_rate", "brass_line", "Rate of entry to those ages")
+    figure = _balance(result, "brass_entry_rate", "brass_line", "Rate of entry")
     return Chart("Brass’s growth balance", figure, result.details["Points"], caption)
 
 
 def _balance(result: VitalEstimates, observed: str, fitted: str, y_title: str) -> go.Figure:
     points = result.details["Points"]
     points = points.loc[: points.index[points["fitted"]][-1] + _GROUPS_SHOWN_BEYOND_FIT]
-    figure = new_figure(
+    figure = short_figure(
         "Registered death rate above each age (per 1,000)", f"{y_title} (per 1,000)"
     )
     x = 1000 * points["registered_rate"]
@@ -53,7 +52,7 @@ def _balance(result: VitalEstimates, observed: str, fitted: str, y_title: str) -
         figure,
         x,
         1000 * points[observed],
-        "Age and over",
+        "Everyone above an age",
         OBSERVED,
         used=points["fitted"],
         mode="markers+text",
@@ -67,11 +66,11 @@ def _balance(result: VitalEstimates, observed: str, fitted: str, y_title: str) -
 
 def extinct_generations_chart(result: VitalEstimates) -> Chart:
     points = result.details["Points"]
-    figure = new_figure("Age group", "Completeness (%)")
+    figure = short_figure("Age at the start of the five-year group", "Completeness (%)")
     figure.add_hline(100, line={"color": GUIDE, "dash": "dot"})
     for column, name, colour, symbol in (
-        ("seg_ratio", "SEG", PRIOR, "square"),
-        ("ggb_seg_ratio", "GGB-SEG", ESTIMATE, "circle"),
+        ("seg_ratio", "As counted (SEG)", PRIOR, "square"),
+        ("ggb_seg_ratio", "Coverage corrected (GGB-SEG)", ESTIMATE, "circle"),
     ):
         ratios = 100 * points[column]
         add_dots(figure, points["age"], ratios, name, colour, used=points["fitted"], symbol=symbol)
@@ -84,7 +83,7 @@ def extinct_generations_chart(result: VitalEstimates) -> Chart:
 
 def trims_chart(result: VitalEstimates) -> Chart:
     trials = result.details["Trims"]
-    figure = new_figure("Completeness (%)")
+    figure = short_figure("Completeness (%)")
     figure.add_vline(100, line={"color": GUIDE, "dash": "dot"})
     symbols = ("circle", "diamond-open", "square-open", "triangle-up-open")
     for (trim, rows), symbol in zip(trials.groupby("trim", sort=False), symbols, strict=True):

@@ -7,10 +7,17 @@ import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from popest_core.charts.style import ESTIMATE, REFERENCE, band
+from popest_core.charts.style import ESTIMATE, REFERENCE, band, new_figure
 from popest_core.demography.ages import age_label
 
 _HOVER = "%{x:,.4~r}: %{y:,.3~r}"
+
+# With a finding and a caution above it, a chart this tall is whole on a laptop's first screen.
+_HEIGHT = 300
+
+
+def short_figure(x_title: str, y_title: str = "") -> go.Figure:
+    return new_figure(x_title, y_title, _HEIGHT)
 
 
 def add_line(
@@ -37,6 +44,15 @@ def add_dots(
     marker = {"color": colour, "size": size, "symbol": symbols}
     options = {"mode": "markers", "hovertemplate": _HOVER} | trace
     figure.add_scatter(x=x, y=y, name=name, marker=marker, **options)
+
+
+def add_dots_by_age(
+    figure: go.Figure, ages: pd.Series, y: ArrayLike, name: str, colour: str, **dots: Any
+) -> None:
+    """Dots at the middles of age groups. The last group is open, and is labelled so."""
+    labels = [""] * (len(ages) - 1) + [age_label(ages.iloc[-1], np.inf)]
+    text = {"mode": "markers+text", "text": labels, "textposition": "top center"}
+    add_dots(figure, middles(ages), y, name, colour, cliponaxis=False, **text | dots)
 
 
 def add_banded_line(

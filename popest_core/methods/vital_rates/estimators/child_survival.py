@@ -20,6 +20,7 @@ from popest_core.datasets.place import Address, Place, place_date
 from popest_core.demography.ages import Sex
 from popest_core.demography.rate_schedules import MOTHERS_AGES
 from popest_core.errors import InputError
+from popest_core.methods.vital_rates import findings
 from popest_core.methods.vital_rates.age_tables import AGE, AgeTable, Counts
 from popest_core.methods.vital_rates.answers import dead_children, years_with
 from popest_core.methods.vital_rates.coale_demeny import Family, convert, model_levels
@@ -198,7 +199,7 @@ def estimate(source: Input, date: float, settings: ChildSurvivalSettings) -> Vit
         Headline(
             "Years before the census",
             date - mean(chosen["date"]),
-            "to which they refer",
+            "when these rates held",
             decimals=1,
         ),
     )
@@ -225,6 +226,7 @@ def estimate(source: Input, date: float, settings: ChildSurvivalSettings) -> Vit
     redraw = partial(lognormal_draws, "child_mortality", figures[0], settings.seed, 1000)
     return VitalEstimates(
         source,
+        findings.child_survival(figures[0], settings.sex, mean(chosen["date"])),
         figures,
         details,
         priors,
@@ -294,6 +296,7 @@ ANALYSIS = Analysis(
     title="Brass-Trussell child mortality",
     settings_type=ChildSurvivalSettings,
     run=run,
+    main_controls=("ages", "family", "date", "mortality_decline", "sample_size"),
     example=Address("world", "KEN", 2010),
     citations=(MANUAL_X, COALE_DEMENY),
     defaults_for=lambda place, settings: {"date": place_date(place)},

@@ -22,6 +22,7 @@ from popest_core.demography.ages import Sex
 from popest_core.demography.death_distribution import Intercensal, Trim
 from popest_core.demography.migration_ages import usual_migration_rates
 from popest_core.errors import InputError, MissingDataError
+from popest_core.methods.vital_rates import findings
 from popest_core.methods.vital_rates.age_tables import AGE, AgeTable, Counts
 from popest_core.methods.vital_rates.intercensal import (
     CENSUS_ADVICE,
@@ -86,7 +87,7 @@ TABLE = AgeTable(
 
 
 class CompletenessSettings(IntercensalSettings):
-    ages: Annotated[tuple[int, int], groups_slider("Ages that are fitted", 5, 100)] = (5, 65)
+    ages: Annotated[tuple[int, int], groups_slider("Range that is fitted", 5, 100)] = (5, 65)
     deaths_lost: Annotated[
         float | None,
         Slider(
@@ -234,7 +235,13 @@ def run(place: Place, settings: CompletenessSettings) -> VitalEstimates:
     values = {method: trials[method][0].completeness for method in _SOURCES}
 
     figures = [
-        spreads[method].scaled(100).headline(_LABELS[method], 100 * value, _UNIT, _SOURCES[method])
+        replace(
+            spreads[method]
+            .scaled(100)
+            .headline(_LABELS[method], 100 * value, _UNIT, _SOURCES[method]),
+            # Few populations are stable, so Brass's figure is a check and not an answer.
+            diagnostic=method == "brass",
+        )
         for method, value in values.items()
         if np.isfinite(value)
     ]
@@ -262,7 +269,8 @@ def run(place: Place, settings: CompletenessSettings) -> VitalEstimates:
         cautions += ("The data’s table of migrants is not used here. Allow for net migration.",)
     redraw = partial(lognormal_draws, "completeness", figures[0], settings.seed)
     source = replace(source, counts=counts)
-    return VitalEstimates(source, tuple(figures), details, priors, cautions, redraw=redraw)
+    answer = findings.completeness(figures[0], censuses.sex)
+    return VitalEstimates(source, answer, tuple(figures), details, priors, cautions, redraw=redraw)
 
 
 def by_area(
@@ -380,8 +388,8 @@ def _cautions(
         )
     if abs(np.log(values["seg"] / values["ggb"])) > 0.1:
         cautions.append(
-            "GGB and SEG differ by over a tenth, which points to migration or to a change in "
-            "census coverage. Allow for net migration, or fit from age 30."
+            "The two methods, GGB and SEG, differ by over a tenth: a sign of migration or of a "
+            "change in census coverage. Allow for net migration, or fit from age 30."
         )
     if values["ggb-seg"] > 1.05:
         cautions.append(
@@ -425,6 +433,7 @@ ANALYSIS = Analysis(
     title="Completeness of death registration",
     settings_type=CompletenessSettings,
     run=run,
+    main_controls=("ages", "net_migration", "deaths_lost", "years_apart", "sex"),
     example=Address("denmark"),
     citations=(
         "Hill, K. (1987). Asian and Pacific Population Forum 1(3).",

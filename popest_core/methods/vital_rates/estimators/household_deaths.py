@@ -15,6 +15,7 @@ from popest_core.datasets.place import Address, Place
 from popest_core.demography.ages import Sex
 from popest_core.demography.life_tables import LifeTable, abridged_ages, life_table
 from popest_core.errors import InputError
+from popest_core.methods.vital_rates import findings
 from popest_core.methods.vital_rates.age_tables import (
     AGE,
     AgeTable,
@@ -114,6 +115,7 @@ def run(place: Place, settings: HouseholdDeathsSettings) -> VitalEstimates:
     rates["uncorrected_rate"] = corrected["deaths"] / np.where(counted > 0, counted, np.nan)
     return VitalEstimates(
         replace(reported.input, counts=replace(counts, notes=corrected.notes)),
+        findings.household_deaths(summary.figures[0], uncorrected, sex),
         (summary.figures[0], uncorrected, *summary.figures[1:]),
         {"Rates": rates, "Life table": life_table_columns(table)},
         summary.priors,
@@ -153,6 +155,7 @@ ANALYSIS = Analysis(
     title="Household deaths",
     settings_type=HouseholdDeathsSettings,
     run=run,
+    main_controls=("sex", "living_alone", "not_asked", "method_error"),
     example=Address("denmark"),
     citations=(BORGES,),
     without_effect=lambda place, settings: of_other_input(settings),

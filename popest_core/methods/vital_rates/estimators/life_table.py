@@ -14,6 +14,7 @@ from popest_core.core.tables import DEATHS
 from popest_core.datasets.place import Address, Place
 from popest_core.demography.ages import Sex
 from popest_core.demography.life_tables import InfantRule, LifeTable, life_table
+from popest_core.methods.vital_rates import findings
 from popest_core.methods.vital_rates.age_tables import Counts
 from popest_core.methods.vital_rates.mortality import (
     DEATHS_TABLE,
@@ -67,8 +68,9 @@ def run(place: Place, settings: LifeTableSettings) -> VitalEstimates:
     details = {"Life table": life_table_columns(table), "Rates": rates_with_band(table, draws)}
     source = replace(deaths.input, counts=counts)
     redraw = partial(life_table_draws, _draw_tables, *basis)
+    answer = findings.life_table(summary.figures[0], deaths.sex, completeness)
     return VitalEstimates(
-        source, summary.figures, details, summary.priors, tuple(cautions), redraw=redraw
+        source, answer, summary.figures, details, summary.priors, tuple(cautions), redraw=redraw
     )
 
 
@@ -84,6 +86,7 @@ ANALYSIS = Analysis(
     title="Life table",
     settings_type=LifeTableSettings,
     run=run,
+    main_controls=("sex", "completeness", "sample_size"),
     example=Address("denmark"),
     citations=(
         "Andreev, E. M. and Kingkade, W. W. (2015). Demographic Research 33, 363-390.",

@@ -22,6 +22,7 @@ from popest_core.demography.migration_ages import usual_migration_rates
 from popest_core.demography.topals import fit_topals
 from popest_core.errors import InputError
 from popest_core.intervals import SCORE_80
+from popest_core.methods.vital_rates import findings
 from popest_core.methods.vital_rates.age_tables import AGE, AgeTable, Counts
 from popest_core.methods.vital_rates.answers import earlier_residence, residence_years
 from popest_core.methods.vital_rates.result import (
@@ -177,7 +178,10 @@ def estimate(source: Input, years_apart: float, settings: MigrationRatesSettings
         details["Between the censuses"] = pd.DataFrame(trends)
     priors = {f"{name}_migration": spreads[name].scaled(1 / _PERIOD).prior for name in DIRECTIONS}
     redraw = partial(Draws, {f"{name}_migration": ((), each) for name, each in draws.items()})
-    return VitalEstimates(source, tuple(figures), details, priors, tuple(cautions), redraw=redraw)
+    answer = findings.migration_rates(figures[0], figures[1], figures[2], back)
+    return VitalEstimates(
+        source, answer, tuple(figures), details, priors, tuple(cautions), redraw=redraw
+    )
 
 
 def _read(settings: MigrationRatesSettings) -> Counts:
@@ -274,6 +278,7 @@ ANALYSIS = Analysis(
     title="In- and out-migration rates",
     settings_type=MigrationRatesSettings,
     run=run,
+    main_controls=("years_before", "years_apart", "true_in", "true_out", "method_error"),
     example=Address("world", "BRA", 2010),
     citations=(BORGES, GONZAGA_SCHMERTMANN),
     without_effect=_without_effect,

@@ -1,5 +1,6 @@
 """A whole life table from child mortality and, optionally, adult mortality."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any
 
@@ -26,6 +27,7 @@ from popest_core.demography.sexes import SEX_WORDS
 from popest_core.demography.survival import ADULTHOOD, CHILDHOOD
 from popest_core.errors import MissingDataError
 from popest_core.intervals import Range
+from popest_core.methods.vital_rates import findings
 from popest_core.methods.vital_rates.age_tables import Counts
 from popest_core.methods.vital_rates.mortality import (
     DEATHS_TABLE,
@@ -106,7 +108,13 @@ def run(place: Place, settings: ModelLifeTableSettings) -> VitalEstimates:
     level = float(levels[0])
     figures = [
         *summary.figures,
-        Headline("Adult excess (k)", level, "0 is average", source="Usually between −2 and 2."),
+        Headline(
+            "Adult excess (k)",
+            level,
+            "0 is average",
+            source="Usually between −2 and 2.",
+            diagnostic=True,
+        ),
     ]
     details = {"Life table": life_table_columns(table), "Rates": rates_with_band(table, draws)}
     cautions = []
@@ -129,8 +137,11 @@ def run(place: Place, settings: ModelLifeTableSettings) -> VitalEstimates:
             "schedule is implausible, and may not reach it."
         )
     redraw = partial(life_table_draws, model_life_table, q5[1:], levels[1:], sex)
+    answer = findings.model_life_table(figures, sex, settings.match_adults)
+    # The answer rests on the sliders, which need not be the place's own figures.
+    source = replace(source, scope="")
     return VitalEstimates(
-        source, tuple(figures), details, summary.priors, tuple(cautions), redraw=redraw
+        source, answer, tuple(figures), details, summary.priors, tuple(cautions), redraw=redraw
     )
 
 
@@ -180,6 +191,7 @@ ANALYSIS = Analysis(
     title="Log-quadratic model life table",
     settings_type=ModelLifeTableSettings,
     run=run,
+    main_controls=("child_mortality", "match_adults", "adult_mortality", "sex"),
     example=Address("denmark"),
     citations=(
         "Wilmoth, J., Zureick, S., Canudas-Romo, V., Inoue, M. and Sawyer, C. (2012). Population "

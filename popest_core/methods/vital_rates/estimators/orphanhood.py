@@ -18,6 +18,7 @@ from popest_core.datasets.dataset import Dataset
 from popest_core.datasets.place import Address, Place, place_date
 from popest_core.demography.survival import ADULTHOOD, dying_between
 from popest_core.errors import InputError
+from popest_core.methods.vital_rates import findings
 from popest_core.methods.vital_rates.age_tables import AGE, AgeTable, Counts
 from popest_core.methods.vital_rates.answers import living_mothers
 from popest_core.methods.vital_rates.result import (
@@ -121,7 +122,7 @@ class OrphanhoodSettings(MethodSettings):
     adult_mortality: Annotated[
         float | None,
         Slider(
-            label="Women dying between 15 and 60",
+            label="True share of women dying between 15 and 60",
             help=f"At the census. By default the country’s, but at least {_LEAST_SIMULATED:g}, "
             "because the method was made for high mortality.",
             unit="per 1,000",
@@ -234,9 +235,11 @@ def estimate(
     figures = (
         spread.headline("Women dying between 15 and 60", q45, "per 1,000", how),
         Headline(
-            "Years before the census", date - reference_date, "to which it refers", decimals=1
+            "Years before the census", date - reference_date, "when this rate held", decimals=1
         ),
-        Headline("Mean age of mothers", mean_age, "years, at the birth", decimals=1),
+        Headline(
+            "Mean age of mothers", mean_age, "years, at the birth", decimals=1, diagnostic=True
+        ),
     )
     cautions = []
     if len(dropped := counts.ages[asked & ~usable]):
@@ -248,8 +251,9 @@ def estimate(
         cautions.append("The method is unreliable at mortality this low, whatever the sample size.")
     priors = {"female_adult_mortality": spread.prior}
     redraw = partial(lognormal_draws, "female_adult_mortality", figures[0], settings.seed, 1000)
+    answer = findings.orphanhood(figures[0], reference_date)
     return VitalEstimates(
-        source, figures, {"By age": rows}, priors, tuple(cautions), reference_date, redraw
+        source, answer, figures, {"By age": rows}, priors, tuple(cautions), reference_date, redraw
     )
 
 
@@ -333,6 +337,7 @@ ANALYSIS = Analysis(
     title="Maternal orphanhood",
     settings_type=OrphanhoodSettings,
     run=run,
+    main_controls=("ages", "mean_age", "date", "adult_mortality", "mortality_decline"),
     example=Address("world", "KEN", 2010),
     citations=(
         "Timaeus, I. M. (1992). Population Bulletin of the United Nations 33.",

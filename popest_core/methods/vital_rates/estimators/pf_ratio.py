@@ -22,6 +22,7 @@ from popest_core.datasets.place import Address, Place
 from popest_core.demography.graduation import to_single_ages
 from popest_core.demography.rate_schedules import MOTHERS_AGES
 from popest_core.errors import InputError
+from popest_core.methods.vital_rates import findings
 from popest_core.methods.vital_rates.age_tables import AGE, AgeTable, Counts
 from popest_core.methods.vital_rates.answers import recent_births, years_with
 from popest_core.methods.vital_rates.plausibility import check_tfr
@@ -318,8 +319,15 @@ def estimate(source: Input, settings: PFRatioSettings) -> VitalEstimates:
     if not 0.8 < factor < 2:
         cautions.append(f"A P/F ratio of {factor:.2f} is implausible. Check the columns and units.")
     redraw = partial(lognormal_draws, "tfr", figures[0], settings.seed)
+    answer = findings.pf_ratio(figures[0], reported)
     return VitalEstimates(
-        source, figures, {"By age": by_age}, {"tfr": spread.prior}, tuple(cautions), redraw=redraw
+        source,
+        answer,
+        figures,
+        {"By age": by_age},
+        {"tfr": spread.prior},
+        tuple(cautions),
+        redraw=redraw,
     )
 
 
@@ -431,6 +439,13 @@ ANALYSIS = Analysis(
     title="Brass P/F ratio",
     settings_type=PFRatioSettings,
     run=run,
+    main_controls=(
+        "ages",
+        "change_correction",
+        "fertility_change",
+        "years_apart",
+        "births_unreported",
+    ),
     example=Address("world", "KEN", 2010),
     citations=(MANUAL_X, BORGES),
     defaults_for=_defaults,

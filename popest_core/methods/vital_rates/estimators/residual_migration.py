@@ -21,6 +21,7 @@ from popest_core.demography.priors import prior_from_range
 from popest_core.demography.survival import survival_from
 from popest_core.errors import InputError, MissingDataError
 from popest_core.intervals import SCORE_80, Range
+from popest_core.methods.vital_rates import findings
 from popest_core.methods.vital_rates.age_tables import AGE, AgeTable, Counts
 from popest_core.methods.vital_rates.intercensal import (
     CENSUS_ADVICE,
@@ -208,7 +209,11 @@ def run(place: Place, settings: ResidualMigrationSettings) -> VitalEstimates:
         "out_migration": (least + max(-high, 0), most + max(-low, 0)),
     }
     redraw = partial(cohorts.draws, settings.seed)
-    return VitalEstimates(source, tuple(figures), details, priors, tuple(cautions), redraw=redraw)
+    followed = int(cohorts.ages[0]), oldest - 1
+    answer = findings.residual_migration(figures[1], rate, censuses.sex, followed)
+    return VitalEstimates(
+        source, answer, tuple(figures), details, priors, tuple(cautions), redraw=redraw
+    )
 
 
 def _censuses(place: Place, settings: ResidualMigrationSettings) -> TwoCensuses:
@@ -318,6 +323,7 @@ ANALYSIS = Analysis(
     title="Net migration between two censuses",
     settings_type=ResidualMigrationSettings,
     run=run,
+    main_controls=("coverage", "mortality", "years_apart", "sex"),
     example=Address("morocco"),
     citations=(BORGES,),
     without_effect=_without_effect,

@@ -18,6 +18,7 @@ from popest_core.demography.life_tables import LifeTable, life_table
 from popest_core.demography.topals import MORTALITY_KNOTS, TopalsFit, fit_topals
 from popest_core.errors import MissingDataError
 from popest_core.intervals import SCORE_80
+from popest_core.methods.vital_rates import findings
 from popest_core.methods.vital_rates.mortality import (
     DEATHS_TABLE,
     DeathsSettings,
@@ -96,8 +97,15 @@ def run(place: Place, settings: TopalsSettings) -> VitalEstimates:
         "Offsets": pd.DataFrame({"age": MORTALITY_KNOTS, "offset": fit.offsets, "error": errors}),
     }
     redraw = partial(life_table_draws, _draw_tables, fit, sex, settings.seed)
+    answer = findings.life_table(summary.figures[0], sex, completeness, smoothed=True)
     return VitalEstimates(
-        deaths.input, summary.figures, details, summary.priors, tuple(cautions), redraw=redraw
+        deaths.input,
+        answer,
+        summary.figures,
+        details,
+        summary.priors,
+        tuple(cautions),
+        redraw=redraw,
     )
 
 
@@ -120,6 +128,7 @@ ANALYSIS = Analysis(
     title="TOPALS smoothing",
     settings_type=TopalsSettings,
     run=run,
+    main_controls=("sample_size", "standard", "sex", "completeness"),
     example=Address("denmark"),
     citations=(GONZAGA_SCHMERTMANN,),
     defaults_for=lambda place, settings: default_sample_size(place, settings, _SIMULATED_PEOPLE),
