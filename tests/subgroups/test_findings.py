@@ -7,7 +7,7 @@ import pytest
 
 import popest_core as popest
 from popest_core.methods.subgroups.analysis import PAGE
-from tests.subgroups.test_analyses import survey, write_rasters
+from tests.subgroups.test_analyses import COUNTS, survey, write_rasters
 
 pytestmark = pytest.mark.filterwarnings("ignore::popest_core.errors.SimulatedWarning")
 
@@ -45,6 +45,15 @@ def test_rasters_give_the_whole_and_any_areas(tmp_path):
     write_rasters(tmp_path)
     own = popest.raster_fertility("kanamari", rasters=tmp_path, by_area=False, child_mortality=100)
     assert says(own, "TFR, whole raster") and "Areas" not in own.result.finding()
+
+
+def test_counts_say_whose_they_are():
+    example, own = (
+        popest.counted_fertility(),
+        popest.counted_fertility(counts=pd.DataFrame([COUNTS])),
+    )
+    assert says(example, "TFR, women") and "of the Kanamari" in example.result.finding()
+    assert says(own, "TFR, women") and own.result.finding().startswith("Your counts imply")
 
 
 def test_species_pass_over_a_row_with_no_estimate():

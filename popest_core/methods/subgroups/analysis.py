@@ -16,7 +16,8 @@ _ANY_PLACE = Address("kanamari")
 
 
 def counted_fertility(place: Place, settings: CountSettings) -> FertilityResult:
-    return FERTILITY.run(calculator.counted_place(settings), settings.for_fertility())
+    result = FERTILITY.run(calculator.counted_place(settings), settings.for_fertility())
+    return calculator.CountedResult.of(result)
 
 
 HOUSEHOLD_FERTILITY = Analysis(

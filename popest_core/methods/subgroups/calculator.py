@@ -1,7 +1,7 @@
 """TFR from a few typed counts: five methods for people, and iTFR for any ages or species."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 import pandas as pd
@@ -18,13 +18,15 @@ from popest_core.demography.child_woman_ratios import implied_tfr, ratio_interva
 from popest_core.demography.expected_children import PARENT_EDGES
 from popest_core.errors import InputError
 from popest_core.intervals import Range
-from popest_core.methods.subgroups.rows import chances, extremes, row_headline, row_notes
+from popest_core.methods.fertility.result import FertilityResult
+from popest_core.methods.subgroups.rows import UNIT, chances, extremes, row_headline, row_notes
 from popest_core.methods.subgroups.settings import CountSettings, SpeciesSettings
 
 # Reproductive life runs from first_age to last_age; the young are those under young_span.
 SPAN_COLUMNS = ["first_age", "last_age", "young_span", "young", "females"]
 KANAMARI_YEAR = 2010
 _AREA = "typed"
+_OWN_COUNTS = "Your counts"
 _MOST_HEADLINES = 4
 
 
@@ -59,6 +61,25 @@ class SpeciesResult(Result):
         return [*row_notes(self.table, "name"), Note(limits, "remark")]
 
 
+class CountedResult(FertilityResult):
+    """Fertility's result, told of a group and not of a place."""
+
+    @classmethod
+    def of(cls, result: FertilityResult) -> "CountedResult":
+        return cls(**{field.name: getattr(result, field.name) for field in fields(result)})
+
+    def finding(self) -> str:
+        if not self.main.detail:
+            return super().finding()
+        chosen, name = self.main.chosen, self.place.name
+        counts = name if name == _OWN_COUNTS else f"The counts of the {name}"
+        return (
+            f"{counts} imply about {chosen['tfr']:.1f} {UNIT} in the five years to "
+            f"{self.place.year} {chances(chosen)}. That is too low if young children were missed "
+            "more often than women."
+        )
+
+
 def kanamari_counts() -> list[float]:
     """Children under five, then women 15-19 to 45-49."""
     return load_bundled("kanamari").rows("population").sort_values("age")["population"].tolist()
@@ -90,7 +111,7 @@ def _check_counts(counts: Sequence[float]) -> None:
 def counted_place(settings: CountSettings) -> Place:
     low, high = settings.child_mortality_estimates
     counts, year = settings.counts or kanamari_counts(), settings.year or KANAMARI_YEAR
-    name = "Your counts" if settings.counts else "Kanamari"
+    name = _OWN_COUNTS if settings.counts else "Kanamari"
     return typed_place(counts, year, (low / 1000, high / 1000), name)
 
 

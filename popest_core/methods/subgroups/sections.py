@@ -92,7 +92,7 @@ def species(run: Run[SpeciesSettings, SpeciesResult]) -> Blocks:
 def _under_counts(make: Callable[..., Chart], result: FertilityResult) -> Chart:
     """Short enough to be whole on a laptop's first screen, below the row of counts."""
     chart = make(result, sex="female")
-    chart.figure.update_layout(height=260)
+    chart.figure.update_layout(height=240)
     return chart
 
 

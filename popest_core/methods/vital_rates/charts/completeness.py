@@ -58,6 +58,7 @@ def _balance(result: VitalEstimates, observed: str, fitted: str, y_title: str) -
         mode="markers+text",
         text=[f"{age}+" if age >= 55 else "" for age in points["age"]],
         textposition="top left",
+        cliponaxis=False,
         customdata=points["age"],
         hovertemplate="Ages %{customdata}+: %{x:.1f}, %{y:.1f}<extra></extra>",
     )

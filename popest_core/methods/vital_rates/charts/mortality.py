@@ -65,7 +65,9 @@ def topals_chart(result: VitalEstimates) -> Chart:
     figure = _rates_figure(rates, "Smoothed", ends_open=False)
     add_line(figure, rates["age"] + 0.5, 1000 * rates["standard"], "Standard", REFERENCE, "dot")
     ages, some = (groups["age"] + groups["age_to"]) / 2, groups["deaths"] > 0
-    add_dots(figure, ages[some], 1000 * groups["rate"][some], "Observed", OBSERVED, size=4)
+    add_dots(
+        figure, ages[some], 1000 * groups["rate"][some], "Observed", OBSERVED, size=4, opacity=0.5
+    )
     if not some.all():
         floor = [500 * min(rates["q10"].min(), rates["standard"].min())] * int((~some).sum())
         marks = {"symbol": "line-ns-open", "size": 7, "hovertemplate": "Age %{x:.0f}"}
