@@ -138,9 +138,12 @@ class Visitor:
     def slider(self, label: str) -> Locator:
         """The last handle of the slider whose label has this text, with its group opened."""
         slider = self.page.locator('[data-testid="stSlider"]').filter(has_text=label).first
-        closed = self.page.locator("details:not([open])").filter(has_text=label)
-        if not slider.is_visible() and closed.count():
-            closed.first.locator("summary").click()
+        closed = self.page.locator('[data-testid="stSidebar"] details:not([open]) > summary')
+        # A folded group has no sliders until it is opened.
+        while not slider.count() and closed.count():
+            closed.first.click()
+            self.page.wait_for_timeout(400)
+            self.settle()
         return slider.get_by_role("slider").last
 
     def move_slider(self, label: str, steps: int) -> None:

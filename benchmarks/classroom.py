@@ -86,6 +86,8 @@ async def student(url: str, number: int, students: int, seconds: float, log: Log
     ) as socket:
         elements, sent = await rerun(socket, request)
         end = time.monotonic() + seconds
+        # The server does not send back where its client put a slider.
+        positions: dict[str, Any] = {}
         while True:
             log.faults += [
                 each.exception.message for each in elements if each.HasField("exception")
@@ -99,8 +101,10 @@ async def student(url: str, number: int, students: int, seconds: float, log: Log
             slider = chance.choice([e.slider for e in elements if e.HasField("slider")][:2])
             states = request.rerun_script.widget_states
             states.Clear()
-            shift = slider.step * chance.choice([-3, -2, -1, 1, 2, 3])
-            moved = np.clip(np.add(slider.value or slider.default, shift), slider.min, slider.max)
+            steps = max(round((slider.max - slider.min) / slider.step / 5), 1)
+            shift = slider.step * chance.choice([-1, 1]) * chance.randint(1, steps)
+            start = positions.get(slider.id, slider.value or slider.default)
+            moved = positions[slider.id] = np.clip(np.add(start, shift), slider.min, slider.max)
             if slider.options:
                 states.widgets.add(id=slider.id).string_array_value.data[:] = [
                     slider.options[int(at)] for at in moved

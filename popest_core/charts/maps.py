@@ -71,9 +71,7 @@ def choropleth(
         outline = {"line": {"color": FLAGGED, "width": 2.5}}
         figure.add_trace(_layer(place, chosen, marker=outline, **_one_colour("rgba(0,0,0,0)")))
     if not has_outline.all():
-        names = (
-            f"“{name}”" if "," in name else name for name in rows.loc[~has_outline, "area_name"]
-        )
+        names = (_apart_from_others(name, rows) for name in rows.loc[~has_outline, "area_name"])
         remarks.append(f"No outline, so not drawn: {listed(names)}.")
     figure.update_layout(
         geo=framing(place.dataset, drawn["area_id"].tolist()),
@@ -85,6 +83,12 @@ def choropleth(
         below = {"orientation": "h", "y": 0, "yanchor": "top", "len": 0.6, "title_side": "top"}
         figure.update_traces(colorbar=below).update_layout(height=min(height, 400))
     return Chart(title, figure, rows, " ".join(filter(None, remarks)))
+
+
+def _apart_from_others(name: str, rows: pd.DataFrame) -> str:
+    """A name such as "China, Macao SAR" would read as China, which is drawn."""
+    first, _, rest = name.partition(", ")
+    return f"{rest} ({first})" if rest and (rows["area_name"] == first).any() else name
 
 
 def _layer(place: Place, rows: pd.DataFrame, **trace: Any) -> go.Choropleth:

@@ -151,6 +151,15 @@ class ByTitle(dict[str, T]):
         )
 
 
+def in_words(people: float) -> str:
+    """A number of people as a sentence would give it, to three significant figures."""
+    rounded = float(f"{people:.3g}")
+    for size, name in ((1e9, "billion"), (1e6, "million")):
+        if rounded >= size:
+            return f"{rounded / size:#.3g}".rstrip(".") + f" {name}"
+    return f"{rounded:,.0f}"
+
+
 def marked(table: pd.DataFrame, simulated: bool) -> pd.DataFrame:
     """The table, with a column that says so if it rests on simulated data."""
     return table.assign(nature="simulated") if simulated and "nature" not in table else table

@@ -35,19 +35,24 @@ def show_page() -> None:
         start_page(page.introduction)
         show_notices()
         place, tabs = bundled_place(_open_tab(page).analysis.example), page.tabs
-    with st.container(horizontal=True, gap="medium"):
+    tab_row = st.container(horizontal=True, gap="medium", vertical_alignment="center")
+    with tab_row:
         name = _choose({each.name: each.title for each in tabs}, page.switch, page.groups)
     tab = next(each for each in tabs if each.name == name)
 
     analysis = tab.analysis
-    show_tables(analysis, place)
+    show_tables(analysis, place, switches=tab_row)
     run = run_analysis(analysis, place)
     _show_finding(run)
-    show_headlines(run.result.headlines())
+    # A played chart has its own headline, and needs the room for its slider.
+    with st.container():
+        show_headlines([] if _playing(run) else run.result.headlines())
     with st.sidebar:
         show_blocks(analysis.aside(run), run)
     _show_body(run, tab.section)
     show_notes([note for note in run.notes if note != run.main_caveat])
+    if analysis.assumptions:
+        st.caption(f"**Assumptions:** {escape(' '.join(analysis.assumptions))}")
     show_blocks(analysis.below(run), run)
     close_page(run)
 

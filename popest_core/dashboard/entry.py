@@ -40,24 +40,24 @@ class _Waiting:
     found: Question | pd.DataFrame
 
 
-def show_tables(analysis: Analysis[Any, Any], place: Place) -> None:
-    """The assumptions, and the tables above the results. They precede anything that can fail."""
+def show_tables(analysis: Analysis[Any, Any], place: Place, switches: Any) -> None:
+    """The tables above the results, and in the container `switches` what turns them on.
+
+    They precede anything that can fail.
+    """
     try:
         settings = current_settings(analysis)
     except InputError:
         # Running the analysis gives the reason.
         return
     tables = [each for each in analysis.tables if not each.in_section and each.applies(settings)]
-    switched = [table for table in tables if table.switch]
-    if analysis.assumptions or switched:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            lines = "  \n".join(map(escape, analysis.assumptions))
-            st.caption(lines and f"**Assumptions:** {lines}", width="stretch")
-            for table in switched:
-                _show_switch(analysis, table, place, getattr(settings, table.name) is not None)
     with st.container():
         for table in tables:
-            if not table.switch or getattr(settings, table.name) is not None:
+            on = not table.switch or getattr(settings, table.name) is not None
+            if table.switch:
+                with switches:
+                    _show_switch(analysis, table, place, on)
+            if on:
                 with st.expander(table.label, expanded=not _is_folded(analysis, table, place)):
                     show_entry(analysis, table, place)
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from popest_core.core.result import Headline, Note, Result, Unused
+from popest_core.core.result import Headline, Note, Result, Unused, in_words
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex
 from popest_core.demography.sexes import PEOPLE
@@ -71,7 +71,7 @@ class Overview(Result):
         if "population" not in known:
             return f"The {place.year} figures for {place.name} cover only some ages."
         people, name = known["population"], "The world" if place.name == "World" else place.name
-        size = f"{people / 1e6:,.1f} million" if people >= 1e6 else f"{people:,.0f}"
+        size = in_words(people) if people >= 1e6 else f"{people:,.0f}"
         text = f"{name} had {size} {PEOPLE[self.sex]} in {place.year}"
         if "median_age" in known:
             text += f", half of them under {known['median_age']:.0f}"

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from popest_core.arrays import Floats
-from popest_core.core.result import Draws, Headline, Note, Result
+from popest_core.core.result import Draws, Headline, Note, Result, in_words
 from popest_core.datasets.areas import listed
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex
@@ -103,7 +103,7 @@ class Forecast(Result):
         change = self.series("growth_percent")["q50"].iloc[-1]
         variant = self.settings.changes().keys() - {"to", "base", "seed", "origins", "trajectories"}
         low, median, high = map(
-            _in_words, self.series("total_population").iloc[-1][["q10", "q50", "q90"]]
+            in_words, self.series("total_population").iloc[-1][["q10", "q50", "q90"]]
         )
         text = (
             f"{'Under your assumptions, ' * bool(variant)}{self.place.name} is projected to have "
@@ -202,12 +202,6 @@ def _areas_in_view(plan: Plan) -> tuple[pd.DataFrame, pd.DataFrame]:
             changes.add(area, "growth_percent", plan.part_years[-1:], growth(each)[:, [last]])
     named = place.dataset.with_names
     return named(others.table()), named(changes.table().drop(columns=["sex", "age"]))
-
-
-def _in_words(people: float) -> str:
-    """To three significant figures."""
-    rounded = float(f"{people:.3g}")
-    return f"{rounded / 1e6:,g} million" if rounded >= 1e6 else f"{rounded:,.0f}"
 
 
 def _uncertainty(plan: Plan) -> pd.DataFrame:

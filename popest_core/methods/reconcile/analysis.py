@@ -11,7 +11,7 @@ from popest_core.methods.reconcile.coverage_table import COVERAGE_RANGES
 from popest_core.methods.reconcile.full import reconcile_fully
 from popest_core.methods.reconcile.lab import missing_truth, premodel_for
 from popest_core.methods.reconcile.quick import reconcile
-from popest_core.methods.reconcile.sections import REGISTERS, SECTIONS, lead
+from popest_core.methods.reconcile.sections import REGISTERS, SECTIONS, offer_widening
 from popest_core.methods.reconcile.settings import ReconcileLabSettings, ReconcileSettings
 from popest_core.methods.reconcile.together.analysis import beside
 
@@ -36,7 +36,7 @@ RECONCILE = Analysis(
     run=reconcile,
     full=reconcile_fully,
     tables=(COVERAGE_RANGES, *REGISTERS),
-    above=lead,
+    above=offer_widening,
     sections=SECTIONS,
     groups={
         "By age": ("population", "pyramid"),

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from popest_core.core.result import Draws, Headline, Note, Result
+from popest_core.core.result import Draws, Headline, Note, Result, in_words
 from popest_core.demography.sexes import PEOPLE
 from popest_core.methods.reconcile.accounts import Accounts
 from popest_core.methods.reconcile.conflicts import cross_projections, disagreements
@@ -56,9 +56,17 @@ class Reconciliation(Estimates, Result):
         return yearly_table(self.premodel.area_id, self.premodel.censuses, draws, settings.sex)
 
     def finding(self) -> str:
-        if not (self.findings and self.prior_shares):
-            return super().finding()
-        return f"{self.findings[-1].text} {self.prior_shares.in_brief}"
+        year = self.years[-1]
+        row = self.before_and_after().set_index("figure").loc[f"Population {year}"]
+        people, low, high, counted = map(
+            in_words, row[["after", "after_q10", "after_q90", "counted"]]
+        )
+        text = (
+            f"With births, deaths and migration allowed for, there were about {people} "
+            f"{PEOPLE[self.everyone]} in {year} (80% interval {low} to {high}), against {counted} "
+            "counted."
+        )
+        return f"{text} {self.prior_shares.in_brief}" if self.prior_shares else text
 
     def notes(self) -> list[Note]:
         found = [str(surprise) for surprise in self.surprises]
@@ -150,7 +158,7 @@ class LabReconciliation(Reconciliation):
 
     def finding(self) -> str:
         after, before = (f"{line.value:.1f}%" for line in self.headlines()[:2])
-        return f"Melding takes the age groups' error from {before} of the people to {after}."
+        return f"Reconciling takes the age groups' error from {before} of the people to {after}."
 
     def accuracy(self) -> pd.DataFrame:
         """For each stage, how far the age groups are from the truth."""

@@ -44,6 +44,7 @@ REGISTERS = (DEATHS, BIRTHS, MIGRANTS)
 
 Reconciled = Run[Any, Reconciliation]
 _BANDS = "Bands hold 50, 80 and 95%."
+_OPEN_GROUP = "The open age group stands apart, with its 80% interval."
 _STAGES = "Before: each source alone, with its prior. After: all sources made to agree."
 
 
@@ -51,8 +52,8 @@ def _for_years(run: Reconciled, make: Callable[..., Chart], first: int = 0, **fi
     return in_pairs([Plot(partial(make, year=year, **fixed)) for year in run.result.years[first:]])
 
 
-def lead(run: Reconciled) -> Blocks:
-    """The sliders that a caution names, and what the data taught."""
+def offer_widening(run: Reconciled) -> Blocks:
+    """The sliders that a caution names."""
     result, controls = run.result, run.settings.controls()
     buttons = []
     for name in dict.fromkeys(name for each in result.surprises for name in each.sliders):
@@ -61,15 +62,14 @@ def lead(run: Reconciled) -> Blocks:
         buttons.append(Button(label, {name: ends}))
     if buttons:
         yield Inline(buttons)
-    # The other finding, on the fuller census, opens the page.
-    for ages in result.findings[:1]:
-        yield Verdict(ages.topic, "caution" if ages.learned else "unknown", ages.text)
 
 
 def _population(run: Reconciled, census: str, sex: str) -> Blocks:
     pair = (by_age.population_chart, by_age.undercount_chart)
     yield Row(*(Plot(partial(make, sex=sex, year=int(census))) for make in pair))
-    yield Text(f"{_STAGES} {_BANDS} The last point is the open age group.")
+    yield Text(f"{_STAGES} {_BANDS} {_OPEN_GROUP}")
+    for finding in run.result.findings:
+        yield Verdict(finding.topic, "caution" if finding.learned else "unknown", finding.text)
 
 
 def _gaps(run: Reconciled, sex: str) -> Blocks:

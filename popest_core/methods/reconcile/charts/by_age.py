@@ -9,8 +9,10 @@ from popest_core.charts.style import ESTIMATE, FLAGGED, GUIDE, OBSERVED, SERIES,
 from popest_core.demography.sexes import PEOPLE
 from popest_core.methods.reconcile.charts.stages import (
     BAND_COLUMNS,
+    OPEN_GROUP_GAP,
     add_stages_by_age,
     age_positions,
+    mark_open_group,
     mark_zero,
     share_scale,
     stage_rows,
@@ -71,6 +73,8 @@ def projection_chart(result: Reconciliation, sex: str, year: int) -> Chart:
     rows = result.projections
     rows = rows[(rows["sex"] == sex) & (rows["year"] == year)]
     figure = new_figure("Age", "People per five-year group", _HEIGHT)
+    oldest = rows["age"].max()
+    style: dict[str, object]
     for source, colour in zip(result.years, SERIES, strict=False):
         own = rows[rows["from_census"] == source]
         if source == year:
@@ -79,15 +83,21 @@ def projection_chart(result: Reconciliation, sex: str, year: int) -> Chart:
             name = f"{'Projected' if source < year else 'Back-projected'} from {source}"
             dash = "solid" if source < year else "dash"
             style = {"mode": "lines", "line": {"color": colour, "dash": dash}}
-        hover = "Group from age %{text}: %{y:,.0f}"
-        figure.add_scatter(
-            x=own["age"] + 2.5,
-            y=own["population"],
-            text=own["age"],
-            name=name,
-            hovertemplate=hover,
-            **style,
-        )
+        apart = {"mode": "markers", "showlegend": False}
+        for part, shift, look in (
+            (own[own["age"] < oldest], 2.5, style),
+            (own[own["age"] == oldest], OPEN_GROUP_GAP, style | apart),
+        ):
+            figure.add_scatter(
+                x=part["age"] + shift,
+                y=part["population"],
+                text=part["age"],
+                name=name,
+                legendgroup=name,
+                hovertemplate="Group from age %{text}: %{y:,.0f}",
+                **look,
+            )
+    mark_open_group(figure, oldest)
     return Chart(f"{PEOPLE[sex].capitalize()} in {year}, by each census", figure, rows)
 
 

@@ -1,5 +1,8 @@
 """Drawing a quantity's stages: as counted, before melding, after it and, in the lab, the truth."""
 
+from typing import Any
+
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -15,6 +18,9 @@ STAGE_NAMES = {
     "true": "Truth",
 }
 STAGE_COLOURS = {"observed": OBSERVED, "premodel": PRIOR, "postmodel": ESTIMATE, "true": REFERENCE}
+# Years past its lower age at which the open group is drawn.
+OPEN_GROUP_GAP = 5
+_SIDE_BY_SIDE = {"premodel": -1.5, "postmodel": 1.5}
 _MARKERS = {"observed": "circle", "true": "diamond"}
 
 
@@ -35,50 +41,68 @@ def add_stages_by_age(figure: go.Figure, rows: pd.DataFrame, number: str) -> Non
     """Bands and medians for the estimates, and dots for what is known. `number` is a d3 format."""
     # All the bands go under all the lines.
     shading, traces = [], []
-    interval = f"%{{customdata[0]:{number}}} to %{{customdata[1]:{number}}}"
-    for stage, name in STAGE_NAMES.items():
-        own, colour = rows[rows["stage"] == stage], STAGE_COLOURS[stage]
+    for stage in STAGE_NAMES:
+        own = rows[rows["stage"] == stage]
+        is_open = own["age_span"].isna()
+        closed = own[~is_open]
         if own.empty:
             continue
-        ages, labels = age_positions(own)
-        line = {
-            "x": ages,
-            "y": own["q50"].to_numpy(),
-            "text": labels,
-            "name": name,
-            "legendgroup": stage,
-        }
-        hover = f"%{{text}}: %{{y:{number}}}"
-        if stage in _MARKERS:
-            marker = {"color": colour, "size": 6, "symbol": _MARKERS[stage]}
-            traces.append(
-                go.Scatter(**line, mode="markers", marker=marker, hovertemplate=hover, zorder=1)
-            )
-            continue
-        # The premodel is the background, so it is fainter.
-        style = {
-            "legendgroup": stage,
-            "showlegend": False,
-            "opacity": 0.45 if stage == "premodel" else 1,
-        }
-        shading += [
-            band(ages, own[low], own[high], colour, percent, **style)
-            for percent, (low, high) in BAND_COLUMNS.items()
-        ]
-        traces.append(
-            go.Scatter(
-                **line,
-                mode="lines",
-                line={
-                    "color": colour,
-                    "width": 2,
-                    "dash": "dot" if stage == "premodel" else "solid",
-                },
-                customdata=own[["q10", "q90"]].to_numpy(),
-                hovertemplate=f"{hover} (80%: {interval})",
-            )
-        )
-    figure.add_traces(shading + traces)
+        traces.append(_medians(closed, stage, number))
+        if is_open.any():
+            traces.append(_open_group(own[is_open], stage, number))
+        if stage not in _MARKERS:
+            # The premodel is the background, so it is fainter.
+            opacity = 0.45 if stage == "premodel" else 1
+            style = {"legendgroup": stage, "showlegend": False, "opacity": opacity}
+            ages, colour = age_positions(closed)[0], STAGE_COLOURS[stage]
+            shading += [
+                band(ages, closed[low], closed[high], colour, percent, **style)
+                for percent, (low, high) in BAND_COLUMNS.items()
+            ]
+    figure.add_traces([*shading, *traces])
+    if len(oldest := rows.loc[rows["age_span"].isna(), "age"]):
+        mark_open_group(figure, oldest.iloc[0])
+
+
+def mark_open_group(figure: go.Figure, age: float) -> None:
+    """Name the open group on the axis, at the place to which `OPEN_GROUP_GAP` moves it."""
+    ticks = list(range(0, int(age) - 4, 10))
+    labels = [*map(str, ticks), age_label(age, np.inf)]
+    figure.update_xaxes(tickvals=[*ticks, age + OPEN_GROUP_GAP], ticktext=labels)
+
+
+def _medians(rows: pd.DataFrame, stage: str, number: str) -> dict[str, Any]:
+    (ages, labels), colour = age_positions(rows), STAGE_COLOURS[stage]
+    trace = {
+        "type": "scatter",
+        "x": ages,
+        "y": rows["q50"].to_numpy(),
+        "text": labels,
+        "name": STAGE_NAMES[stage],
+        "legendgroup": stage,
+        "hovertemplate": f"%{{text}}: %{{y:{number}}}",
+    }
+    if stage in _MARKERS:
+        marker = {"color": colour, "size": 6, "symbol": _MARKERS[stage]}
+        return trace | {"mode": "markers", "marker": marker, "zorder": 1}
+    interval = f"%{{customdata[0]:{number}}} to %{{customdata[1]:{number}}}"
+    return trace | {
+        "mode": "lines",
+        "line": {"color": colour, "width": 2, "dash": "dot" if stage == "premodel" else "solid"},
+        "customdata": rows[["q10", "q90"]].to_numpy(),
+        "hovertemplate": f"{trace['hovertemplate']} (80%: {interval})",
+    }
+
+
+def _open_group(rows: pd.DataFrame, stage: str, number: str) -> dict[str, Any]:
+    """Apart from the line, since it spans many more than five years."""
+    colour = STAGE_COLOURS[stage]
+    x = rows["age"].to_numpy(float) + OPEN_GROUP_GAP + _SIDE_BY_SIDE.get(stage, 0)
+    trace = _medians(rows, stage, number) | {"x": x, "mode": "markers", "showlegend": False}
+    if stage in _MARKERS:
+        return trace
+    marker = {"color": colour, "size": 7, "symbol": "square"}
+    return trace | {"marker": marker, "error_y": error_bars(rows, colour)}
 
 
 def error_bars(rows: pd.DataFrame, colour: str) -> dict[str, object]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from popest_core.core.result import Draws, Headline, Note, Result
+from popest_core.core.result import Draws, Headline, Note, Result, in_words
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex
 from popest_core.demography.sexes import PEOPLE
@@ -56,13 +56,10 @@ class Together(Result):
         rows = self.areas[self.areas["year"] == end]
         whole, parts = rows.iloc[0], rows.iloc[1:].sort_values("net_migration_rate")
         least, most = parts.iloc[0], parts.iloc[-1]
-        people, counted = (
-            round(whole[name], -3 if whole["counted"] > 1e6 else 0)
-            for name in ("population", "counted")
-        )
+        people, counted = in_words(whole["population"]), in_words(whole["counted"])
         return (
-            f"The {len(self.parts):,} areas of {self.whole.name} add up to {people:,.0f} {who} in "
-            f"{end}, against {counted:,.0f} counted. Their net migration runs from "
+            f"The {len(self.parts):,} areas of {self.whole.name} add up to {people} {who} in "
+            f"{end}, against {counted} counted. Their net migration runs from "
             f"{least['net_migration_rate']:+z.0f} per 1,000 a year in {least['area_name']} to "
             f"{most['net_migration_rate']:+z.0f} in {most['area_name']}."
         )
