@@ -19,7 +19,14 @@ LAPTOP = (1366, 768)
 PROJECTOR = (1920, 1080)
 PATIENCE_MS = 120_000
 
-_CHROMIUM_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-gpu"]
+_CHROMIUM_FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-gpu",
+    # Nothing leaves the machine. Intercepting requests would do so too, but turns the cache off.
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
 _IDLE = """() => {
     const app = document.querySelector('[data-testid="stApp"]');
     return app?.dataset.testScriptState === 'notRunning'
@@ -102,12 +109,12 @@ class Visitor:
             viewport={"width": size[0], "height": size[1]}, color_scheme=theme
         )
         self.context.set_default_timeout(PATIENCE_MS)
-        self.context.route(_leaves_the_machine, self._block)
+        self.context.on("request", self._note)
         self.page = self.context.new_page()
 
-    def _block(self, route: Any) -> None:
-        self.outside_requests.append(route.request.url)
-        route.abort()
+    def _note(self, request: Any) -> None:
+        if _leaves_the_machine(request.url):
+            self.outside_requests.append(request.url)
 
     def open(self, path: str = "") -> None:
         """Open an address such as "fertility?data=italy" as a new visit."""

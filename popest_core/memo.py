@@ -47,4 +47,4 @@ def _hashable(value: Any) -> Hashable:
         return _hashable(list(value.items()))
     if isinstance(value, list | tuple):
         return tuple(map(_hashable, value))
-    return cast(Hashable, value) if isinstance(value, Hashable) else tuple(value)
+    return value if isinstance(value, Hashable) else tuple(value)
