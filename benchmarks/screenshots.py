@@ -20,8 +20,9 @@ def main() -> None:
     theme = "dark" if options.dark else "light"
     options.folder.mkdir(parents=True, exist_ok=True)
     with dashboard_server() as server, chromium() as browser:
-        visitor = Visitor(browser, server.url, (width, options.height or height), theme)
         for address in options.addresses or PAGES:
+            # A new browser each time, since a page opens on the place that was last chosen.
+            visitor = Visitor(browser, server.url, (width, options.height or height), theme)
             visitor.open(address.removeprefix("explore"))
             path = (
                 options.folder
@@ -29,6 +30,7 @@ def main() -> None:
             )
             visitor.page.screenshot(path=path)
             print(path, *visitor.exceptions(), *visitor.outside_requests)
+            visitor.context.close()
 
 
 if __name__ == "__main__":

@@ -42,6 +42,11 @@ class Headline:
         return f"{number:z,.{self.decimals}f}"
 
     @property
+    def written(self) -> str:
+        is_chance = self.label.startswith("Chance") and self.unit.startswith("%")
+        return chance_in_words(self.value) if is_chance else self.format(self.value)
+
+    @property
     def interval(self) -> str:
         if self.low is None or self.high is None:
             return ""
@@ -50,7 +55,7 @@ class Headline:
     def __str__(self) -> str:
         gap = "" if self.unit.startswith("%") else " "
         interval = f" (80% interval {self.interval})" if self.interval else ""
-        figure = f"{self.label}: {self.format(self.value)}{gap}{self.unit}".rstrip() + interval
+        figure = f"{self.label}: {self.written}{gap}{self.unit}".rstrip() + interval
         return f"{figure}. {self.context}" if self.context else figure
 
 
@@ -149,6 +154,11 @@ class ByTitle(dict[str, T]):
         raise UnknownTitle(
             f"This result has no {self.kind} '{wanted}'. Choose from: {', '.join(self)}."
         )
+
+
+def chance_in_words(percent: float) -> str:
+    """Without its sign. No estimate is certain, so it is never 0 or 100."""
+    return "over 99" if percent >= 99.5 else "under 1" if percent <= 0.5 else f"{percent:.0f}"
 
 
 def in_words(people: float) -> str:

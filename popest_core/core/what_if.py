@@ -19,9 +19,9 @@ def compare_headlines(pinned: Run[Any, Any], current: Run[Any, Any]) -> pd.DataF
         {
             "figure": now.label,
             "unit": now.unit,
-            "pinned": then.format(then.value),
+            "pinned": then.written,
             "pinned 80% interval": then.interval,
-            "now": now.format(now.value),
+            "now": now.written,
             "80% interval now": now.interval,
             "difference": f"{now.value - then.value:+,.{now.decimals}f}",
         }

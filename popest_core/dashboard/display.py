@@ -197,11 +197,8 @@ def _pinned_headlines() -> dict[str, Headline]:
 
 
 def _show_headline(headline: Headline, pinned: Headline | None) -> None:
-    value, unit = headline.format(headline.value), headline.unit
+    value, unit = headline.written, headline.unit
     if unit.startswith("%"):
-        if headline.label.startswith("Chance"):
-            # No estimate is certain.
-            value = {"100": "over 99", "0": "under 1"}.get(value, value)
         value, unit = f"{value}%", unit.lstrip("%, ")
     st.metric(escape(headline.label), value, help=escape(headline.source) or None)
     lines = [unit, headline.interval and f"80% interval {headline.interval}", headline.context]
@@ -211,7 +208,7 @@ def _show_headline(headline: Headline, pinned: Headline | None) -> None:
         interval = pinned.interval and f" ({pinned.interval})"
         st.caption(
             f"**{headline.value - pinned.value:+,.{headline.decimals}f}** on the pinned "
-            f"{pinned.format(pinned.value)}{interval}"
+            f"{pinned.written}{interval}"
         )
 
 

@@ -72,9 +72,11 @@ def _show_best(place: Place, wanted: Collection[Content]) -> None:
     best: dict[tuple[str, bool], list[Offer]] = {}
     for group in grouped(found):
         best.setdefault((group[0].service, bool(group[0].area)), group)
-    for group in list(best.values())[:_MOST_SHOWN]:
-        if group[0].name not in drawing().offered:
-            drawing().offered.add(group[0].name)
+    new = [g for g in list(best.values())[:_MOST_SHOWN] if g[0].name not in drawing().offered]
+    # Side by side, to leave the first screen to the result.
+    for group, column in zip(new, st.columns(len(new)) if new else [], strict=True):
+        drawing().offered.add(group[0].name)
+        with column:
             show_offer(group, place)
 
 
@@ -88,7 +90,7 @@ def grouped(offers: Sequence[Offer]) -> list[list[Offer]]:
 
 def show_offer(group: Sequence[Offer], place: Place | None) -> None:
     """One line: a button, and the producer, kind and licence of what it fetches."""
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=len(group) > 1):
         offer = _choose_area(group, place) if len(group) > 1 else group[0]
         kept = registry.kept(offer)
         st.button(

@@ -18,6 +18,7 @@ from popest_core.charts.style import (
     new_figure,
     translucent,
 )
+from popest_core.core.result import chance_in_words
 from popest_core.datasets.lookups import PERIOD_YEARS
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import age_labels
@@ -61,7 +62,7 @@ def posterior_chart(result: FertilityResult, sex: ParentSex) -> Chart:
         mode="none",
         fill="tozeroy",
         fillcolor=translucent(ESTIMATE, 0.25),
-        name=f"Above {threshold:g}: {part.chosen['chance_above']:.0%}",
+        name=f"Above {threshold:g}: {chance_in_words(100 * part.chosen['chance_above'])}%",
         hoverinfo="skip",
     )
     figure.add_scatter(
@@ -70,8 +71,8 @@ def posterior_chart(result: FertilityResult, sex: ParentSex) -> Chart:
         mode="lines",
         line={"color": ESTIMATE},
         name="Posterior",
-        customdata=table["chance_above"],
-        hovertemplate="Chance of a TFR above %{x:.2f}: %{customdata:.0%}<extra></extra>",
+        customdata=[*map(chance_in_words, 100 * table["chance_above"])],
+        hovertemplate="Chance of a TFR above %{x:.2f}: %{customdata}%<extra></extra>",
     )
     if np.isfinite(official := part.chosen["official"]):
         figure.add_scatter(

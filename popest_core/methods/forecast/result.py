@@ -92,8 +92,8 @@ class Forecast(Result):
             headline(f"Aged 65+ in {end}", "percent_65_plus", f"% of {who}", 0),
             Headline(
                 f"Chance of a peak before {end}",
-                np.clip(chance, 1, 99),
-                "%" + " or less" * (chance < 1) + " or more" * (chance > 99),
+                chance,
+                "%",
                 decimals=0,
                 source=f"The share of trajectories that are at their highest before {end}",
             ),
