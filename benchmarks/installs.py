@@ -36,6 +36,7 @@ COMMANDS = (
     ["reconcile", "morocco"],
     ["reconcile", "sweden", "--engine", "full"],
     ["project", "NGA"],
+    ["forecast", "morocco"],
 )
 
 
@@ -78,6 +79,8 @@ def main_job(popest: Path, folder: Path) -> None:
     for arguments in COMMANDS:
         rows = len(run(popest, *arguments, folder=folder).splitlines()) - 1
         print(f"  popest {' '.join(arguments)}: {rows} rows")
+    run(popest, "report", "morocco", "--out", "report.html", folder=folder)
+    print(f"  popest report morocco: {(folder / 'report.html').stat().st_size / 1e6:.1f} MB")
     with dashboard_server(command=[str(popest)], cwd=folder) as server, chromium() as browser:
         visitor = Visitor(browser, server.url)
         for page in PAGES:

@@ -80,10 +80,10 @@ def _controls(what: str, labels: Sequence[str], start: int, plot_px: float) -> d
     below = {"y": -48 / plot_px, "yanchor": "top"}
     buttons = [{"label": "▶", **animate(None, _FRAME_MS)}, {"label": "❚❚", **animate([None], 0)}]
     steps = [{"label": plain(label), **animate([str(n)], 0)} for n, label in enumerate(labels)]
-    current = {"prefix": plain(f"{what}: "), "xanchor": "left", "offset": 4}
+    current = {"prefix": plain(f"{what}: "), "xanchor": "left", "offset": 12}
     menu = {"type": "buttons", "direction": "left", "showactive": False, "buttons": buttons}
     return {
-        "updatemenus": [menu | below | {"x": 0, "xanchor": "left", "pad": {"t": 18}}],
+        "updatemenus": [menu | below | {"x": 0, "xanchor": "left", "pad": {"t": 24}}],
         "sliders": [
             below
             | {

@@ -26,7 +26,7 @@ DIVERGING_SCALE = "RdBu_r"
 # Those nearest to the sexes' colours come last.
 SERIES = ("#999933", "#66C2E0", "#6666CC", "#DDCC77", "#117733", "#CC6677", "#AA4499", "#44AA99")
 
-BAND_OPACITY = {50: 0.35, 80: 0.22, 95: 0.12}
+BAND_OPACITY = {50: 0.35, 80: 0.26, 95: 0.16}
 
 
 def new_figure(x_title: str = "", y_title: str = "", height: int = 380) -> go.Figure:

@@ -81,6 +81,10 @@ class Analysis(Generic[SettingsT, ResultT]):
     def __repr__(self) -> str:
         return f"<Analysis {self.name}>"
 
+    @property
+    def has_charts(self) -> bool:
+        return bool(self.sections) or self.above is not _no_blocks
+
     def at(
         self,
         place: Place,

@@ -159,7 +159,7 @@ def _show_control(
     if isinstance(control, Slider):
         with st.container(horizontal=True, vertical_alignment="bottom", gap=None, wrap=False):
             _show_slider(control, value, settings.holds_tuple(name), shared)
-            if analysis.sections:
+            if analysis.has_charts:
                 show_play_button(analysis.name, name, control.label)
     elif isinstance(control, Choice):
         bind(key, value if value in control.options else next(iter(control.options)))

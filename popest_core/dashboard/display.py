@@ -22,8 +22,9 @@ from popest_core.exports.spreadsheet_text import to_csv
 from popest_core.progress import Progress
 
 _MOST_HEADLINES_IN_A_ROW = 6
-# Charts of these heights get the least, which a laptop's first screen holds whole.
-_FITTED_HEIGHTS = range(330, 461)
+# Charts of these heights are sized to the window instead, by the page's style.
+_FITTED_HEIGHTS = range(300, 461)
+_FITTED = "fitted-"
 
 
 def choose_section(
@@ -117,7 +118,7 @@ def show_map(chart: Chart, place: Place, zoom: bool = True) -> None:
 
     With `zoom`, that area's parts then come into view.
     """
-    key = drawing().unique_key("map")
+    key = _chart_key(chart, "map")
 
     def pick() -> None:
         for point in st.session_state[key]["selection"]["points"][:1]:
@@ -225,14 +226,20 @@ def _heading(title: str, table: pd.DataFrame) -> Any:
     return row
 
 
-def _plot(chart: Chart, **selection: Any) -> None:
-    selection.setdefault("key", drawing().unique_key("chart"))
+def _chart_key(chart: Chart, kind: str = "chart") -> str:
+    # Long rankings and charts with their own slider need the height that they ask for.
+    fitted = (chart.figure.layout.height or 0) in _FITTED_HEIGHTS and not chart.figure.frames
+    return drawing().unique_key(_FITTED * fitted + kind)
+
+
+def _plot(chart: Chart, key: str = "", **selection: Any) -> None:
+    key = key or _chart_key(chart)
     picture = {"format": visit().picture_format, "filename": file_stem(chart.title), "scale": 2}
     config = PLOTLY_CONFIG | {"toImageButtonOptions": picture}
-    # Long rankings and charts with their own slider need the height that they ask for.
-    if (chart.figure.layout.height or 0) in _FITTED_HEIGHTS and not chart.figure.frames:
-        selection["height"] = _FITTED_HEIGHTS.start
-    st.plotly_chart(chart.figure, config=config, alt=chart.title, **selection)
+    height: Any = "stretch" if key.startswith(_FITTED) else "content"
+    st.plotly_chart(
+        chart.figure, height=height, key=key, config=config, alt=chart.title, **selection
+    )
     if chart.caption:
         show_note(chart.caption, "caption")
 

@@ -43,6 +43,7 @@ _STYLE = """<style>
 [data-testid="stAlertContainer"] { padding: 0.4rem 0.8rem; }
 .st-key-finding > * > .stMarkdown p { font-size: 1.07rem; line-height: 1.4; }
 [data-testid="stLayoutWrapper"]:has(> .st-key-head-start) { display: none; }
+[class*="st-key-fitted-"] { height: clamp(300px, 100vh - 448px, 600px); flex: none; }
 </style>"""
 
 

@@ -132,7 +132,8 @@ SEVEN = Lesson(
         ),
     ),
     sliders=YearSlider,
-    request=lambda sliders: (Address("world", year=sliders.year), FertilitySettings()),
+    # Any country puts all of them in view; the world itself has no death rates.
+    request=lambda sliders: (Address("world", "MLI", sliders.year, "country"), FertilitySettings()),
     analysis=FERTILITY,
     sections={"view": "official"},
     reading=_read_rule,

@@ -87,7 +87,10 @@ TABLE = AgeTable(
 
 
 class CompletenessSettings(IntercensalSettings):
-    ages: Annotated[tuple[int, int], groups_slider("Range that is fitted", 5, 100)] = (5, 65)
+    ages: Annotated[tuple[int, int], groups_slider("People the line is fitted to", 5, 100)] = (
+        5,
+        65,
+    )
     deaths_lost: Annotated[
         float | None,
         Slider(
