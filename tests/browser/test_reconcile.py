@@ -19,3 +19,11 @@ def test_all_areas_end_in_a_map_that_survives_a_click(visitor):
     visitor.click_map()
     assert visitor.parameters()["area"].startswith("12.")
     assert visitor.polygons().count() >= 2
+
+
+def test_the_chart_fits_the_first_screen_and_only_a_changed_setting_unfolds(visitor):
+    visitor.open("reconcile?reconcile.tfr=[2,3]")
+    chart = visitor.page.locator('[data-testid="stPlotlyChart"]').first.bounding_box()
+    assert chart["height"] >= 300 and chart["y"] + chart["height"] <= 768
+    sliders = " ".join(visitor.page.locator('[data-testid="stSlider"]').all_inner_texts())
+    assert "Total fertility" in sliders and "Out-migration" not in sliders

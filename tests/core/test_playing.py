@@ -70,3 +70,10 @@ def test_a_country_report_has_every_part_or_says_what_it_lacks(capsys, tmp_path)
     assert run.result.finding() in text and all(note in text for note in run.notes)
     assert "<b>Reconciled censuses.</b> Not in this report." in text
     assert run_command(capsys, "report", "brazil", "--set", "undercount=10")[0] == 2
+
+
+def test_a_page_without_sections_plays_too():
+    app = open_app("fertility_subgroups")
+    next(b for b in app.button if b.key and b.key.startswith("play.")).click().run()
+    frames = json.loads(app.get("plotly_chart")[0].proto.spec)["frames"]
+    assert len(frames) == 11 and not app.metric

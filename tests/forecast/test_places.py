@@ -134,3 +134,9 @@ def test_the_command_ends_in_the_year_asked_for(capsys):
     last = table.query("quantity == 'total_population' and year == 2037")["mean"]
     assert len(last) == 13
     assert last.iloc[0] == pytest.approx(last.iloc[1:].sum())
+
+
+@pytest.mark.parametrize("parts", [(), (("north", 0.4), ("south", 0.6))])
+def test_a_map_is_promised_just_where_parts_are_projected(parts):
+    result = projected(town(parts=parts))
+    assert (result.has_parts, len(result.growth)) == (bool(parts), len(parts))
