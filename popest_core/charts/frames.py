@@ -16,6 +16,8 @@ from popest_core.charts.style import ratio_scale
 _FRAME_MS = 600
 _CONTROLS_PX = 95
 _TITLE_PX = 66
+# With its controls, what a laptop's first screen holds.
+_TALLEST_PX = 350
 
 
 def as_frames(
@@ -41,6 +43,9 @@ def as_frames(
         layout = {"title": {"text": _heading(reading)}, "shapes": figure.layout.shapes}
         frames.append(go.Frame(name=str(number), data=traces, layout=layout))
     played.frames = frames
+    height = played.layout.height or _TALLEST_PX
+    if played.layout.meta != "ranking":
+        height = min(height, _TALLEST_PX)
     played.update_layout(
         title={
             "text": _heading(readings[start]),
@@ -50,9 +55,9 @@ def as_frames(
             "y": 0.98,
             "xref": "paper",
         },
-        height=(played.layout.height or 380) + _CONTROLS_PX,
+        height=height + _CONTROLS_PX,
         margin={"t": _TITLE_PX, "b": _CONTROLS_PX},
-        **_controls(what, labels, start, (played.layout.height or 380) - _TITLE_PX),
+        **_controls(what, labels, start, height - _TITLE_PX),
     )
     table = pd.concat(
         chart.table.assign(played=label) for chart, label in zip(charts, labels, strict=True)
@@ -78,7 +83,10 @@ def _controls(what: str, labels: Sequence[str], start: int, plot_px: float) -> d
         return {"method": "animate", "args": [frames, timing | {"mode": "immediate"}]}
 
     below = {"y": -48 / plot_px, "yanchor": "top"}
-    buttons = [{"label": "▶", **animate(None, _FRAME_MS)}, {"label": "❚❚", **animate([None], 0)}]
+    buttons = [
+        {"label": "▶ Play", **animate(None, _FRAME_MS)},
+        {"label": "Pause", **animate([None], 0)},
+    ]
     steps = [{"label": plain(label), **animate([str(n)], 0)} for n, label in enumerate(labels)]
     current = {"prefix": plain(f"{what}: "), "xanchor": "left", "offset": 12}
     menu = {"type": "buttons", "direction": "left", "showactive": False, "buttons": buttons}
@@ -91,8 +99,8 @@ def _controls(what: str, labels: Sequence[str], start: int, plot_px: float) -> d
                 "active": start,
                 "transition": {"duration": 0},
                 "currentvalue": current,
-                "x": 0.2,
-                "len": 0.8,
+                "x": 0.25,
+                "len": 0.75,
                 "pad": {"t": 0},
             }
         ],

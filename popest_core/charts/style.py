@@ -26,6 +26,9 @@ DIVERGING_SCALE = "RdBu_r"
 # Those nearest to the sexes' colours come last.
 SERIES = ("#999933", "#66C2E0", "#6666CC", "#DDCC77", "#117733", "#CC6677", "#AA4499", "#44AA99")
 
+# Nearer to its midpoint than this, no value gets a scale's deepest colour.
+_LEAST_DEEPEST_RATIO = 1.7
+
 BAND_OPACITY = {50: 0.35, 80: 0.26, 95: 0.16}
 
 
@@ -53,9 +56,8 @@ def ratio_scale(low: float, high: float, midpoint: float) -> list[tuple[float, s
     """Colours for `low` to `high` that diverge from `midpoint`, with half and twice it as deep."""
     values = np.unique([*np.geomspace(low, high, 15), np.clip(midpoint, low, high)])
     ratios = np.log(values / midpoint)
-    colours = sample_colorscale(
-        DIVERGING_SCALE, np.clip(0.5 + 0.45 * ratios / np.abs(ratios).max(), 0, 1)
-    )
+    reach = max(np.abs(ratios).max(), np.log(_LEAST_DEEPEST_RATIO))
+    colours = sample_colorscale(DIVERGING_SCALE, np.clip(0.5 + 0.45 * ratios / reach, 0, 1))
     return list(zip(np.interp(values, values[[0, -1]], [0, 1]).tolist(), colours, strict=True))
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 
 from popest_core.core.result import SIMULATED, FullFit, Level, Note, ResultT, Unused
 from popest_core.core.sections import Blocks, Section
-from popest_core.core.settings import Control, SettingsT
+from popest_core.core.settings import Choice, Control, SettingsT, Slider
 from popest_core.core.tables import DatasetTable, InputTable
 from popest_core.datasets import un_rates
 from popest_core.datasets.dataset import Dataset
@@ -227,6 +227,22 @@ class Run(Generic[SettingsT, ResultT]):
         return {
             name: suggested.get(name) if value is None else value for name, value in self.settings
         }
+
+    def own_assumptions(self) -> str:
+        """The sliders that the user moved, and the choices made in place of the data, in a line."""
+        controls, fields = self.settings.controls(), type(self.settings).model_fields
+        names = [
+            name
+            for name in self.settings.changes()
+            if isinstance(controls.get(name), Slider)
+            or (isinstance(controls.get(name), Choice) and fields[name].default is None)
+        ]
+        rows = (
+            [row for row in self.settings_table().itertuples() if row.name in names]
+            if names
+            else []
+        )
+        return "; ".join(r.setting + f" ({r.unit})" * bool(r.unit) + f" {r.value}" for r in rows)
 
     def settings_table(self) -> pd.DataFrame:
         """The settings that had an effect, in words, with where each value came from."""

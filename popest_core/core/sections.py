@@ -64,6 +64,8 @@ class Table(Block):
     rows: pd.DataFrame
     caption: str = ""
     decimals: int = 2
+    # The columns that a report prints, if the table is short.
+    in_report: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -23,12 +23,21 @@ def compare_headlines(pinned: Run[Any, Any], current: Run[Any, Any]) -> pd.DataF
             "pinned 80% interval": then.interval,
             "now": now.written,
             "80% interval now": now.interval,
-            "difference": f"{now.value - then.value:+,.{now.decimals}f}",
+            "difference": f"{now.value - then.value:+z,.{now.decimals}f}",
         }
         for now in current.result.headlines()
         if (then := before.get(now.label))
     ]
     return pd.DataFrame(rows)
+
+
+def changed_since(pinned: Run[Any, Any], current: Run[Any, Any]) -> list[str]:
+    """A phrase for the place, if it differs between two runs, and for each setting that does."""
+    changes = changed_settings(pinned, current)
+    if pinned.place.address != current.place.address:
+        places = (f"{each.place.name}, {each.place.year}" for each in (pinned, current))
+        changes.insert(0, "Place: " + " → ".join(places))
+    return changes
 
 
 def changed_settings(pinned: Run[Any, Any], current: Run[Any, Any]) -> list[str]:

@@ -44,7 +44,6 @@ def show_page() -> None:
     show_tables(analysis, place, switches=tab_row)
     run = run_analysis(analysis, place)
     _show_finding(run)
-    # A played chart has its own headline, and needs the room for its slider.
     with st.container():
         show_headlines([] if _playing(run) else run.result.headlines())
     with st.sidebar:
@@ -65,7 +64,9 @@ def _open_tab(page: Page) -> Tab:
 def _show_finding(run: Run[Any, Any]) -> None:
     # One container, whatever it holds, so that the charts below keep their places.
     with st.container(key="finding", gap="xsmall"):
-        st.markdown(escape(run.result.finding()))
+        # A played chart has its own headline, which this would contradict.
+        if not _playing(run):
+            st.markdown(escape(run.result.finding()))
         show_notes([note for note in run.notes if note == run.main_caveat])
 
 

@@ -207,10 +207,9 @@ def _show_headline(headline: Headline, pinned: Headline | None) -> None:
         st.caption("  \n".join(escape(line) for line in lines if line))
     if pinned:
         interval = pinned.interval and f" ({pinned.interval})"
-        st.caption(
-            f"**{headline.value - pinned.value:+,.{headline.decimals}f}** on the pinned "
-            f"{pinned.written}{interval}"
-        )
+        change = f"**{headline.value - pinned.value:+,.{headline.decimals}f}** on"
+        lead = "The same as" if headline.written == pinned.written else change
+        st.caption(f"{lead} the pinned {pinned.written}{interval}")
 
 
 def _labelled(table: pd.DataFrame) -> pd.DataFrame:

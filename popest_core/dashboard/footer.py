@@ -56,15 +56,17 @@ def close_page(run: Run[Any, Any]) -> None:
 def _downloads(run: Run[Any, Any]) -> None:
     stem = file_stem(run.title)
     page, played = visit().page, drawing().played
+    pinned = visit().pinned.get(run.analysis.name)
     changes = {name: dict(values) for name, values in visit().changes.items()}
     sections = {k: v for k, v in visit().sections.get(page, {}).items() if k in drawing().url}
     with st.container(horizontal=True, vertical_alignment="center"):
         offer_download(
-            "Report",
+            "Report of this page",
             f"{stem}.html",
-            lambda: to_report(run, played),
+            lambda: to_report(run, played, pinned),
             type="secondary",
-            help="One HTML file with the charts, priors, sources and methods. It opens offline.",
+            help="One HTML file with the charts, any pinned result, priors, sources and methods. "
+            "It opens offline.",
         )
         if run.analysis.uses_place:
             offer_download(

@@ -18,7 +18,7 @@ from popest_core.dashboard.navigation import PageEnded, ensure_navigation
 from popest_core.dashboard.picker import choose_place, current_place, show_picker
 from popest_core.dashboard.text import escape, show_note
 from popest_core.dashboard.visit import drawing, visit
-from popest_core.dashboard.what_if import show_comparison, show_pin_button
+from popest_core.dashboard.what_if import show_carried_over, show_comparison, show_pin_button
 from popest_core.datasets.bundled import load_bundled
 from popest_core.datasets.place import Address, Place
 from popest_core.errors import InputError, MissingDataError
@@ -61,7 +61,7 @@ def run_analysis(analysis: Analysis[SettingsT, ResultT], place: Place) -> Run[Se
     If it cannot run, the page ends here with the reason, and with other data where that would help.
     """
     with st.sidebar:
-        buttons = st.container(horizontal=True)
+        buttons, carried_over = st.container(horizontal=True), st.container()
         show_controls(analysis, place)
     try:
         run = compute(analysis, place, current_settings(analysis))
@@ -74,6 +74,8 @@ def run_analysis(analysis: Analysis[SettingsT, ResultT], place: Place) -> Run[Se
     with buttons:
         show_pin_button(run)
         _reset_button(analysis)
+    with carried_over:
+        show_carried_over(run)
     if run.simulated:
         show_simulated_badge()
     # One container, whatever it holds, so that the charts below keep their places.

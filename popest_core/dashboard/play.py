@@ -25,7 +25,7 @@ _ADOPT = """export default function({ parentElement, data, setTriggerValue }) {
 }"""
 _STYLE = """button {
     font: inherit; color: white; background: var(--st-primary-color); cursor: pointer;
-    border: none; border-radius: 0.5rem; padding: 0.5rem 0.75rem; white-space: nowrap;
+    border: none; border-radius: 0.5rem; padding: 0.45rem 0.75rem; white-space: nowrap;
 }"""
 
 
@@ -62,8 +62,6 @@ def show_frames(played: Played, adopt: Callable[[Any], None]) -> None:
             adopt(played.values[int(frame)])
             stop_playing()
 
-    with st.container(key=box):
-        show_chart(played.chart)
     with st.container(horizontal=True, vertical_alignment="center"):
         button = st.components.v2.component(
             "adopt_frame", html="<button>Use the value shown</button>", css=_STYLE, js=_ADOPT
@@ -71,6 +69,9 @@ def show_frames(played: Played, adopt: Callable[[Any], None]) -> None:
         button(key=key, data=box, on_frame_change=take, width="content")
         if visit().playing:
             st.button("Stop playing", key=f"stop.{box}", on_click=stop_playing)
+        st.caption("Drag the slider under the chart, or press Play.", width="stretch")
+    with st.container(key=box):
+        show_chart(played.chart)
 
 
 def stop_playing() -> None:

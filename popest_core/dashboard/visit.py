@@ -41,6 +41,8 @@ class Visit:
     unchecked: dict[str, dict[str, str]] = field(default_factory=dict)
     # The open section, by page and then by the name of the switch.
     sections: dict[str, dict[str, str]] = field(default_factory=dict)
+    # By analysis: the key of its settings, and the country and area at which they were chosen.
+    chosen_for: dict[str, tuple[Any, str, str]] = field(default_factory=dict)
     pinned: dict[str, Run[Any, Any]] = field(default_factory=dict)
     datasets: dict[str, Dataset] = field(default_factory=dict)
     typed_tables: dict[str, TypedTable] = field(default_factory=dict)

@@ -6,7 +6,7 @@ import streamlit as st
 
 from popest_core.charts.what_if import influence_chart
 from popest_core.core.analysis import Run
-from popest_core.core.what_if import changed_settings, compare_headlines, slider_effects
+from popest_core.core.what_if import changed_since, compare_headlines, slider_effects
 from popest_core.dashboard.cache import cached
 from popest_core.dashboard.display import progress_bar, show_chart, show_table
 from popest_core.dashboard.text import escape, show_note
@@ -31,14 +31,22 @@ def show_pin_button(run: Run[Any, Any]) -> None:
         )
 
 
+def show_carried_over(run: Run[Any, Any]) -> None:
+    """Settings stay when the place changes, which suits a comparison but may not be meant."""
+    place, name, key = run.place, run.analysis.name, run.settings.key()
+    here = place.country or place.dataset.manifest.name
+    if visit().chosen_for.get(name, (None,))[0] != key:
+        visit().chosen_for[name] = (key, here, place.name)
+    _, there, there_name = visit().chosen_for[name]
+    if there != here and run.analysis.uses_place and (own := run.own_assumptions()):
+        show_note(f"Still as you set for {there_name}: {own}. Reset clears this.", "warning")
+
+
 def show_comparison(run: Run[Any, Any]) -> None:
     pinned = visit().pinned.get(run.analysis.name)
     if pinned is None:
         return
-    changes = changed_settings(pinned, run)
-    if pinned.place.address != run.place.address:
-        places = (f"{each.place.name}, {each.place.year}" for each in (pinned, run))
-        changes.insert(0, "Place: " + " → ".join(places))
+    changes = changed_since(pinned, run)
     if not changes and pinned.settings == run.settings:
         show_note("Pinned. Move a slider or pick another place to see the difference.")
         return

@@ -48,6 +48,10 @@ class BundledRates:
         # Migration is worked out from the populations, wherever fertility is known.
         return country in _world("death_rates" if table == "death_rates" else "fertility_rates")
 
+    def projects_migration(self, country: str) -> bool:
+        """If not, its future migration is only the latest rate held level."""
+        return country in _world("migration_rates")
+
     def mortality(self, country: str, dates: Floats) -> Floats:
         known, usual, excesses = _usual_mortality_and_crises(country)
         # Mortality falls by a steady share rather than by a steady amount.
@@ -63,7 +67,7 @@ class BundledRates:
     def migration(self, country: str, dates: Floats) -> Floats:
         counted, residuals = _world("population")[country][0], _residual_migration(country)
         rates = residuals[np.searchsorted(counted[1:-1], dates, side="right")]
-        if country not in _world("migration_rates"):
+        if not self.projects_migration(country):
             return rates
         known, published = _world("migration_rates")[country]
         ahead = known > counted[-1]
@@ -79,7 +83,7 @@ class BundledRates:
         text = "the residual of WPP 2024’s populations"
         if last_date <= _world("population")[country][0][-1]:
             return text
-        projected = country in _world("migration_rates")
+        projected = self.projects_migration(country)
         return f"{text}, then {'its projection' if projected else 'held level by popest'}"
 
 

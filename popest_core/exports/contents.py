@@ -1,6 +1,6 @@
 """A run's charts and their explanations, gathered from its analysis's sections."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from itertools import chain, product
 from typing import Any
@@ -12,14 +12,17 @@ from popest_core.errors import InputError
 from popest_core.exports.playing import play
 from popest_core.progress import silent
 
-Item = Chart | sections.Text | sections.Verdict
+Item = Chart | sections.Table | sections.Text | sections.Verdict
+
+# Longer tables are left to the workbook.
+_MOST_ROWS = 100
 
 
-def contents(run: Run[Any, Any], most_sections: int | None = None) -> dict[str, list[Item]]:
+def contents(run: Run[Any, Any], only: Collection[str] | None = None) -> dict[str, list[Item]]:
     """By section title, the charts and their captions, each just once. "" is above the sections."""
     found = {"": list(_items(run, run.analysis.above(run)))}
-    for section in run.analysis.sections[:most_sections]:
-        if section.in_report and section.applies(run):
+    for section in run.analysis.sections:
+        if (section.in_report if only is None else section.name in only) and section.applies(run):
             names = [selector.name for selector in section.selectors]
             keys = (
                 list(selector.options(run))[: 1 if selector.report == "first" else None]
@@ -71,6 +74,8 @@ def _items(run: Run[Any, Any], blocks: sections.Blocks) -> Iterator[Item]:
                     yield make(run.result)
                 case sections.Text(kind="caption") | sections.Verdict():
                     yield block
+                case sections.Table(in_report=(_, *_)) if len(block.rows) <= _MOST_ROWS:
+                    yield block
                 case sections.Row():
                     for stack, _ in block.cells:
                         yield from _items(run, stack)
@@ -91,4 +96,6 @@ def _same(one: Item, other: Item) -> bool:
             and one.table.equals(other.table)
             and next(kinds) == next(kinds)
         )
+    if isinstance(one, sections.Table):
+        return isinstance(other, sections.Table) and one.rows.equals(other.rows)
     return type(one) is type(other) and one == other

@@ -10,8 +10,13 @@ from popest_core.errors import InputError
 from popest_core.exports.report import to_joint_report
 from popest_core.progress import Progress, silent
 
-# In the order of the work.
-PARTS = ("census", "fertility", "reconcile", "forecast")
+# In the order of the work, with the sections of each.
+PARTS = {
+    "census": ("summary", "ratios"),
+    "fertility": ("map", "areas"),
+    "reconcile": ("population", "totals"),
+    "forecast": ("total", "ages"),
+}
 
 
 def to_country_report(
@@ -19,7 +24,7 @@ def to_country_report(
 ) -> str:
     """`settings` holds any changes, by analysis. A part that cannot run says what it lacks."""
     parts: dict[str, Run[Any, Any] | str] = {}
-    analyses = [each for name in PARTS if (each := all_analyses().get(name))]
+    analyses = [all_analyses()[name] for name in PARTS]
     for done, analysis in enumerate(analyses):
         progress(done / len(analyses), analysis.title)
         try:
@@ -27,4 +32,4 @@ def to_country_report(
             parts[analysis.title] = analysis.at(at, chosen, input_notes=notes)
         except InputError as error:
             parts[analysis.title] = str(error)
-    return to_joint_report(f"{place.name}, {place.year}", parts)
+    return to_joint_report(f"{place.name}, {place.year}", parts, PARTS)

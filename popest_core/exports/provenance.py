@@ -12,9 +12,10 @@ from popest_core.datasets import un_rates
 
 def provenance(run: Run[Any, Any]) -> pd.DataFrame:
     dataset, manifest = run.place.dataset, run.place.dataset.manifest
+    code = f" (code {run.place.area_id})" * (run.place.area_id != run.place.name)
     about_data = [
-        ("Place", f"{run.place.name} ({run.place.area_id}), {run.place.year}"),
-        ("Data", f"{manifest.title} [{manifest.nature}]"),
+        ("Place", f"{run.place.name}{code}, {run.place.year}"),
+        ("Data", manifest.title + f" [{manifest.nature}]" * (manifest.nature != "unstated")),
         *((f"Source of {', '.join(s.covers).replace('_', ' ')}", str(s)) for s in manifest.sources),
         ("Data fingerprint", dataset.fingerprint),
     ]

@@ -79,4 +79,4 @@ def test_page_address_and_pin(run, tmp_path):
     address = app.session_state["drawing"].url
     assert (address["toy.growth"], address["toy.arrivals"]) == ("0.0", "[2.0,3.0]")
     labels = {button.proto.label for button in app.get("download_button")}
-    assert {"Report", "Excel workbook", "Scenario"} <= labels
+    assert {"Report of this page", "Excel workbook", "Scenario"} <= labels

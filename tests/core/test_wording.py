@@ -6,7 +6,8 @@ import popest_core as popest
 from popest_core.core.catalogue import all_analyses
 from popest_core.core.result import Headline, Result, in_words
 from popest_core.exports.contents import charts_of
-from popest_core.exports.report import to_summary
+from popest_core.exports.report import to_report, to_summary
+from tests.support import open_app
 
 
 @pytest.mark.parametrize(
@@ -67,3 +68,20 @@ def test_no_line_of_reconcile_runs_on_to_the_open_age_group():
     apart = [trace for trace in figure.data if trace.text and list(trace.text) == ["75+"]]
     assert [trace.name for trace in apart] == ["Census count", "Before", "After"]
     assert figure.layout.xaxis.ticktext[-1] == "75+"
+
+
+def test_a_report_opens_with_the_authors_assumptions_and_any_pinned_result():
+    usual, corrected = (popest.fertility("morocco", undercount=share) for share in (0, 10))
+    report = to_report(corrected, pinned=usual)
+    assert "Assumed by the author:</b> Children missed (%) 10." in report
+    assert "Children missed: 0 → 10" in report and "<td>Oriental</td>" in report
+    assert "Assumed" not in to_summary(usual)
+
+
+def test_settings_that_follow_to_another_country_are_named_until_they_change():
+    app = open_app("fertility", data="kanamari", **{"fertility.undercount": 10})
+    assert not app.sidebar.warning
+    app.selectbox(key="picker.Country").set_value("DNK").run()
+    assert "Still as you set for Kanamari" in app.sidebar.warning[0].value
+    app.slider(key="fertility.undercount").set_value(1.0).run()
+    assert not app.sidebar.warning

@@ -140,3 +140,12 @@ def test_the_command_ends_in_the_year_asked_for(capsys):
 def test_a_map_is_promised_just_where_parts_are_projected(parts):
     result = projected(town(parts=parts))
     assert (result.has_parts, len(result.growth)) == (bool(parts), len(parts))
+
+
+@pytest.mark.parametrize(
+    ("country", "settings", "cautioned"),
+    [("AUS", {}, True), ("AUS", {"net_migration": (3, 7)}, False), ("BES", {}, False)],
+)
+def test_a_caution_says_where_the_un_expects_far_more_migrants(country, settings, cautioned):
+    notes = projected(load_bundled("world"), country, **settings).notes()
+    assert any("the UN expects +" in note for note in notes) == cautioned

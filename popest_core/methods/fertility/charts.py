@@ -135,9 +135,10 @@ def schedule_chart(result: FertilityResult, sex: ParentSex) -> Chart:
     caption = (
         f"Bands hold 80%; the prior’s patterns are scaled to the estimated TFR. Mean age "
         f"{middle:.1f} ({low:.1f} to {high:.1f}). A pyramid says little about the age pattern, "
-        "so expect the two to be alike."
+        "so this shape is the prior’s and no finding: where mothers are young it is near the "
+        "world average. To use the country’s, change “Ages of childbearing”."
     )
-    return Chart(f"Implied rates by age: {PEOPLE[sex]}", figure, detail.schedules, caption)
+    return Chart(f"Assumed rates by age: {PEOPLE[sex]}", figure, detail.schedules, caption)
 
 
 def series_chart(place: Place, series: pd.DataFrame) -> Chart:

@@ -151,7 +151,12 @@ def _all_areas(run: FertilityRun, sex: ParentSex) -> Blocks:
         ]
     yield Row(Map(partial(charts.tfr_ranking, sex=sex)), pooling)
     table = part.areas.assign(q5=1000 * part.areas["q5"]).filter(items=list(_HEADINGS))
-    yield Table("TFR by area and method", table.dropna(axis=1, how="all").rename(columns=_HEADINGS))
+    table = table.dropna(axis=1, how="all").rename(columns=_HEADINGS)
+    in_report = tuple(
+        table.columns.intersection(["Area", "bTFR", "80% from", "80% to", "Official"])
+    )
+    caption = "bTFR is the model’s estimate, in children per woman or man."
+    yield Table("TFR by area and method", table, caption, in_report=in_report)
 
 
 def _official(run: FertilityRun) -> Blocks:

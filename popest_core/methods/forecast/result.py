@@ -9,6 +9,7 @@ import pandas as pd
 
 from popest_core.arrays import Floats
 from popest_core.core.result import Draws, Headline, Note, Result, in_words
+from popest_core.datasets import un_rates
 from popest_core.datasets.areas import listed
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex
@@ -25,6 +26,8 @@ from popest_core.methods.forecast.settings import YEARS_AHEAD, ForecastSettings
 _MOST_IN_DETAIL = 200
 _FEW_PEOPLE = 2000
 _MISMATCH = 0.01
+# The gap in the last total, from migration alone, at which a reader should hear of the UN's view.
+_FAR_FROM_UN = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,7 +186,12 @@ def carry_out(plan: Plan) -> Forecast:
         life_expectancy=place.dataset.with_names(whole.table()),
         peak=pd.DataFrame({"year": plan.years[:-1], "chance": peaked}),
         uncertainty=_uncertainty(plan),
-        remarks=(*_base_notes(plan), *_rate_notes(plan), *_part_notes(plan)),
+        remarks=(
+            *_base_notes(plan),
+            *_migration_notes(plan),
+            *_rate_notes(plan),
+            *_part_notes(plan),
+        ),
     )
 
 
@@ -244,6 +252,26 @@ def _base_notes(plan: Plan) -> Iterator[Note]:
         yield Note(
             f"The open group of {whole.ages[-1]:.0f}+ was spread to 100+ along a smooth curve.",
             "remark",
+        )
+
+
+def _migration_notes(plan: Plan) -> Iterator[Note]:
+    """Our migration fades, while the UN keeps that of some countries up for good."""
+    settings, whole, years = plan.settings, plan.whole.place, np.array(plan.years)
+    if not plan.evidence.is_country or settings.no_migration or settings.net_migration:
+        return
+    if not un_rates.BUNDLED.projects_migration(str(whole.country)):
+        return
+    theirs = un_rates.migration_path(str(whole.country), (years[:-1] + years[1:]) / 2)
+    ours = plan.outlook.by_step(np.median(plan.outlook.migration, axis=0))
+    gap = np.expm1((theirs - ours) @ np.diff(years))
+    if abs(gap) > _FAR_FROM_UN:
+        ours, theirs = (1000 * np.average(each, weights=np.diff(years)) for each in (ours, theirs))
+        yield Note(
+            f"Recent migration fades here, to a mean of {ours:+z.1f} per 1,000 a year; the UN "
+            f"expects {theirs:+z.1f}. That would leave {whole.name} about {abs(gap):.0%} "
+            f"{'larger' if gap > 0 else 'smaller'} in {years[-1]}, before counting migrants’ "
+            "children. Set “Net migration” if you agree with the UN."
         )
 
 
