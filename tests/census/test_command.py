@@ -22,7 +22,7 @@ def test_the_command_gives_the_pages_numbers(capsys):
     assert {"area_id", "year", "sex", "index", "value", "ages", "band"} <= set(table)
     printed = table[table["sex"] == "both"].set_index("index")["value"]
     assert printed.dropna().to_dict() == pytest.approx(page["value"].dropna().to_dict())
-    assert "whipple, myers, myers_full, bachi, spoorenberg: needs single ages" in notes
+    assert "Bachi's index, Spoorenberg's index: needs single ages" in notes
 
 
 def test_a_file_is_evaluated_for_every_area(capsys, reference_data):

@@ -118,3 +118,17 @@ def test_every_slider_moves_the_result(analysis):
             end = control.low if np.mean(value) > (control.low + control.high) / 2 else control.high
             moved = (value[0], end) if isinstance(value, tuple) else end
             assert not figures(usual.replace(**{name: moved})).equals(before), name
+
+
+def test_the_opening_gives_a_verdict_and_the_gravest_figure():
+    result = quality(place_of(regrouped(heap_ages(SMOOTH, 0.1), SINGLE)))
+    whipple = result.headlines()[0]
+    assert result.finding().startswith("The 2000 figures look badly distorted")
+    assert f"age heaping. Whipple's index is {whipple.written}" in result.finding()
+    assert (whipple.unit, whipple.context) == ("", "Ages 23–62 · rough")
+
+
+def test_indices_without_a_value_are_named_in_words():
+    notes = quality(place_of(regrouped(SMOOTH, SINGLE[::5]))).notes()
+    names = "Whipple's index, Myers' index, Bachi's index, Spoorenberg's index"
+    assert f"No value for {names}: needs single ages." in notes

@@ -10,7 +10,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from popest_core.arrays import Floats
+from popest_core.demography.ages import group_ages
 from popest_core.methods.census.chance import Score, chance_levels
+from popest_core.methods.census.definitions import NOUMBISSI_INDICES
 
 AGES = np.arange(100)
 DIGITS = np.arange(10)
@@ -109,6 +111,25 @@ def mark_heaps(rows: pd.DataFrame, count: str) -> pd.DataFrame:
         heaped = excess > np.maximum(HEAP_PERCENT / 100 * around, by_chance)
         marked.append(schedule.assign(heaped=heaped))
     return pd.concat(marked) if marked else rows.assign(heaped=False)
+
+
+def favoured_digits(indices: pd.DataFrame) -> list[int]:
+    """The final digits that are too common, from one schedule's indices by name."""
+    ratios = indices.reindex(list(NOUMBISSI_INDICES))
+    favoured = ratios["value"] > np.maximum(ratios["chance_limit"], 1 + HEAP_PERCENT / 100)
+    # One digit in twenty passes its own limit by chance, so all ten must pass theirs together.
+    overall = indices.reindex(["spoorenberg"]).iloc[0]
+    return DIGITS[favoured].tolist() if overall["value"] > overall["chance_limit"] else []
+
+
+def recurring_digits(rows: pd.DataFrame, count: str, digits: list[int]) -> list[int]:
+    """Those that stand out in three of the four decades of ages 23-62, as no one cohort can."""
+    if not digits:
+        return []
+    counts = group_ages(rows, count, np.arange(21.0, 66)).sum(min_count=1).set_axis(range(21, 65))
+    excess = 100 * (counts / counts.rolling(5, center=True).mean() - 1)
+    decades = (excess > HEAP_PERCENT).groupby(excess.index % 10).sum()
+    return [digit for digit in digits if decades[digit] >= 3]
 
 
 def _between(first: int | NDArray[np.int_], last: int | NDArray[np.int_]) -> Floats:

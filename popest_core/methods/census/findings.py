@@ -1,20 +1,29 @@
 """What looks wrong with a census, in plain words."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from popest_core.core.sections import Verdict
+from popest_core.methods.census.adjustment import COMPARED_INDICES
 from popest_core.methods.census.chance import Z_80, Z_95
-from popest_core.methods.census.definitions import INDICES, NOUMBISSI_INDICES
+from popest_core.methods.census.definitions import INDICES
+from popest_core.methods.census.digits import favoured_digits, recurring_digits
 from popest_core.methods.census.result import CensusQuality, CohortSurvival
 
 # Rules of thumb, not standards: how far a figure must stray before it is worth a remark.
-_ATTRACTIVE_DIGIT = 1.05
 _UNEVEN_AGE_RATIO = 10
 _USUAL_SEX_RATIOS = {"children": (101, 108), "young adults": (93, 110)}
 _SURVIVAL_GAP = {"children": 0.02, "young": 0.05, "older": 0.10}
+# The index of all ages leads, then whole cohorts gained or lost. Mild heaping harms least.
+_WEIGHT_OF_DOUBT = {
+    "Age and sex pattern": 2,
+    "Cohorts that shrink": 1,
+    "Cohorts that grow": 1,
+    "Age heaping": -1,
+}
 
 
 def findings(result: CensusQuality) -> list[Verdict]:
@@ -29,25 +38,40 @@ def findings(result: CensusQuality) -> list[Verdict]:
     if "whipple" not in indices.index:
         text = "There are no figures for this area and sex. Pick another area, sex or year."
         return [Verdict("No figures", "unknown", text)]
-    found = [_heaping(indices)]
+    found = [_heaping(result)]
     if result.count == "population":
-        found += [_accuracy(indices.loc["age_sex_accuracy"]), *_uneven_groups(ratios, result.sex)]
-        found += [*_sex_ratios(ratios), *_cohorts(result.survival)]
-    order = ["problem", "caution", "fine", "unknown"]
-    return sorted(found, key=lambda finding: order.index(finding.verdict))
+        found.append(_accuracy(indices.loc["age_sex_accuracy"]))
+        if result.adjustment:
+            found = [*map(_ungraded, found, indices.loc[list(COMPARED_INDICES), "value"])]
+        found += [*_uneven_groups(ratios, result.sex), *_sex_ratios(ratios)]
+        found += _cohorts(result.survival)
+    return sorted(found, key=_gravity)
 
 
-def _heaping(indices: pd.DataFrame) -> Verdict:
-    topic, whipple = "Age heaping", indices.loc["whipple"]
+def _gravity(finding: Verdict) -> tuple[int, int]:
+    among_doubts = _WEIGHT_OF_DOUBT.get(finding.topic, 0)
+    level = ["problem", "caution", "fine", "unknown"].index(finding.verdict)
+    return level, -among_doubts if finding.verdict == "caution" else 0
+
+
+def _ungraded(finding: Verdict, value: float) -> Verdict:
+    """Smoothing earns a good index by construction, so only a fault that is left is a finding."""
+    if finding.verdict == "unknown":
+        return finding
+    text = f"The index of the adjusted ages is {value:.1f}"
+    if finding.verdict == "fine":
+        return Verdict(finding.topic, "unknown", f"{text}, which says nothing about the census.")
+    return replace(finding, text=f"{text}. {finding.text.partition('. ')[2]}")
+
+
+def _heaping(result: CensusQuality) -> Verdict:
+    topic, whipple = "Age heaping", result.own.loc["whipple"]
     if np.isnan(whipple["value"]):
         return Verdict(topic, "unknown", f"Not tested: {whipple['message']}.")
     text = f"Whipple's index is {whipple['value']:.1f}, which the UN calls {whipple['band']}."
-    digits = indices.reindex(list(NOUMBISSI_INDICES)).reset_index(drop=True)
-    favoured = digits[digits["value"] > np.maximum(digits["chance_limit"], _ATTRACTIVE_DIGIT)]
-    # One digit in twenty passes its own limit by chance, so all ten must pass theirs together.
-    overall = indices.loc["spoorenberg"]
-    if len(favoured) and overall["value"] > overall["chance_limit"]:
-        text += f" Ages ending in {' or '.join(map(str, favoured.index))} are too common."
+    if favoured := favoured_digits(result.own):
+        text += f" Ages ending in {' or '.join(map(str, favoured))} are too common."
+        text += _round_birth_years(result, favoured)
     elif whipple["band"] == INDICES["whipple"].bands[0]:
         return Verdict(topic, "fine", f"{text} There is little sign of rounding to 0 or 5.")
     elif whipple["value"] <= whipple["chance_limit"]:
@@ -55,7 +79,19 @@ def _heaping(indices: pd.DataFrame) -> Verdict:
     serious = whipple["value"] > max(INDICES["whipple"].limits[1], whipple["chance_limit"])
     if serious:
         return Verdict(topic, "problem", f"{text} Group or smooth single ages before using them.")
-    return Verdict(topic, "caution", f"{text} The effect on five-year groups is small.")
+    return Verdict(topic, "caution", f"{text} This matters most for single ages.")
+
+
+def _round_birth_years(result: CensusQuality, favoured: list[int]) -> str:
+    # Those whose birthday is still to come are a year younger.
+    digits = [d for d in favoured if d % 5 and (result.year - d) % 10 in (0, 1)]
+    for digit in recurring_digits(result.ages, result.count, digits):
+        born = (result.year - 30) // 10 * 10
+        return (
+            f" In {result.year}, the {digit} points to round years of birth, such as {born - 10} "
+            f"and {born}."
+        )
+    return ""
 
 
 def _accuracy(index: pd.Series) -> Verdict:

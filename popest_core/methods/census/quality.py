@@ -8,6 +8,8 @@ from popest_core.core.result import Note, Unused
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import Sex, usual_sex
 from popest_core.errors import MissingDataError
+from popest_core.methods.census.adjustment import Adjustment
+from popest_core.methods.census.definitions import NO_BANDS
 from popest_core.methods.census.digits import mark_heaps
 from popest_core.methods.census.findings import findings
 from popest_core.methods.census.indices import census_indices
@@ -16,6 +18,8 @@ from popest_core.methods.census.result import MODELLED, CensusQuality, CohortSur
 from popest_core.methods.census.settings import CensusSettings, SurvivalSettings, usual_count
 from popest_core.methods.census.sexes import totals_by_sex
 from popest_core.methods.census.survival import cohort_survival
+
+_ADJUSTED = "Adjusted ages hide a census's faults. To judge it, choose the data as counted."
 
 
 def evaluate_census(place: Place, settings: CensusSettings) -> CensusQuality:
@@ -35,6 +39,9 @@ def evaluate_census(place: Place, settings: CensusSettings) -> CensusQuality:
     own = this_year[this_year["area_id"] == place.area_id]
     rounding = dataset.manifest.share_rounding
     living = count == "population"
+    adjustment = Adjustment.of(dataset.manifest) if living else None
+    if adjustment:
+        notes.insert(0, Note(_ADJUSTED))
     result = CensusQuality(
         area_id=place.area_id,
         year=year,
@@ -47,8 +54,17 @@ def evaluate_census(place: Place, settings: CensusSettings) -> CensusQuality:
         survival=_own_survival(place, sex) if living else None,
         input_notes=tuple(notes),
         modelled=dataset.manifest.nature in MODELLED,
+        adjustment=adjustment,
+        comparison=adjustment.comparison(place.name, year) if adjustment else "",
     )
-    return replace(result, findings=tuple(findings(result)))
+    indices = _without_grades(result.indices) if adjustment else result.indices
+    return replace(result, findings=tuple(findings(result)), indices=indices)
+
+
+def _without_grades(indices: pd.DataFrame) -> pd.DataFrame:
+    bands = indices["band"].astype(str)
+    bands = bands.where(bands.isin(["", NO_BANDS]), "adjusted, so not graded")
+    return indices.assign(band=bands.astype("category"))
 
 
 def unused_allowance(rows: pd.DataFrame, settings: CensusSettings) -> list[Note]:

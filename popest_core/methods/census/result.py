@@ -12,13 +12,19 @@ from popest_core.datasets.areas import listed
 from popest_core.datasets.manifest import Manifest
 from popest_core.demography.ages import Sex
 from popest_core.demography.sexes import PEOPLE
+from popest_core.methods.census.adjustment import COMPARED_INDICES as COMPARED_INDICES
+from popest_core.methods.census.adjustment import Adjustment as Adjustment
+from popest_core.methods.census.adjustment import compare as compare
 from popest_core.methods.census.definitions import (
     INDICES,
     MAIN_INDICES,
     MEASURES,
+    NOUMBISSI_INDICES,
     QUANTITIES,
     TWO_SEX_INDICES,
 )
+from popest_core.methods.census.digits import favoured_digits as favoured_digits
+from popest_core.methods.census.digits import recurring_digits as recurring_digits
 from popest_core.methods.census.dual_system import dual_system_draws
 from popest_core.methods.census.indices import census_indices as census_indices
 from popest_core.methods.census.settings import (
@@ -90,7 +96,7 @@ class CohortSurvival(Result):
         found = []
         for cohort in own[own["age"] == self.mapped_age].itertuples():
             low, high = (cohort.q10, cohort.q90) if cohort.q10 < cohort.q90 else (None, None)
-            unit = f"aged {cohort.ages} in {self.years[0]}"
+            unit = f"per person aged {cohort.ages} in {self.years[0]}"
             source = "The later count over the earlier. The interval is from rounded shares."
             found.append(Headline("Cohort's survival", cohort.ratio, unit, low, high, 3, source))
             if np.isfinite(cohort.expected):
@@ -147,6 +153,9 @@ class CensusQuality(Result):
     modelled: bool
     # What looks wrong, the most serious first.
     findings: tuple[Verdict, ...] = ()
+    # If the ages are not as counted: what was done, and a sentence on the indices before and after.
+    adjustment: Adjustment | None = None
+    comparison: str = ""
 
     def history(self, *names: str) -> pd.DataFrame:
         """The rows of some indices for the chosen sex, or for both where they compare the two."""
@@ -164,11 +173,26 @@ class CensusQuality(Result):
         return rows[rows["area_id"] == self.area_id].astype({"index": str}).set_index("index")
 
     def finding(self) -> str:
+        if self.adjustment:
+            return (
+                "These ages were adjusted, so their indices do not judge the census "
+                f"({self.adjustment.steps}). {self.comparison}"
+            ).strip()
         faults = [each for each in self.findings if each.verdict in ("problem", "caution")]
         passed = [each.topic.lower() for each in self.findings if each.verdict == "fine"]
         if faults:
-            topics = listed(dict.fromkeys(each.topic.lower() for each in faults))
-            return f"In the {self.year} figures, look closer at: {topics}."
+            gravest = faults[0]
+            verdict = "look badly distorted" if gravest.verdict == "problem" else "need some care"
+            doubts = "one doubt, about"
+            if len(faults) > 1:
+                doubts = f"{len(faults)} doubts, chiefly about"
+            topic = gravest.topic.lower()
+            article = "the " * topic.startswith(("age and sex", "sex ratio", "coverage"))
+            figure = gravest.text.partition(". ")[0].rstrip(".")
+            return (
+                f"The {self.year} figures {verdict}: the checks raise {doubts} {article}{topic}. "
+                f"{figure}."
+            )
         if passed:
             return f"The {self.year} figures pass every check that they allow: {listed(passed)}."
         return " ".join(each.text for each in self.findings[:1])
@@ -291,9 +315,9 @@ class FlawedCensus(Result):
             Headline(
                 measure.label,
                 row.after,
-                f"was {row.before:.{measure.decimals}f}",
                 decimals=measure.decimals,
                 source=measure.meaning,
+                context=f"was {row.before:.{measure.decimals}f}",
             )
             for row in self.measures.dropna(subset="after").itertuples()
             for measure in [MEASURES[row.measure]]
@@ -346,15 +370,23 @@ def data_notes(manifest: Manifest, count: Count = "population") -> list[Note]:
 
 def index_notes(indices: pd.DataFrame) -> list[Note]:
     """Which indices of a table from `census_indices` were shortened or have no value, and why."""
-    return [
-        Note(f"{', '.join(rows['index'].unique())}: {message} ({len(rows):,} rows)", "background")
-        for message, rows in indices[indices["message"] != ""].groupby("message", observed=True)
-    ]
+    labels = {name: index.label for name, index in MAIN_INDICES.items()}
+    labels |= dict.fromkeys(NOUMBISSI_INDICES, "Noumbissi's ratios")
+    labels |= dict.fromkeys(("myers", "myers_full"), "Myers' index")
+    notes = []
+    for message, rows in indices[indices["message"] != ""].groupby("message", observed=True):
+        names = ", ".join(dict.fromkeys(labels[name] for name in rows["index"].unique()))
+        what = "No value for" if rows["value"].isna().all() else "Fewer ages enter"
+        areas = rows["area_id"].nunique()
+        where = f" in {areas:,} areas" if areas > 1 else " in one area"
+        where *= indices["area_id"].nunique() > 1
+        notes.append(Note(f"{what} {names}{where}: {message}.", "background"))
+    return notes
 
 
 def _headline(name: str, row: pd.Series) -> Headline:
     index = INDICES[name]
-    parts = [f"ages {row['ages']}".replace("-", "–"), *([row["band"]] if index.limits else [])]
+    parts = [f"Ages {row['ages']}".replace("-", "–"), *([row["band"]] if index.limits else [])]
     chance, limit = (
         f"{row[key] - index.ideal:.{index.decimals}f}" for key in ("chance", "chance_limit")
     )
@@ -362,5 +394,6 @@ def _headline(name: str, row: pd.Series) -> Headline:
         f"{index.meaning} Chance alone puts it {chance} from {index.ideal:g} on average, and over "
         f"{limit} from it one time in twenty."
     )
-    unit = " · ".join(parts)
-    return Headline(index.label, row["value"], unit, decimals=index.decimals, source=source)
+    return Headline(
+        index.label, row["value"], decimals=index.decimals, source=source, context=" · ".join(parts)
+    )

@@ -8,9 +8,17 @@ import pandas as pd
 
 from popest_core.arrays import Floats
 from popest_core.datasets.dataset import Dataset
+from popest_core.datasets.place import Place
 from popest_core.demography.ages import age_limits, for_sex, group_ages, number_schedules
 from popest_core.demography.smoothing import FEWEST_GROUPS, SMOOTHERS
 from popest_core.demography.ungrouping import OLDEST, ungroup
+from popest_core.methods.census.result import (
+    Adjustment,
+    census_indices,
+    compare,
+    favoured_digits,
+    recurring_digits,
+)
 from popest_core.methods.smoothing.settings import METHODS
 
 OPEN_AGE = 100
@@ -19,6 +27,8 @@ _HEAPED = 110
 # Percent by which groups that start with a 0 exceed their neighbours, and the others fall short.
 _SAWTOOTH, _DEEP_SAWTOOTH = 6.0, 25.0
 _MOST_TEETH = 0.75
+# Every page lists a dataset's notes, so only the latest years' indices are recorded there.
+_RECORDED_YEARS = 3
 
 
 @dataclass(frozen=True)
@@ -44,10 +54,15 @@ class Advice:
 
 
 def advise(rows: pd.DataFrame, indices: pd.DataFrame) -> Advice:
-    """For one area and year. Only a pattern that follows the final digits is taken for an error."""
-    whipple = _of_both(indices, "whipple")
-    heaped = bool(whipple["value"] > np.fmax(_HEAPED, whipple["chance_limit"]))
-    single = bool(np.isfinite(whipple["value"]))
+    """For one area and year. Only a pattern that repeats each decade is taken for an error."""
+    own = of_both(indices)
+    whipple, chance_limit = own.reindex(["whipple"]).iloc[0][["value", "chance_limit"]]
+    favoured = favoured_digits(own)
+    digits = " or ".join(map(str, favoured))
+    heaped = bool(
+        whipple > np.fmax(_HEAPED, chance_limit) or recurring_digits(rows, "population", favoured)
+    )
+    single = bool(np.isfinite(whipple))
     depth = sawtooth(rows)
     zigzag = (
         f"Groups that start with a 0 stand out from their neighbours by {depth:.0f}%, decade after "
@@ -60,34 +75,61 @@ def advise(rows: pd.DataFrame, indices: pd.DataFrame) -> Advice:
     if depth > _SAWTOOTH and (heaped or not single):
         reason = f"{zigzag} Carrier-Farrag is advised: it spares the children's counts."
         return Advice(Recipe("carrier-farrag", single), reason)
+    groups = "five-year groups at ages 30–69 show no steady excess in those that start with a 0"
     if heaped:
-        reason = (
-            f"Whipple's index is {whipple['value']:.0f}, so ages are heaped, but the five-year "
-            "groups show no zigzag. Smooth single ages within the groups are advised."
-        )
-        return Advice(Recipe("none", True), reason)
-    reason = "No smoothing is advised: nothing follows the final digits of age closely enough."
-    if _of_both(indices, "age_sex_accuracy")["value"] >= 20:
+        heaps = f"Ages ending in {digits or '0 or 5'} are too common"
+        reason = f"Smooth the single ages, and keep the five-year totals. {heaps}, but {groups}."
+        return Advice(Recipe("none", True), reason + _old_age_zigzag(rows))
+    if depth > _SAWTOOTH:
+        found = "five-year groups zigzag, but without heaped single ages that points to births"
+    else:
+        found = f"{groups}, the mark of rounding to tens"
+    reason = f"No smoothing is advised: {found}."
+    if favoured:
         reason += (
-            " The age groups are uneven, but as wars, migration, changes in births and chance make"
-            " them. Smoothing would erase that."
+            f" Ages ending in {digits} are common, but not in most decades: cohorts may differ."
         )
+    elif single:
+        reason += " Single ages show little heaping."
+    if old := _old_age_zigzag(rows):
+        reason += old
+    elif own["value"].get("age_sex_accuracy", 0) >= 20:
+        reason += " The groups are uneven in other ways, which may be real: births, migration, war."
     return Advice(Recipe(), reason)
 
 
 def sawtooth(rows: pd.DataFrame) -> float:
     """The mean zigzag of the groups from 30-34 to 65-69, in percent; 0 if it could be real."""
-    groups = for_sex(grouped := group_ages(rows, "population", np.arange(25.0, 80, 5)), "both")
+    teeth = _teeth(rows, 30, 70)
+    regular = len(teeth) and np.mean(teeth > 0) >= _MOST_TEETH and teeth.mean() > 0
+    return float(100 * np.expm1(teeth.mean())) if regular else 0.0
+
+
+def _old_age_zigzag(rows: pd.DataFrame) -> str:
+    """A sentence, if every group from 60 on is in a zigzag. Round birth years can reverse it."""
+    teeth = _teeth(rows, 60, 90)
+    if len(teeth) < 4 or not (np.sign(teeth.mean()) * teeth > np.log1p(_SAWTOOTH / 100)).all():
+        return ""
+    return (
+        f" From age 60 they do zigzag, by {100 * np.expm1(abs(teeth.mean())):.0f}% in favour of "
+        f"those that start with a {0 if teeth.mean() > 0 else 5}: if old ages matter to you, "
+        "choose Carrier-Farrag too."
+    )
+
+
+def _teeth(rows: pd.DataFrame, first: int, end: int) -> Floats:
+    """The log excess of groups that start with a 0 and shortfall of the rest; none if by chance."""
+    grouped = group_ages(rows, "population", np.arange(first - 5.0, end + 10, 5))
+    groups = for_sex(grouped, "both")
     counts = (groups if groups.notna().any(axis=None) else grouped).iloc[0].dropna().to_numpy()
     if len(counts) < 6 or not counts.all():
-        return 0.0
+        return np.empty(0)
     logs = np.log(counts)
     teeth = (logs[1:-1] - (logs[:-2] + logs[2:]) / 2) * (-1.0) ** np.arange(len(counts) - 2)
     # An odd tooth would let the pyramid's own curvature in.
-    teeth = teeth[: min(8, len(teeth) // 2 * 2)]
+    teeth = teeth[: len(teeth) // 2 * 2]
     chance = 2 * np.sqrt(np.mean(1 / counts) / len(teeth))
-    regular = np.mean(teeth > 0) >= _MOST_TEETH and teeth.mean() > 2 * chance
-    return float(100 * np.expm1(teeth.mean())) if regular else 0.0
+    return np.asarray(teeth if abs(teeth.mean()) > 2 * chance else [])
 
 
 def mend(rows: pd.DataFrame, recipe: Recipe) -> tuple[pd.DataFrame, list[str]]:
@@ -116,17 +158,32 @@ def mend(rows: pd.DataFrame, recipe: Recipe) -> tuple[pd.DataFrame, list[str]]:
     return table, list(dict.fromkeys(left))
 
 
-def adjusted_dataset(dataset: Dataset, recipe: Recipe) -> Dataset:
-    """A copy with every area and year mended, whose name, title and notes say so."""
-    rows, left = mend(dataset.rows("population"), recipe)
-    manifest = dataset.manifest
-    note = f"The ages are adjusted, not as counted: {recipe}. Indices no longer judge the census."
-    if left:
-        note += f" {len(left):,} areas with incomplete ages are as counted."
+def adjusted_dataset(dataset: Dataset, recipe: Recipe, chosen: Place | None = None) -> Dataset:
+    """A copy with every area and year mended, whose name, title and notes say so.
+
+    The notes keep the indices, before and after, of the largest area and of the `chosen` place.
+    """
+    counted, manifest = dataset.rows("population"), dataset.manifest
+    rows, left = mend(counted, recipe)
+    earlier = Adjustment.of(manifest)
+    sizes = counted.groupby(["year", "area_id"], observed=True)["population"].sum()
+    places = [key[::-1] for key in sizes.groupby("year").idxmax()[::-1][:_RECORDED_YEARS]]
+    places += [(chosen.area_id, chosen.year)] if chosen else []
+    comparisons = []
+    for area_id, year in dict.fromkeys(places):
+        before, after = (
+            of_both(census_indices(each[(each["area_id"] == area_id) & (each["year"] == year)]))
+            for each in (counted, rows)
+        )
+        name = dataset.areas.name(area_id)
+        comparisons.append(compare(name, year, before["value"], after["value"], earlier))
+    steps = f"{earlier.steps}; then {recipe}" if earlier else str(recipe)
+    remark = f"{len(left):,} areas with incomplete ages are as counted." if left else ""
+    record = Adjustment(steps, tuple(filter(None, comparisons)))
     changes = {
         "name": f"{manifest.name}-adjusted",
         "title": f"{manifest.title} (ages adjusted)",
-        "notes": (note, *manifest.notes),
+        "notes": record.recorded_in(manifest.notes, remark),
     }
     tables = {**dataset.tables, "population": rows}
     areas = dataset.areas.table.reset_index()
@@ -170,8 +227,8 @@ def _alike(rows: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, Floats | None]]:
         yield own, lower if whole else None
 
 
-def _of_both(indices: pd.DataFrame, name: str) -> pd.Series:
-    """An index of both sexes together or, where there is just one, of that one."""
-    rows = indices[indices["index"] == name]
-    rows = rows.sort_values("sex", key=lambda sexes: sexes != "both")
-    return rows.iloc[0] if len(rows) else pd.Series({"value": np.nan, "chance_limit": np.nan})
+def of_both(indices: pd.DataFrame) -> pd.DataFrame:
+    """A place's indices by name: of both sexes together or, where there is just one, of that."""
+    rows = indices.astype({"sex": str, "index": str})
+    rows = rows.sort_values("sex", key=lambda sexes: sexes != "both", kind="stable")
+    return rows.drop_duplicates("index").set_index("index")

@@ -10,11 +10,15 @@ from popest_core.datasets.areas import listed
 from popest_core.datasets.place import Place
 from popest_core.demography.ages import age_limits, common_edges, group_ages
 from popest_core.errors import MissingDataError
-from popest_core.methods.census.result import MAIN_INDICES, census_indices, data_notes
-from popest_core.methods.smoothing.model import Advice, Recipe, advise, mend
+from popest_core.methods.census.result import (
+    COMPARED_INDICES,
+    MAIN_INDICES,
+    Adjustment,
+    census_indices,
+    data_notes,
+)
+from popest_core.methods.smoothing.model import Advice, Recipe, advise, mend, of_both
 from popest_core.methods.smoothing.settings import SmoothingSettings
-
-_HEADLINE_INDICES = ("whipple", "age_sex_accuracy")
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,18 @@ class MendedAges(Result):
         return rows[rows["area_id"] == self.place.area_id]
 
     @property
+    def earlier(self) -> Adjustment | None:
+        """How the ages that it starts from were mended, if they were."""
+        return Adjustment.of(self.place.dataset.manifest)
+
+    @property
+    def stages(self) -> tuple[str, str]:
+        """What to call the figures before and after."""
+        if not self.earlier:
+            return "as counted", "mended"
+        return "already mended", "unchanged" if self.recipe == Recipe() else "mended again"
+
+    @property
     def share_moved(self) -> float:
         """The percentage of people put in another group, of those that both tables have."""
         before, after = self.own(self.counted), self.own(self.mended)
@@ -46,12 +62,16 @@ class MendedAges(Result):
         return self.advice.reason + done
 
     def headlines(self) -> list[Headline]:
-        rows = self.indices.sort_values("sex", key=lambda sexes: sexes != "both")
-        rows = rows.drop_duplicates("index").set_index("index").dropna()
+        rows = of_both(self.indices).dropna()
         source = "Half the sum of the differences between counted and mended groups, by sex."
         return [
             Headline(
-                "Given another age", self.share_moved, "% of people", decimals=1, source=source
+                "People moved to another age",
+                self.share_moved,
+                "% of the population",
+                decimals=1,
+                source=source,
+                formerly="Given another age",
             ),
             *(
                 Headline(
@@ -59,10 +79,13 @@ class MendedAges(Result):
                     rows.at[name, column],
                     decimals=1,
                     source=MAIN_INDICES[name].meaning,
+                    formerly=f"{MAIN_INDICES[name].label}, {usually}" if self.earlier else "",
                 )
-                for name in _HEADLINE_INDICES
+                for name in COMPARED_INDICES
                 if name in rows.index
-                for column, when in (("before", "as counted"), ("after", "mended"))
+                for column, when, usually in zip(
+                    ("before", "after"), self.stages, ("as counted", "mended"), strict=True
+                )
             ),
         ]
 
@@ -77,8 +100,16 @@ class MendedAges(Result):
     def notes(self) -> list[Note]:
         notes = [Note(self.advice.reason, "background"), *data_notes(self.place.dataset.manifest)]
         erases = self.recipe.method != "none" or (self.recipe.single_ages and self._has_single_ages)
-        if erases and self.advice.recipe == Recipe():
-            notes.append(Note("This was not advised, and erases real differences between cohorts."))
+        if erases and self.earlier:
+            notes.append(Note("These ages are already mended, and this mends them a second time."))
+        elif erases and self.advice.recipe == Recipe():
+            text = (
+                "This was not advised: with any errors, it erases real differences of cohort size."
+            )
+            notes.append(Note(text))
+        elif self.recipe.method != "none" and self.advice.recipe.method == "none":
+            text = "This changes the five-year totals too, and may erase real differences in them."
+            notes.append(Note(text, "remark"))
         if self.recipe.method == "united-nations":
             change = 100 * (self.own(self.mended)["population"].sum() / self._total - 1)
             notes.append(Note(f"This method changes the total, here by {change:+.2f}%.", "remark"))
@@ -108,7 +139,13 @@ class MendedAges(Result):
 
 def advice_for(place: Place) -> Advice:
     rows = _own_rows(place)
-    return advise(rows, census_indices(rows, None, place.dataset.manifest.share_rounding))
+    advice = advise(rows, census_indices(rows, None, place.dataset.manifest.share_rounding))
+    if not (earlier := Adjustment.of(place.dataset.manifest)):
+        return advice
+    further = advice.reason
+    if advice.recipe == Recipe():
+        further = "No more is advised. To try another method, choose the data as counted."
+    return Advice(advice.recipe, f"These ages are already mended: {earlier.steps}. {further}")
 
 
 def recipe_for(advice: Advice, settings: SmoothingSettings) -> Recipe:

@@ -1,6 +1,9 @@
 """The pyramid and the indices, before and after."""
 
+from dataclasses import replace
 from functools import partial
+
+import pandas as pd
 
 from popest_core.charts.chart import Chart
 from popest_core.charts.pyramid import pyramid
@@ -26,28 +29,36 @@ from popest_core.methods.smoothing.settings import SmoothingSettings
 
 def before_and_after(result: MendedAges) -> Chart:
     counted, mended = result.own(result.counted), result.own(result.mended)
-    title = f"{result.place.name}, {result.place.year}"
-    if result.recipe == Recipe():
-        return pyramid(counted, title=f"{title}, as counted")
-    caption = f"Bars are mended: {result.recipe}. The line is the count."
-    return pyramid(
-        mended,
-        title=f"{title}, mended",
-        overlay=counted,
-        overlay_name="As counted",
-        caption=caption,
-    )
+    before, after = result.stages
+    changed = result.recipe != Recipe()
+    title = f"{result.place.name}, {result.place.year}, {after if changed else before}"
+
+    def drawn(bars: pd.DataFrame, line: pd.DataFrame) -> Chart:
+        overlay = line if changed else None
+        return pyramid(bars, title=title, overlay=overlay, overlay_name=before.capitalize())
+
+    # The open group has no width, so any bar or step for it would pass for one more closed group.
+    chart = drawn(mended.dropna(subset="age_span"), counted.dropna(subset="age_span"))
+    chart.figure.update_traces(line_width=1.5, selector={"type": "scatter"})
+    oldest = mended[mended["age_span"].isna()]
+    by_sex = oldest.groupby("sex", observed=True)["population"].sum()
+    people = by_sex.get("both", by_sex.sum())
+    caption = f"The open group, {oldest['age'].min()}+, is not drawn: {people:,.0f} people."
+    if changed:
+        caption = f"Bars are {after}: {result.recipe}. {caption}"
+    return replace(chart, table=drawn(mended, counted).table, caption=caption)
 
 
 def _blocks(run: Run[SmoothingSettings, MendedAges]) -> Blocks:
     result = run.result
     labels = {name: index.label for name, index in MAIN_INDICES.items()}
     table = result.indices.replace({"index": labels, "sex": SEX_NAMES})
-    table = table.set_axis(["Sex", "Index", "As counted", "Mended"], axis=1)
+    stages = ("Before", "After") if result.earlier else ("As counted", "Mended")
+    table = table.set_axis(["Sex", "Index", *stages], axis=1)
     caption = "Lower is smoother, and 100 for Whipple's index. Smoother need not be truer."
     beside: list[Block] = [Table("Indices before and after", table, caption)]
     if result.recipe != Recipe():
-        dataset = partial(adjusted_dataset, run.place.dataset, result.recipe)
+        dataset = partial(adjusted_dataset, run.place.dataset, result.recipe, run.place)
         hint = "Mends every area and year in this way, as a dataset of your own for every page."
         use = Button(
             "Use these counts", analysis="explore", place=dataset, help=hint, look="primary"
@@ -58,4 +69,4 @@ def _blocks(run: Run[SmoothingSettings, MendedAges]) -> Blocks:
     yield Row(Plot(before_and_after, with_pinned=False), beside, widths=(3, 2))
 
 
-MENDED = Section("mend", "Mend the ages", _blocks)
+MENDED = Section("mend", "Correct ages", _blocks)
