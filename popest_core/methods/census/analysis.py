@@ -114,20 +114,20 @@ LAB = Analysis(
     simulated=lambda result: True,
 )
 
-_INDEX_TABS = [Tab(each.name, each.title, CENSUS, each.name) for each in sections.INDEX_SECTIONS]
+
 PAGE = Page(
     introduction="Were people counted once, and at the right age?",
     groups={
-        "Ages": ("ratios", "digits", "lab"),
+        "Ages": ("ratios", "digits"),
         "Areas and years": ("map", "years"),
         "Coverage": ("survival", "survey"),
+        "Correct ages": ("mend", "lab"),
     },
     tabs=(
-        *_INDEX_TABS[:3],
-        Tab("lab", "Lab: simulate errors", LAB),
-        *_INDEX_TABS[3:],
+        *(Tab(each.name, each.title, CENSUS, each.name) for each in sections.INDEX_SECTIONS),
+        Tab("mend", "Mend the ages", SMOOTH),
         Tab("survival", "Cohort survival", SURVIVAL),
         Tab("survey", "Coverage survey", SURVEY),
-        Tab("mend", "Correct ages", SMOOTH),
+        Tab("lab", "Lab: simulate errors", LAB),
     ),
 )

@@ -69,4 +69,4 @@ def _blocks(run: Run[SmoothingSettings, MendedAges]) -> Blocks:
     yield Row(Plot(before_and_after, with_pinned=False), beside, widths=(3, 2))
 
 
-MENDED = Section("mend", "Correct ages", _blocks)
+MENDED = Section("mend", "Mend the ages", _blocks)
