@@ -38,7 +38,8 @@ class Inputs:
     area: AreaOption = None
     year: Annotated[int | None, typer.Option(help="The year of the count.")] = None
     level: Annotated[
-        str | None, typer.Option(help="The areas of this level, inside --area if given.")
+        str | None,
+        typer.Option(help="The areas of this level, such as state, inside --area if given."),
     ] = None
     assignments: Annotated[
         list[str] | None,

@@ -185,9 +185,8 @@ def _answer(numbers: Iterator[int], year: int | None, question: Question) -> Map
     number, choices = next(numbers, 0), list(question.answers.values())
     if 0 < number <= len(choices):
         return choices[number - 1]
-    listed = "".join(f"\n  --answer {n}  {text}" for n, text in enumerate(question.answers, 1))
     sheets = " Name one with --sheet, or add" if choices and "sheets" in choices[0] else " Add"
-    message = f"{question}{sheets} one of these:{listed}" if choices else str(question)
+    message = f"{question}{sheets} one of these:{question.options()}" if choices else str(question)
     if isinstance(question, RolesQuestion):
         message += f"\nTo assign a role, add --role COLUMN=ROLE, with one of {_ROLES}."
     if isinstance(question, RolesQuestion) or any({"labels", "headings"} & set(c) for c in choices):

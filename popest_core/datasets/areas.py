@@ -1,7 +1,7 @@
 """The hierarchy of a dataset's areas."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 import pandas as pd
@@ -12,6 +12,8 @@ from popest_core.memo import kept_with_data
 
 # `country` is an ISO3 code where it differs from the manifest's; `code` is a second official code.
 COLUMNS = ["area_id", "area_name", "level", "parent_id", "country", "code"]
+# Ends the plain names of summed areas in some saved datasets, and in commands written for them.
+_SUMMED = " sum of its areas in the file"
 
 
 def plain_name(name: str) -> str:
@@ -76,13 +78,17 @@ class Areas:
             rows.setdefault(parent, []).append(row)
         return rows
 
-    def find(self, text: str) -> str:
-        """The id of the area that has this id, code or name."""
+    def find(self, text: str, prefer_larger: bool = False) -> str:
+        """The id of the area that has this id, code or name.
+
+        With `prefer_larger`, a state goes before a district of its name.
+        """
         if text in self:
             return text
-        wanted = plain_name(text)
-        for labels in (self.ids.to_series(), self.table["code"], self.names):
-            matches = self.ids[(labels.map(plain_name) == wanted) & (labels != "")]
+        for matches in self._matches(plain_name(text)):
+            if prefer_larger and len(matches) > 1:
+                depths = matches.map(lambda area: len(self.lineage(area)))
+                matches = matches[depths == depths.min()]
             if len(matches) == 1:
                 return str(matches[0])
             if len(matches) > 1:
@@ -91,6 +97,14 @@ class Areas:
         closest = process.extract(text, self.names.to_dict(), processor=plain_name, limit=3)
         listed = ", ".join(f"{name} ({area_id})" for name, _, area_id in closest)
         raise InputError(f"There is no area '{text}' in this data. The closest are {listed}.")
+
+    def _matches(self, wanted: str) -> Iterator[pd.Index]:
+        """The areas that a plain name may mean, the surest reading first."""
+        for labels in (self.ids.to_series(), self.table["code"], self.names):
+            yield self.ids[(labels.map(plain_name) == wanted) & (labels != "")]
+        names = self.names.map(plain_name).str.removesuffix(_SUMMED)
+        has_parts = self.ids.isin(self.table["parent_id"])
+        yield self.ids[(names == wanted.removesuffix(_SUMMED)) & has_parts]
 
     def _check(self) -> None:
         if self.ids.has_duplicates:

@@ -203,8 +203,17 @@ def build_dataset(joined: Joined, facts: Facts, report: Report) -> Dataset:
         join_tables(joined.tables, joined.joins, report), areas, added, report
     )
     summed = set().union(*(table["area_id"].unique() for table in tables.values())) & set(added)
-    if summed:
-        report.note(f"Added by summing: {quoted(nodes[a].name for a in added if a in summed)}.")
+    whole_first = sorted(added, key=lambda area: bool(nodes[area].parent))
+    sums = [nodes[area].name for area in whole_first if area in summed]
+    notes = list(report.warnings)
+    if sums:
+        text = (
+            f"The figures for {quoted(sums)} are sums of their areas in the file, without any "
+            "that it lacks."
+        )
+        report.note(text)
+        # "Sum of 5 areas" says so itself.
+        notes += [text] * any(not name.startswith("Sum of") for name in sums)
     empty = areas["area_id"].isin(set(added) - summed) & areas["area_name"].str.startswith("Sum of")
     areas.loc[empty, "area_name"] = "All areas"
 
@@ -234,7 +243,7 @@ def build_dataset(joined: Joined, facts: Facts, report: Report) -> Dataset:
         or (None if any(n.country for n in nodes.values()) else hierarchy.country),
         sources=(own, *dict.fromkeys(layer.credit for layer in layers)),
         reference_dates={**joined.reference_dates, **facts.reference_dates},
-        notes=tuple(report.warnings),
+        notes=tuple(notes),
     )
     dataset = Dataset(manifest, areas, tables, pd.Series(outlines, dtype=object))
     return with_first_level_outlines(dataset, report)

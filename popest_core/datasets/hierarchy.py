@@ -10,6 +10,7 @@ import pandas as pd
 from popest_core.arrays import Floats
 from popest_core.datasets.areas import plain_name
 from popest_core.datasets.gazetteer import OutlineLayer, outline_layers
+from popest_core.datasets.levels import BETWEEN, SMALLEST, WHOLE
 from popest_core.datasets.matching import Recognition, country_names, match_layer
 from popest_core.datasets.nesting import nest_by_code
 from popest_core.datasets.reading.labels import is_total
@@ -21,7 +22,6 @@ _WORLD = ("world", "mundo", "monde")
 # The Census Bureau's national figures leave out the island territories.
 _US_TERRITORIES = {"60", "66", "69", "72", "78"}
 _IBGE_LEVELS = {4: "mesoregion", 5: "microregion", 6: "municipality", 7: "municipality"}
-_UNNAMED_LEVELS = ("region", "subregion", "district")
 
 Known = tuple[OutlineLayer, str]
 
@@ -344,10 +344,10 @@ class Hierarchy:
         generations = [children[""]]
         while younger := [child for area in generations[-1] for child in children.get(area, [])]:
             generations.append(younger)
-        spare = [n for n in _UNNAMED_LEVELS if all(x.level != n for x in self.nodes.values())]
+        spare = [n for n in BETWEEN if all(x.level != n for x in self.nodes.values())]
         for depth, generation in enumerate(generations):
             usual = Counter(self.nodes[a].level for a in generation if self.nodes[a].known)
-            unnamed = "total"
+            unnamed = WHOLE
             if 0 < depth < len(generations) - 1 and usual.total() < len(generation):
                 unnamed = spare.pop(0) if spare else f"level {depth}"
             for area in generation:
@@ -355,21 +355,17 @@ class Hierarchy:
                 like_others = usual and (
                     area not in children or usual.total() > len(generation) / 2
                 )
-                own = unnamed if area in children else "area"
+                own = unnamed if area in children else SMALLEST
                 node.level = node.level or (usual.most_common(1)[0][0] if like_others else own)
-        partial: set[str] = set()
-        for generation in reversed(generations):
-            for area in generation:
-                if self.nodes[area].summed and self._name_sum(area, children[area], partial):
-                    partial.add(area)
+        for area, node in self.nodes.items():
+            if node.summed:
+                self._name_sum(node, children[area])
 
-    def _name_sum(self, area_id: str, parts: list[str], partial: set[str]) -> bool:
-        """Name an added area; returns whether its parts leave some of it out."""
-        node = self.nodes[area_id]
+    def _name_sum(self, node: Node, parts: list[str]) -> None:
+        """Name an added country, and mark an added area of which parts are known to be absent."""
         layers = Counter(known[0] for part in parts if (known := self.nodes[part].known))
         if not layers:
-            node.name += " (sum of its areas in the file)" * (not node.name.startswith("Sum of"))
-            return False
+            return
         layer = layers.most_common(1)[0][0]
         places = layer.areas
         if node.known:
@@ -380,9 +376,6 @@ class Hierarchy:
                 ~places["area_id"].isin(_US_TERRITORIES if layer.country == "USA" else [])
             ]
         else:
-            return False
+            return
         if len(parts) < len(places):
             node.name += f" (sum of {len(parts):,} of its {len(places):,} areas)"
-        elif partial & set(parts):
-            node.name += " (sum of its areas in the file)"
-        return len(parts) < len(places) or bool(partial & set(parts))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from popest_core.datasets.dataset import Dataset
+from popest_core.datasets.levels import has_unnamed_levels, level_meant
 from popest_core.errors import InputError
 
 # Stands for the year among the names of settings, none of which has a space.
@@ -62,16 +63,19 @@ class Place:
         >>> len(popest.Place.of(popest.open_source("morocco"), level="province").in_view)
         75
         """
-        area_id = dataset.areas.root if area is None else dataset.areas.find(area)
+        areas = dataset.areas
+        area_id = areas.root if area is None else areas.find(area, has_unnamed_levels(areas))
         if year is not None and year not in dataset.years:
             years = ", ".join(map(str, dataset.years))
             raise InputError(f"{dataset.manifest.title} has no year {year}. Choose from {years}.")
         levels = view_levels(dataset, area_id)
         if level is not None and level not in levels:
-            raise InputError(
-                f"{dataset.areas.name(area_id)} has no areas at the level '{level}'. "
-                f"Choose from {', '.join(levels)}."
-            )
+            if (meant := level_meant(areas, level)) not in levels:
+                raise InputError(
+                    f"{areas.name(area_id)} has no areas at the level '{level}'. "
+                    f"Choose from {', '.join(levels)}."
+                )
+            level = meant
         return cls(
             dataset, area_id, dataset.years[-1] if year is None else year, level or levels[0]
         )

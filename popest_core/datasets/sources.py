@@ -1,5 +1,8 @@
 """What a command's SOURCE names: a bundled, fetched or saved dataset, or a file of figures."""
 
+import os
+import shlex
+import subprocess
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -46,15 +49,15 @@ def open_source(text: str, year: int | None = None) -> Dataset:
             f"There is no file or folder '{text}', and no bundled dataset of that name. Check the "
             f"path, or choose from {', '.join([*bundled_manifests(), *downloads().manifests()])}."
         )
-    return open_file(File.at(path), year)
+    return open_file(File.at(path), year, text)
 
 
-def open_file(file: File, year: int | None = None) -> Dataset:
-    """The dataset in a saved zip, or that a file of figures makes."""
+def open_file(file: File, year: int | None = None, path: str = "FILE") -> Dataset:
+    """The dataset in a saved zip, or that a file of figures makes. Errors quote `path`."""
     files, report = unpack(file), Report()
     if saved := saved_dataset(files):
         return saved
-    with unattended():
+    with unattended(path):
         return build_dataset(_read(files, year, Layout(), report), Facts(), report)
 
 
@@ -108,15 +111,28 @@ def with_table(
 
 
 @contextmanager
-def unattended() -> Iterator[None]:
-    """Where nobody can answer the reader's questions, say where they can be answered."""
+def unattended(path: str = "FILE") -> Iterator[None]:
+    """Where nobody can answer the reader's questions, give the answers and a command for one."""
     try:
         yield
     except Question as question:
+        first = next(iter(question.answers.values()), {})
+        if isinstance(question, YearQuestion):
+            answer = ["--year", "YEAR"]
+        elif len(first.get("sheets", ())) == 1:
+            answer = ["--sheet", *first["sheets"]]
+        else:
+            answer = ["--answer", "1"] if question.answers else []
+        line = _command_line(["popest", "read", path, *answer, "--save-dataset", "DATA.zip"])
+        other = f"\nThat takes answer 1. For another, replace `{_command_line(answer)}`."
         raise InputError(
-            f"{question} Settle it on the Your data page or with `popest read FILE "
-            "--save-dataset DATA.zip`, and use the saved dataset."
+            f"{question}{question.options()}\nSettle it on the Your data page, or run this and "
+            f"use DATA.zip in place of the file:\n  {line}{other * (len(question.answers) > 1)}"
         ) from None
+
+
+def _command_line(arguments: list[str]) -> str:
+    return subprocess.list2cmdline(arguments) if os.name == "nt" else shlex.join(arguments)
 
 
 def saved_dataset(files: Sequence[File]) -> Dataset | None:

@@ -3,7 +3,7 @@
 import pytest
 
 from popest_core.datasets.reading.layout import ADD_UP, Question
-from tests.reading.reading_support import SIMPLE, TRUTH, cells, lines, population, read
+from tests.reading.reading_support import SIMPLE, TRUTH, cells, dataset_of, lines, population, read
 
 HEADER = "year,age,population\n"
 
@@ -143,3 +143,32 @@ def test_ages_that_a_program_wrote_as_floats(form):
     assert ages_read(*ages) == expected
     wide = f"year,sex,{','.join(ages)}\n2020,female{',1234' * len(ages)}\n"
     assert [key[1:] for key in population(wide)] == expected
+
+
+@pytest.mark.parametrize(("gap", "warned"), [(2, False), (20, True)])
+def test_a_gap_that_rounding_explains_is_a_remark(gap, warned):
+    text = "year,age,female,male,total\n" + lines("2020,{age},{f},{m},{t}")
+    _, report = read(text.replace("25246", str(25246 + gap)))
+    assert bool(report.warnings) == warned
+    assert any("by 2 at most" in note for note in report.notes) != warned
+
+
+def extract(label):
+    """Three censuses, of which the first two end with a few people under this label."""
+    text = "CNTRY,YEAR,SAMPLE,AGE,female,male\n"
+    for year in (1981, 1998, 2017):
+        start = f"Pakistan,{year},Pakistan {year}"
+        text += lines(start + ",{age},{f},{m}") + f"{start},{label},70,90\n" * (year < 2017)
+    return text
+
+
+def test_an_extract_has_its_country_and_its_unreported_ages():
+    dataset = dataset_of(extract("Not reported/missing"))
+    assert (dataset.areas.name(dataset.areas.root), dataset.manifest.country) == ("Pakistan", "PAK")
+    assert cells(dataset.tables["population"], year=1998) == TRUTH
+    assert "320 people of unknown age" in dataset.manifest.notes[0]
+
+
+def test_a_few_people_under_a_strange_word_are_no_total_of_the_ages_below():
+    with pytest.raises(Question, match="'Haijulikani' is not understood as an age"):
+        read(extract("Haijulikani"))

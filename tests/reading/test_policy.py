@@ -103,7 +103,9 @@ def test_totals_of_randomly_rounded_counts_are_not_asked_about():
         GROUPS, (50, 40, 30, 60, 90), (50, 50, 40, 50, 70), (110, 80, 70, 120, 150), strict=True
     )
     text = "year,age,f,m,total\n" + "".join(f"2020,{a},{f},{m},{t}\n" for a, f, m, t in rows)
-    assert "differ" in read(text)[1].warnings[0]
+    _, report = read(text)
+    assert not report.warnings
+    assert any("by 10 at most. Rounding explains" in note for note in report.notes)
 
 
 @pytest.mark.parametrize(

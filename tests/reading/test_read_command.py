@@ -1,3 +1,4 @@
+import shlex
 from datetime import date
 from pathlib import Path
 
@@ -126,3 +127,15 @@ def test_a_file_of_deaths_joins_a_dataset_by_name_and_is_summed(write):
 def test_an_unknown_source_lists_the_bundled_ones():
     with pytest.raises(InputError, match=r"no file or folder 'nowhere'.*brazil"):
         open_source("nowhere")
+
+
+def test_another_command_lists_the_sheets_and_a_line_that_works(capsys, write, monkeypatch):
+    rows = [line.split(",") for line in SIMPLE.splitlines()]
+    path = write("my tables.xlsx", workbook(**{"Table A": rows, "Table B": rows}))
+    monkeypatch.chdir(path.parent)
+    status, _, error = run_command(capsys, "smooth", path.name)
+    assert status == 2
+    assert "--answer 2  Table B" in error
+    (line,) = (line for line in error.splitlines() if line.startswith("  popest read"))
+    assert run_command(capsys, *shlex.split(line)[1:])[0] == 0
+    assert cells(open_source("DATA.zip").tables["population"]) == TRUTH

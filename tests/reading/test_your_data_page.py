@@ -102,3 +102,12 @@ def test_areas_that_split_are_joined_with_one_click(app):
     assert not app.warning
     click(app, "Use this data")
     assert list(uploads(app)[0].rows("population", ["Ash+Elm"])["population"]) == [1000, 1100]
+
+
+def test_a_later_table_opens_on_what_was_understood():
+    app = open_app("your_data", bring="paste", view="about")
+    paste(app, SIMPLE)
+    assert app.session_state["drawing"].url["view"] == "about"
+    click(app, "Use this data")
+    paste(app, SIMPLE.replace("2020", "2010"))
+    assert app.session_state["drawing"].url["view"] == "check"

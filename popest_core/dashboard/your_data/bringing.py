@@ -104,6 +104,9 @@ def _add_tables(files: list[File], layout: Layout | None = None) -> None:
         raise InputError(f"A dataset is made of up to {MOST_FILES} files here. Use `popest read`.")
     for file in files:
         draft.add(file, layout)
+    if desk().tabs_shown:
+        # A new table opens on the first tab, which shows what was understood.
+        visit().sections.get(visit().page, {}).pop("view", None)
 
 
 def _add_text(title: str, text: str, layout: Layout | None = None) -> None:

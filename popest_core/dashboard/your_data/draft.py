@@ -135,6 +135,8 @@ class Desk:
     pasted: str = ""
     # Whether the drafts of earlier visits have been taken up.
     resumed: bool = False
+    # Whether a draft's tabs have been shown. Until then, the open one is the address's.
+    tabs_shown: bool = False
 
 
 def desk() -> Desk:

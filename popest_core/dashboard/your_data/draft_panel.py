@@ -53,7 +53,7 @@ def show_draft() -> None:
             st.button("Use this data", type="primary", on_click=_use, args=(dataset,))
         for warning in built.report.warnings:
             show_note(warning, "warning")
-        section = choose_section(_SECTIONS)
+        section, desk().tabs_shown = choose_section(_SECTIONS), True
         if section == "check":
             show_joins(draft, built.report)
             show_check(draft, dataset, built.report)

@@ -51,8 +51,8 @@ def show_check(draft: Draft, dataset: Dataset, report: Report) -> None:
         st.markdown("**Checked against the file's own totals**")
         for check in report.checks:
             verdict = f"{check.differing:,} of" if check.differing else "all"
-            outcome = "differ" if check.differing else "agree"
-            icon = ":orange[:material/warning:]" if check.differing else ":green[:material/check:]"
+            outcome = "differ" + " by rounding" * check.rounded if check.differing else "agree"
+            icon = ":green[:material/check:]" if check.rounded else ":orange[:material/warning:]"
             text = f"{check.what}: {verdict} {check.compared:,} totals {outcome}. {check.example}."
             st.caption(f"{icon} {escape(text)}")
         if not report.checks:

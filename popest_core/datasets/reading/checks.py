@@ -104,12 +104,16 @@ def _compare(
     noise = max(_NOISE, min(step, 100)) * np.sqrt(pieces + 1)
     serious = bool((~agree & (gaps > np.maximum(noise, _SLIGHT * stated))).any())
     excess = float((stated - sums)[~agree].sum())
-    report.checks.append(Check(what, len(totals), int((~agree).sum()), example, serious, excess))
-    if not agree.all():
-        report.warn(
-            f"{(~agree).sum():,} of the file's {len(totals):,} totals of {what.lower()} differ "
-            f"from the sum of their parts, which are used. The largest difference is for {example}."
-        )
+    differing, rounded = int((~agree).sum()), bool((agree | (gaps <= noise)).all())
+    report.checks.append(Check(what, len(totals), differing, example, serious, excess, rounded))
+    text = (
+        f"{differing:,} of the file's {len(totals):,} totals of {what.lower()} differ from the "
+        "sum of their parts, which are used"
+    )
+    if not rounded:
+        report.warn(f"{text}. The largest difference is for {example}.")
+    elif differing:
+        report.note(f"{text}, by {amount(gaps[worst])} at most. Rounding explains that.")
     return agree
 
 

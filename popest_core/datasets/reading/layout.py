@@ -119,6 +119,10 @@ class Question(InputError):
         super().__init__(text)
         self.answers, self.file = dict(answers), file
 
+    def options(self) -> str:
+        """The answers as options of `popest read`, each on a new line."""
+        return "".join(f"\n  --answer {n}  {text}" for n, text in enumerate(self.answers, 1))
+
 
 class YearQuestion(Question):
     """The file does not say which year it is for; any year is an answer."""

@@ -38,6 +38,8 @@ class Check:
     serious: bool = False
     # By how much the totals pass their parts, in all.
     excess: float = 0
+    # Whether rounding and the protection of small counts explain every difference.
+    rounded: bool = False
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -124,7 +125,7 @@ def read_rows(
     _leave_unlabelled(grid, rows, cells, unlabelled & ~sums, layout, report)
     result.used &= ~unlabelled & ~sums
 
-    sections, is_section = _find_sections(grid, rows, labelled, has_figures)
+    sections, is_section = _find_sections(grid, rows, labelled, has_figures, cells)
     layers = []
     for each in labelled:
         _check_labels(grid, rows, each, result, is_section, report)
@@ -277,7 +278,7 @@ def _gives(label: Label, facet: str) -> bool:
 
 
 def _find_sections(
-    grid: Grid, rows: Rows, labelled: list[_Labelled], has_figures: Mask
+    grid: Grid, rows: Rows, labelled: list[_Labelled], has_figures: Mask, cells: Codes
 ) -> tuple[list[Label], Mask]:
     """Rows that head the rows under them: "Females", "2010", "Northern region".
 
@@ -303,6 +304,9 @@ def _find_sections(
             at: label for at, label in sorted(found.items()) if not (inner[at] and in_main[at])
         }
         found = _true_sections(found, main, inner, has_figures)
+        if found and main.column.role == "age":
+            figures = np.fmax(grid.figures.with_point, grid.figures.with_comma)
+            found = _without_small_rows(found, np.nan_to_num(figures)[cells].max(axis=1, initial=0))
     is_section = np.zeros(len(rows), dtype=bool)
     is_section[list(found)] = True
     return list(found.values()), is_section
@@ -337,6 +341,17 @@ def _true_sections(
             label = Label(sex="both")
         sections[at] = label
     return sections
+
+
+def _without_small_rows(sections: dict[int, Label], sizes: Floats) -> dict[int, Label]:
+    """A heading's figures are totals. Words that recur with less than a row below are ages."""
+    small: dict[str, list[bool]] = {}
+    for at, end in pairwise([*sections, len(sizes)]):
+        if end > at + 1:
+            is_small = 0 < sizes[at] < sizes[at + 1 : end].max()
+            small.setdefault(sections[at].rest, []).append(is_small)
+    ages = {word for word, each in small.items() if word and len(each) > 1 and all(each)}
+    return {at: label for at, label in sections.items() if label.rest not in ages}
 
 
 def _runs(main: _Labelled, inner: Mask) -> int:

@@ -40,6 +40,7 @@ AREA = _any(
     "federacao|provincias?|distritos?|concelhos?|freguesias?|(?:meso|micro)rregiao|local",
     "entidad|departamentos?|comunas?|comunidad(?:es)?|canton|localidad|pays|departements?",
     "communes?|territoire|comune|regione|(?:st|cty)name|libgeo|zone|ent|mun|dep|reg|lad",
+    "cntry|ctry|cnty",
     meaning="area",
 )
 CODE = _any(

@@ -7,6 +7,7 @@ from importlib import import_module
 
 from popest_core.datasets.areas import plain_name
 from popest_core.datasets.dataset import Dataset
+from popest_core.datasets.levels import level_depth
 from popest_core.datasets.library import downloads
 from popest_core.datasets.manifest import Manifest
 from popest_core.datasets.matching import country_in, country_names
@@ -19,9 +20,6 @@ from popest_core.progress import Progress, silent
 SERVICES: tuple[str, ...] = ("ibge", "undata", "eurostat", "uscb", "hdx", "dhs", "wpp")
 
 NOT_YET_LIVE = "These sources were tested against recorded replies, and not yet live."
-_LEVEL_NAMES = {"country": 0, "state": 1, "province": 1, "county": 2, "district": 2} | {
-    f"{scheme}{depth}": depth for scheme in ("adm", "nuts") for depth in range(4)
-}
 
 
 def offline() -> bool:
@@ -46,9 +44,9 @@ def choose_offer(
     """The first of a country's offers that fits. `country` is a code or a name."""
     code = country_code(country)
     available = offers(code, service)
-    depth = _LEVEL_NAMES.get(str(level).lower(), level)
+    depth = level_depth(str(level).lower().removeprefix("nuts"))
     for offer in available:
-        at_level = level is None or str(offer.level) == str(depth)
+        at_level = level is None or offer.level == depth
         if at_level and plain_name(area) in ("", plain_name(offer.area)):
             return offer
     asked = {"source": service, "level": level, "area": area}
