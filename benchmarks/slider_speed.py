@@ -8,8 +8,9 @@ python -m benchmarks.slider_speed [TEXT]   times the cases whose name has this t
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -39,7 +40,7 @@ CASES = [
     Case("Reconcile", "reconcile"),
     Case("Projection", "forecast"),
 ]
-MOVES, SLIDERS, STARTS = 5, 2, 2
+MOVES, SLIDERS, STARTS = 7, 2, 3
 _BARE_PAGE = Path(__file__).with_name("bare_page") / "app.py"
 
 _CHARTS_DRAWN = "() => document.querySelectorAll('.js-plotly-plot:has(.trace path[d])').length > 1"
@@ -136,6 +137,13 @@ def command_seconds(*arguments: str) -> float:
     return time.perf_counter() - started
 
 
+def visit(browser: Browser, server: Server, timer: Callable[[Visitor], list[float]]) -> list[float]:
+    """In a browser of its own, since a page opens on the place that was last chosen."""
+    visitor = Visitor(browser, server.url)
+    with visitor.context:
+        return timer(visitor)
+
+
 def report(name: str, seconds: list[float], bare: list[float]) -> None:
     ratio = median(seconds) / median(bare)
     print(
@@ -160,22 +168,17 @@ def main() -> None:
                 [first_page_seconds(browser, b) for b in (False, True)] for _ in range(STARTS)
             ]
             report("First page", *map(list, zip(*starts, strict=True)))
-        with bare_server() as server:
-            visitor = Visitor(browser, server.url)
-            bare = slider_seconds(visitor, Case("Bare page", ""))
-            visitor.context.close()
-        with dashboard_server() as server:
-            visitor = Visitor(browser, server.url)
-            if wanted in "Explore":
-                report("Explore", explore_seconds(visitor), bare)
-            for case in CASES:
-                if wanted in case.name:
-                    # A browser of its own, since a page opens on the place that was last chosen.
-                    visitor.context.close()
-                    visitor = Visitor(browser, server.url)
-                    report(case.name, slider_seconds(visitor, case), bare)
-            if wanted in "Played frame":
-                report("Played frame", frame_seconds(visitor), bare)
+        timers = {
+            "Explore": explore_seconds,
+            **{case.name: partial(slider_seconds, case=case) for case in CASES},
+            "Played frame": frame_seconds,
+        }
+        time_bare = partial(slider_seconds, case=Case("Bare page", ""))
+        with bare_server() as bare, dashboard_server() as ours:
+            for name, timer in timers.items():
+                if wanted in name:
+                    # The bare page is timed beside each, since a shared machine's speed drifts.
+                    report(name, visit(browser, ours, timer), visit(browser, bare, time_bare))
 
 
 if __name__ == "__main__":

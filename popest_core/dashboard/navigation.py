@@ -73,11 +73,11 @@ def run_current_page() -> None:
     if destination in pages and destination != name:
         st.switch_page(pages[destination])
     # Within a page the browser may still hold the address of a moment ago, so it is not read.
-    if this.page != name:
+    if new_page := this.page != name:
         this.page, this.playing = name, None
         read_parameters(st.query_params.to_dict(), this)
 
-    drawn = st.session_state["drawing"] = Drawing(under_way=True)
+    drawn = st.session_state["drawing"] = Drawing(under_way=True, new_page=new_page)
     try:
         page.run()
     except PageEnded:

@@ -73,6 +73,7 @@ class Drawing:
     """What the run of the page script now in progress has put on the screen."""
 
     under_way: bool = False
+    new_page: bool = False
     url: dict[str, str] = field(default_factory=dict)
     keys: dict[str, int] = field(default_factory=dict)
     # An empty slot at the end of the title's row.
@@ -104,6 +105,7 @@ def bind(key: str, value: Any) -> str:
 
     The visit is the one record of every choice: a widget shows it and, by callback, changes it.
     """
-    if key not in st.session_state or st.session_state[key] != value:
+    # On a new page the browser has a new widget, though the key still holds the old one's value.
+    if drawing().new_page or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
     return key

@@ -24,11 +24,13 @@ def to_report(
     run: Run[Any, Any], played: Chart | None = None, pinned: Run[Any, Any] | None = None
 ) -> str:
     """`played` is a chart with frames. It and the comparison with `pinned` stand first."""
-    first: dict[str, list[Item]] = {"Played": [played]} if played else {}
+    first: dict[str, list[Item]] = {}
     if pinned and (changes := changed_since(pinned, run)):
         rows = compare_headlines(pinned, run)
         table = Table("Pinned and now", rows, "; ".join(changes), in_report=tuple(rows))
-        first = {"Compared with the pinned result": [table]} | first
+        first["Compared with the pinned result"] = [table]
+    if played:
+        first["Played"] = [played]
     return _render(run.title, {run.analysis.title: run}, lambda run: first | contents(run))
 
 

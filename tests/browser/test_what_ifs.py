@@ -23,9 +23,11 @@ def test_the_place_follows_the_visitor_from_page_to_page(visitor):
     visitor.open("?data=sweden")
     visitor.choose("Country", "Italy")
     visitor.choose("Area", "Isernia · province")
-    visitor.go_to("Census quality")
-    assert (visitor.parameters()["data"], visitor.parameters()["area"]) == ("italy", "094")
-    assert visitor.page.get_by_role("combobox", name="Area").input_value() == "Isernia · province"
+    for title in ("Census quality", "Explore"):
+        visitor.go_to(title)
+        assert (visitor.parameters()["data"], visitor.parameters()["area"]) == ("italy", "094")
+        boxes = (visitor.page.get_by_role("combobox", name=name) for name in ("Country", "Area"))
+        assert [box.input_value() for box in boxes] == ["Italy", "Isernia · province"]
 
 
 def test_a_pinned_result_stays_beside_the_new_one_until_reset(visitor):

@@ -36,7 +36,7 @@ def test_it_names_the_ages_missed_and_the_fuller_census():
     assert re.search(r"men aged 25–34 in 2000, [\d.]+% overcounted", ages.text)
     for missed, fuller in ((2000, 2010), (2010, 2000)):
         result = reconcile(miscounted(0.95, f"year == {missed}"), ReconcileSettings(**CLOSED))
-        assert result.finding().startswith(f"{fuller} counted a larger share")
+        assert f"counted. {fuller} counted a larger share" in result.finding()
         change = result.headlines()[0]
         assert change.value == pytest.approx(5 * np.sign(missed - fuller), abs=1.2)
 

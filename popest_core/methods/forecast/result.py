@@ -266,10 +266,10 @@ def _migration_notes(plan: Plan) -> Iterator[Note]:
     ours = plan.outlook.by_step(np.median(plan.outlook.migration, axis=0))
     gap = np.expm1((theirs - ours) @ np.diff(years))
     if abs(gap) > _FAR_FROM_UN:
-        ours, theirs = (1000 * np.average(each, weights=np.diff(years)) for each in (ours, theirs))
+        our_mean, their_mean = 1000 * np.average([ours, theirs], axis=1, weights=np.diff(years))
         yield Note(
-            f"Recent migration fades here, to a mean of {ours:+z.1f} per 1,000 a year; the UN "
-            f"expects {theirs:+z.1f}. That would leave {whole.name} about {abs(gap):.0%} "
+            f"Recent migration fades here, to a mean of {our_mean:+z.1f} per 1,000 a year; the UN "
+            f"expects {their_mean:+z.1f}. That would leave {whole.name} about {abs(gap):.0%} "
             f"{'larger' if gap > 0 else 'smaller'} in {years[-1]}, before counting migrants’ "
             "children. Set “Net migration” if you agree with the UN."
         )

@@ -62,11 +62,13 @@ class Reconciliation(Estimates, Result):
             in_words, row[["after", "after_q10", "after_q90", "counted"]]
         )
         text = (
-            f"With births, deaths and migration allowed for, there were about {people} "
+            f"Reconciled, there were about {people} "
             f"{PEOPLE[self.everyone]} in {year} (80% interval {low} to {high}), against {counted} "
             "counted."
         )
-        return f"{text} {self.prior_shares.in_brief}" if self.prior_shares else text
+        fuller = [each.text for each in self.findings[-1:] if each.learned]
+        caveat = [self.prior_shares.in_brief] if self.prior_shares else []
+        return " ".join([text, *fuller, *caveat])
 
     def notes(self) -> list[Note]:
         found = [str(surprise) for surprise in self.surprises]
