@@ -26,7 +26,9 @@ def test_the_place_follows_the_visitor_from_page_to_page(visitor):
     for title in ("Census quality", "Explore"):
         visitor.go_to(title)
         assert (visitor.parameters()["data"], visitor.parameters()["area"]) == ("italy", "094")
-        boxes = (visitor.page.get_by_role("combobox", name=name) for name in ("Country", "Area"))
+        boxes = (
+            visitor.page.get_by_role("combobox", name=n, exact=True) for n in ("Country", "Area")
+        )
         assert [box.input_value() for box in boxes] == ["Italy", "Isernia · province"]
 
 
