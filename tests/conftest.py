@@ -1,3 +1,4 @@
+import gc
 import socket
 
 import pytest
@@ -21,6 +22,8 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 loopback_guard.install()
+# As in app.py.
+gc.set_threshold(20_000)
 
 
 @pytest.hookimpl(tryfirst=True)

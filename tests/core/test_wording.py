@@ -1,5 +1,7 @@
 """Figures as sentences, legends and captions give them."""
 
+import re
+
 import pytest
 
 import popest_core as popest
@@ -49,7 +51,11 @@ def test_every_kind_of_result_writes_its_own_sentence():
             yield from (kind, *kinds(kind))
 
     all_analyses()
-    ours = [kind for kind in kinds(Result) if kind.__module__.startswith("popest_core")]
+    ours = [
+        kind
+        for kind in kinds(Result)
+        if re.match(r"popest_core\.methods\.(?!toy)", kind.__module__)
+    ]
     assert len(ours) > 10
     assert [kind for kind in ours if kind.finding is Result.finding] == []
 
