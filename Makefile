@@ -3,7 +3,7 @@ BIN := .venv/bin
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=worksteal
 SLOW := mcmc or browser or slow
 
-.PHONY: run test test-slow sweep lint
+.PHONY: run test test-slow test-long sweep lint
 
 run: .venv/installed
 	$(BIN)/popest $(ARGS)
@@ -12,7 +12,10 @@ test: .venv/installed-dev
 	$(PYTEST) -m "not ($(SLOW))" $(ARGS)
 
 test-slow: .venv/installed-dev
-	$(PYTEST) -m "$(SLOW)" $(ARGS)
+	$(PYTEST) -m "($(SLOW)) and not long" $(ARGS)
+
+test-long: .venv/installed-dev
+	$(PYTEST) -m long $(ARGS)
 
 sweep: .venv/installed-dev
 	POPEST_SWEEP=whole $(PYTEST) tests/test_sweep.py $(ARGS)

@@ -40,7 +40,7 @@ CASES = [
     Case("Reconcile", "reconcile"),
     Case("Projection", "forecast"),
 ]
-MOVES, SLIDERS, STARTS = 7, 2, 3
+MOVES, SLIDERS, STARTS = 5, 2, 3
 _BARE_PAGE = Path(__file__).with_name("bare_page") / "app.py"
 
 _CHARTS_DRAWN = "() => document.querySelectorAll('.js-plotly-plot:has(.trace path[d])').length > 1"

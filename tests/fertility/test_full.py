@@ -34,6 +34,7 @@ def assert_within_monte_carlo_error(full):
     assert np.mean(np.abs(scores) < 3) > 0.95
 
 
+@pytest.mark.long
 def test_neighbours_with_islands_and_a_benchmark():
     random = np.random.default_rng(1)
     women = random.choice([2, 10, 60], (5, 10))
@@ -55,6 +56,7 @@ def test_georgia_pooled(reference_data):
         assert full.result.main.pool[name] == pytest.approx(quantiles, abs=0.01)
 
 
+@pytest.mark.long
 def test_both_sexes_with_miscount_priors_and_life_tables():
     sizes = np.geomspace(3, 1e6, 12).round()
     women = np.array([3, 5, 4, 2, 2, 1, 1])

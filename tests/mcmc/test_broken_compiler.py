@@ -22,6 +22,8 @@ def test_a_compiler_that_cannot_link_does_not_stop_mcmc(tmp_path):
         "PATH": f"{tmp_path}{os.pathsep}{os.environ['PATH']}",
         # What an earlier run has compiled would hide the need for a compiler.
         "PYTENSOR_FLAGS": f"base_compiledir={tmp_path / 'compiled'}",
+        # For so short a fit, optimising takes longer than it saves.
+        "NUMBA_OPT": "1",
     }
     command = [sys.executable, "-m", "benchmarks.small_mcmc", "fertility"]
     done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
