@@ -10,7 +10,9 @@ from popest_core.methods.forecast.settings import ForecastSettings
 
 def seconds(place: Place, settings: ForecastSettings) -> float:
     start = time.process_time()
-    assert FORECAST.run(place, settings).trajectories == 1000
+    result = FORECAST.run(place, settings)
+    # The parts are projected only when their tables are asked for.
+    assert result.trajectories == 1000 and result.tables()
     return time.process_time() - start
 
 
