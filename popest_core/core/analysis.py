@@ -228,6 +228,7 @@ class Run(Generic[SettingsT, ResultT]):
             name: suggested.get(name) if value is None else value for name, value in self.settings
         }
 
+    @cached_property
     def own_assumptions(self) -> str:
         """The sliders that the user moved, and the choices made in place of the data, in a line."""
         controls, fields = self.settings.controls(), type(self.settings).model_fields
@@ -237,11 +238,9 @@ class Run(Generic[SettingsT, ResultT]):
             if isinstance(controls.get(name), Slider)
             or (isinstance(controls.get(name), Choice) and fields[name].default is None)
         ]
-        rows = (
-            [row for row in self.settings_table().itertuples() if row.name in names]
-            if names
-            else []
-        )
+        if not names:
+            return ""
+        rows = (row for row in self.settings_table().itertuples() if row.name in names)
         return "; ".join(r.setting + f" ({r.unit})" * bool(r.unit) + f" {r.value}" for r in rows)
 
     def settings_table(self) -> pd.DataFrame:

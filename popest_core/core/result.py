@@ -161,6 +161,11 @@ def chance_in_words(percent: float) -> str:
     return "over 99" if percent >= 99.5 else "under 1" if percent <= 0.5 else f"{percent:.0f}"
 
 
+def interval_in_words(low: str, high: str) -> str:
+    """An 80% interval, to follow its figure in a sentence."""
+    return f"(four chances in five that it is between {low} and {high})"
+
+
 def in_words(people: float) -> str:
     """A number of people as a sentence would give it, to three significant figures."""
     rounded = float(f"{people:.3g}")

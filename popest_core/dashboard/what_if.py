@@ -38,7 +38,7 @@ def show_carried_over(run: Run[Any, Any]) -> None:
     if visit().chosen_for.get(name, (None,))[0] != key:
         visit().chosen_for[name] = (key, here, place.name)
     _, there, there_name = visit().chosen_for[name]
-    if there != here and run.analysis.uses_place and (own := run.own_assumptions()):
+    if there != here and run.analysis.uses_place and (own := run.own_assumptions):
         show_note(f"Still as you set for {there_name}: {own}. Reset clears this.", "warning")
 
 

@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from weakref import WeakKeyDictionary
 
 import pandas as pd
 from rapidfuzz import fuzz
@@ -12,6 +11,7 @@ from rapidfuzz import fuzz
 from popest_core.datasets.areas import plain_name
 from popest_core.datasets.gazetteer import OutlineLayer, outline_layers
 from popest_core.datasets.reading.labels import is_total
+from popest_core.memo import kept_with_data
 
 # Many countries have an area called Eastern or Nord, so such a name points to none.
 DIRECTION = re.compile(r"((north|south|east|west|nord|sud|est|ouest|centr|upper|lower)\w* ?)+")
@@ -79,12 +79,9 @@ class _Index:
         return max(scores) >= _SIMILAR
 
 
-# An entry lives only as long as its layer, so an upload's goes when the upload does.
-_INDEXES: WeakKeyDictionary[OutlineLayer, _Index] = WeakKeyDictionary()
-
-
+@kept_with_data()
 def _index(layer: OutlineLayer) -> _Index:
-    return _INDEXES.get(layer) or _INDEXES.setdefault(layer, _Index(layer))
+    return _Index(layer)
 
 
 def plain_code(code: str) -> str:

@@ -92,6 +92,11 @@ class Plan:
         return self.whole.parts([area for each in self.families.values() for area in each])
 
     @cached_property
+    def parts_in_view(self) -> set[str]:
+        """The areas in view that are projected as parts of the whole."""
+        return (self._now.keys() & self.place.in_view) - {self.whole.place.area_id}
+
+    @cached_property
     def outlook(self) -> Outlook:
         areas = 1 + sum(map(len, self.families.values()))
         draws = min(self.settings.trajectories, max(_MOST_TRAJECTORIES // areas, _FEWEST_DRAWS))

@@ -64,8 +64,7 @@ class Forecast(Result):
     @property
     def has_parts(self) -> bool:
         """Whether `growth` has any row."""
-        counted = self.plan.counts[self.place.year].keys() - {self.plan.whole.place.area_id}
-        return not counted.isdisjoint(self.place.in_view)
+        return bool(self.plan.parts_in_view)
 
     @cached_property
     def _in_view(self) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -140,12 +139,11 @@ class Forecast(Result):
         Flows are totals of the step that ends in `period_end`. `area_population` holds the areas
         in view, if they are parts of the same whole.
         """
-        plan, in_view = self.plan, set(self.growth["area_id"])
-        parts = {}
+        plan, parts = self.plan, {}
         for area, each in plan.run():
             if area == self.place.area_id:
                 own = each
-            if area in in_view:
+            if area in plan.parts_in_view:
                 parts[area] = each.population[:, 0, : len(plan.part_years)]
         variables = {
             "population": (["year", "sex", "age"], own.population[:, 0]),
@@ -205,7 +203,7 @@ def _areas_in_view(plan: Plan) -> tuple[pd.DataFrame, pd.DataFrame]:
             others.add_all(area, plan.part_years, each)
         elif area != place.area_id:
             others.add(area, "total_population", plan.part_years, totals(each))
-        if area != plan.whole.place.area_id:
+        if area in plan.parts_in_view:
             last = len(plan.part_years) - 1
             changes.add(area, "growth_percent", plan.part_years[-1:], growth(each)[:, [last]])
     named = place.dataset.with_names

@@ -149,7 +149,7 @@ def tfr_by_group(
         everyone=_table(whole),
         resampled=np.column_stack(resampled),
         method=("xTFR" if by_age else "iTFR") + ("+" if q5 else ""),
-        groups=tally.columns,
+        groups=layout.groups,
         cautions=tally.notes,
     )
 
@@ -175,7 +175,9 @@ def _estimate(group: Totals, by_age: bool, q5: float) -> dict[str, Any]:
     resampled = tfr(group.resampled)
     low, high = np.nanquantile(resampled, levels("q10", "q90"))
     message = ""
-    if (with_children := group.with_children) < _FEW_HOUSEHOLDS:
-        message = f"Households with young children: only {with_children}. Distrust the interval."
+    if group.with_children < _FEW_HOUSEHOLDS:
+        message = (
+            f"Households with young children: only {group.with_children}. Distrust the interval."
+        )
     figures = {"tfr": estimate, "q10": low, "q90": high, "resampled": resampled}
     return counts | figures | {"message": message}

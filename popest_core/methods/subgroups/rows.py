@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from popest_core.core.result import Headline, Note
+from popest_core.core.result import Headline, Note, interval_in_words
 
 UNIT = "children per woman"
 _MOST_NAMED = 5
@@ -16,7 +16,7 @@ def chances(row: pd.Series) -> str:
     """A row's 80% interval, in words."""
     decimals = 2 if f"{row['q10']:.1f}" == f"{row['q90']:.1f}" else 1
     low, high = (f"{row[end]:.{decimals}f}" for end in ("q10", "q90"))
-    return f"(four chances in five that it is between {low} and {high})"
+    return interval_in_words(low, high)
 
 
 def extremes(table: pd.DataFrame) -> list[pd.Series]:

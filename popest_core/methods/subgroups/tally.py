@@ -53,7 +53,6 @@ class Totals:
 class Tally:
     groups: dict[Any, Totals]
     whole: dict[Any, Totals]
-    columns: tuple[str, ...]
     notes: tuple[str, ...]
 
 
@@ -74,7 +73,7 @@ def tally_households(records: pd.DataFrame, layout: RecordLayout, seed: int) -> 
     whole = groups
     if layout.groups:
         whole = {EVERYONE: Totals.of(households.groupby("household").sum(), random)}
-    return Tally(groups, whole, layout.groups, tuple(notes))
+    return Tally(groups, whole, tuple(notes))
 
 
 def _persons(records: pd.DataFrame, layout: RecordLayout) -> tuple[pd.DataFrame, list[str]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from popest_core.core.result import Headline
+from popest_core.core.result import Headline, interval_in_words
 from popest_core.demography.ages import Sex
 from popest_core.demography.sexes import PEOPLE
 
@@ -154,7 +154,7 @@ def migration_rates(net: Headline, arrived: Headline, left: Headline, years_back
 def _chances(low: str, high: str) -> str:
     if low == high:
         return "(its 80% interval is too narrow to show)"
-    return f"(four chances in five that it is between {low} and {high})"
+    return interval_in_words(low, high)
 
 
 def _ends(figure: Headline) -> tuple[float, float]:
